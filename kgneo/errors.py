@@ -1,0 +1,33 @@
+"""Every error that kgneo raises on purpose."""
+
+from collections.abc import Iterable
+
+
+class KgneoError(Exception):
+    """The base of kgneo's errors. The message says what is wrong, where, and what to try."""
+
+
+class InputError(KgneoError):
+    """A question, an option or a file is wrong. The command line exits with 2."""
+
+
+class QuestionError(InputError):
+    """A question cannot be read, or names something that the graph does not have."""
+
+    def __init__(self, problem: str, place: tuple[int, int] | None = None, advice: str = "") -> None:
+        where = f" (line {place[0]}, column {place[1]})" if place else ""
+        super().__init__(f"{problem}{where}; {advice}" if advice else f"{problem}{where}")
+        self.line, self.column = place or (None, None)
+
+
+class ServerError(KgneoError):
+    """The server or the machine failed. The command line exits with 1."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """Return 'did you mean "x"?' for the known words nearest to `word`, or '' if none is near."""
+    from rapidfuzz import fuzz, process
+
+    near = process.extract(word, sorted(known), scorer=fuzz.ratio, processor=str.casefold, score_cutoff=60)
+    names = [f'"{name}"' for name, score, _ in near[:3] if score >= near[0][1] - 10]
+    return f"did you mean {' or '.join(names)}?" if names else ""
