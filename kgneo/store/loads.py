@@ -1,0 +1,66 @@
+"""What the database remembers of loads: the files, and the name that each IRI goes by."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+
+from kgneo.store.database import Database
+from kgneo.store.statements import statement
+
+
+@dataclass(frozen=True)
+class LoadedFile:
+    """A file, known by the digest of its content."""
+
+    name: str
+    digest: str
+    blank_nodes: bool
+
+
+@dataclass(frozen=True)
+class UnfinishedLoad:
+    """A load that is still running or was killed. Loading its files again finishes it."""
+
+    files: tuple[str, ...]
+    started: datetime
+
+    def __str__(self) -> str:
+        more = f" and {len(self.files) - 3} more" if len(self.files) > 3 else ""
+        return (
+            f"the load of {', '.join(self.files[:3])}{more} has not finished, so the graph may be "
+            "incomplete; unless it is still running, run it again"
+        )
+
+
+def unfinished_loads(database: Database) -> list[UnfinishedLoad]:
+    """The loads that have begun to write and not ended, oldest first. Needs read access alone."""
+    return [
+        UnfinishedLoad(tuple(sorted(record["paths"])), record["started"].to_native())
+        for record in database.read(statement("loading/unfinished"))
+    ]
+
+
+def known_files(database: Database) -> list[LoadedFile]:
+    return [LoadedFile(**record.data()) for record in database.read(statement("loading/files"))]
+
+
+def begin_load(database: Database, files: Mapping[str, LoadedFile]) -> None:
+    """Mark the files, given by path, as unfinished."""
+    rows = [{"path": path, **asdict(file)} for path, file in files.items()]
+    database.write(statement("loading/begin"), files=rows)
+
+
+def finish_load(database: Database, files: Mapping[str, LoadedFile]) -> None:
+    digests = [file.digest for file in files.values()]
+    database.write(statement("loading/finish"), paths=list(files), digests=digests)
+
+
+def known_terms(database: Database) -> dict[tuple[str, str], str]:
+    """The name in the graph of each (role, term) that earlier loads brought."""
+    return {(role, term): name for role, term, name in database.read(statement("loading/terms"))}
+
+
+def add_terms(database: Database, terms: Iterable[Sequence[str]]) -> None:
+    """Remember (role, term, name) rows."""
+    if rows := [list(row) for row in terms]:
+        database.write(statement("loading/add_terms"), rows=rows)
