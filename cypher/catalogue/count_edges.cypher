@@ -1,0 +1,2 @@
+// For one type, this reads the count store.
+MATCH ()-[r{{type}}]->() RETURN count(r)

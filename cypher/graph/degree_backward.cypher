@@ -1,0 +1,1 @@
+collect(COUNT { (n)<-[{{types}}]-() })

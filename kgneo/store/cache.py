@@ -1,0 +1,176 @@
+"""A thread-safe cache bounded in bytes, and the per-node tables that fill most of it."""
+
+import sys
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, TypeVar, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kgneo.arrays import Ints, distinct, locate, spread
+
+T = TypeVar("T")
+Columns = tuple[NDArray[Any], ...]
+
+_WEIGHED_ITEMS = 16
+# Larger segments stay apart, because merging two needs room for both twice.
+_MERGED_BYTES = 2 << 20
+
+
+def weigh(value: object) -> int:
+    """About how many bytes a value holds. A long collection is judged by its first few items."""
+    if isinstance(value, np.ndarray):
+        return value.nbytes + (_weigh_items(value, len(value)) if value.dtype == object else 0) + 128
+    if isinstance(value, Mapping):
+        return sys.getsizeof(value) + _weigh_items(value.items(), len(value))
+    if isinstance(value, tuple | list | set | frozenset):
+        return sys.getsizeof(value) + _weigh_items(value, len(value))
+    fields = getattr(value, "__dataclass_fields__", ())
+    return sys.getsizeof(value) + sum(weigh(getattr(value, field)) for field in fields)
+
+
+def _weigh_items(items: Any, count: int) -> int:
+    return sum(map(weigh, islice(items, _WEIGHED_ITEMS))) * count // max(1, min(count, _WEIGHED_ITEMS))
+
+
+class Cache:
+    """Drops what was used least recently once it holds more than `limit` bytes."""
+
+    def __init__(self, limit: int) -> None:
+        self.limit = limit
+        self.size = 0
+        self.lock = threading.RLock()
+        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+
+    def get(self, key: Hashable, default: Any = None) -> Any:
+        with self.lock:
+            if key not in self._entries:
+                return default
+            self._entries.move_to_end(key)
+            return self._entries[key][0]
+
+    def put(self, key: Hashable, value: object, size: int) -> None:
+        with self.lock:
+            self.size -= self._entries.pop(key, (None, 0))[1]
+            if size > self.limit:
+                return
+            self._entries[key] = (value, size)
+            self.size += size
+            while self.size > self.limit:
+                self.size -= self._entries.popitem(last=False)[1][1]
+
+    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
+        """The cached value, built outside the lock if need be. Two threads may both build it."""
+        found = self.get(key, self)
+        if found is self:
+            found = build()
+            self.put(key, found, weigh(found) + weigh(key))
+        return cast(T, found)
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The rows of some sorted nodes: those of nodes[i] stand at offsets[i]:offsets[i + 1]."""
+
+    nodes: Ints
+    offsets: Ints
+    columns: Columns
+    size: int
+
+    @classmethod
+    def of(cls, nodes: Ints, owners: Ints, columns: Columns) -> "Segment":
+        """From rows that are sorted by the node that owns them. A node may own none."""
+        offsets = np.append(np.searchsorted(owners, nodes), len(owners))
+        columns = tuple(_narrowed(column) for column in columns)
+        return cls(nodes, offsets, columns, weigh((nodes, offsets, *columns)))
+
+
+def _narrowed(column: NDArray[Any]) -> NDArray[Any]:
+    if column.dtype == np.int64 and len(column) and column.min() >= 0:
+        narrow = np.min_scalar_type(column.max())
+        return column.astype(narrow) if narrow.itemsize < 8 else column
+    return column
+
+
+class Rows:
+    """Where the rows of some distinct nodes stand, across the segments of a table."""
+
+    def __init__(self, nodes: Ints, dtypes: Sequence[type]) -> None:
+        self.nodes = nodes
+        self.counts = np.zeros(len(nodes), dtype=np.int64)
+        self._dtypes = dtypes
+        self._starts = np.zeros(len(nodes), dtype=np.int64)
+        self._homes = np.zeros(len(nodes), dtype=np.int64)
+        self._segments: list[Segment] = []
+        self._open = np.arange(len(nodes))
+
+    @property
+    def missing(self) -> Ints:
+        """The nodes that no segment has had so far."""
+        return self.nodes[self._open]
+
+    def look_in(self, segment: Segment) -> None:
+        places, found = locate(segment.nodes, self.missing)
+        if found.any():
+            rows, places = self._open[found], places[found]
+            self._starts[rows] = segment.offsets[places]
+            self.counts[rows] = segment.offsets[places + 1] - segment.offsets[places]
+            self._homes[rows] = len(self._segments)
+            self._segments.append(segment)
+            self._open = self._open[~found]
+
+    def all(self) -> tuple[Ints, Columns]:
+        """Every row, in the order of the nodes, with the index of its node."""
+        owners, positions = spread(self._starts, self.counts)
+        return owners, self._gather(owners, positions)
+
+    def at(self, owners: Ints, offsets: Ints) -> Columns:
+        """Row number offsets[i] of node number owners[i]."""
+        return self._gather(owners, self._starts[owners] + offsets)
+
+    def _gather(self, owners: Ints, positions: Ints) -> Columns:
+        columns = tuple(np.empty(len(owners), dtype=dtype) for dtype in self._dtypes)
+        homes = self._homes[owners]
+        for home, segment in enumerate(self._segments):
+            here = slice(None) if len(self._segments) == 1 else np.flatnonzero(homes == home)
+            for column, stored in zip(columns, segment.columns, strict=True):
+                column[here] = stored[positions[here]]
+        return columns
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows by node, such as edges or values, kept in a cache as a few immutable segments."""
+
+    cache: Cache
+    key: Hashable
+    dtypes: Sequence[type]
+
+    def find(self, nodes: Ints) -> Rows:
+        """What is cached of some distinct nodes. Sorted nodes are found fastest."""
+        rows = Rows(nodes, self.dtypes)
+        for segment in self.cache.get(self.key, ()):
+            rows.look_in(segment)
+        return rows
+
+    def add(self, segment: Segment, rows: Rows) -> None:
+        """Keep a segment that was just fetched, and complete `rows` with it."""
+        rows.look_in(segment)
+        with self.cache.lock:
+            segments = [*self.cache.get(self.key, ()), segment]
+            while len(segments) > 1 and segments[-2].size <= min(2 * segments[-1].size, _MERGED_BYTES):
+                segments[-2:] = [self._merged(*segments[-2:])]
+            while len(segments) > 1 and sum(kept.size for kept in segments) > self.cache.limit:
+                del segments[0]
+            self.cache.put(self.key, tuple(segments), sum(kept.size for kept in segments))
+
+    def _merged(self, first: Segment, second: Segment) -> Segment:
+        rows = Rows(distinct(np.concatenate([first.nodes, second.nodes])), self.dtypes)
+        rows.look_in(first)
+        rows.look_in(second)
+        owners, columns = rows.all()
+        return Segment.of(rows.nodes, rows.nodes[owners], columns)

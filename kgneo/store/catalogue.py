@@ -1,0 +1,76 @@
+"""The names in a graph: its types, predicates and attributes, without kgneo's own."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+from kgneo.errors import QuestionError, suggest
+from kgneo.store.database import Database
+from kgneo.store.statements import statement
+from kgneo.store.steps import Step
+
+Kind = Literal["type", "predicate", "attribute"]
+
+RESOURCE = "Resource"
+"""The label of every loaded entity. It says nothing about what the entity is."""
+
+_NEOSEMANTICS_LABELS = {"_GraphConfig", "_NsPrefDef", "_MapDef", "_MapNs"}
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    types: tuple[str, ...]
+    predicates: tuple[str, ...]
+    attributes: tuple[str, ...]
+    hidden_labels: tuple[str, ...]
+    """Labels of bookkeeping nodes, which are never answers, anchors or steps."""
+    nodes: int
+
+    @classmethod
+    def read(cls, database: Database) -> "Catalogue":
+        labels, types, keys, nodes = database.read(statement("catalogue/names"))[0]
+        hidden = {label for label in labels if label.startswith("Kgneo") or label in _NEOSEMANTICS_LABELS}
+        return cls(
+            types=tuple(sorted(set(labels) - hidden)),
+            predicates=tuple(sorted(name for name in types if not name.startswith("KGNEO_"))),
+            attributes=tuple(sorted(key for key in keys if not key.startswith("kgneo_"))),
+            hidden_labels=tuple(sorted(hidden)),
+            nodes=nodes,
+        )
+
+    @cached_property
+    def predicate_numbers(self) -> dict[str, int]:
+        return {predicate: number for number, predicate in enumerate(self.predicates)}
+
+    @property
+    def step_count(self) -> int:
+        return 2 * len(self.predicates)
+
+    def code(self, step: Step) -> int:
+        """A step as an integer for arrays. `code ^ 1` is the reverse step."""
+        return 2 * self.predicate_numbers[step.predicate] + (not step.forward)
+
+    def step(self, code: int) -> Step:
+        return Step(self.predicates[code // 2], code % 2 == 0)
+
+    def resolve(self, kind: Kind, name: str, place: tuple[int, int] | None = None) -> str:
+        """The graph's name for `name`: itself, or the one `prefix__name` of a neosemantics import."""
+        known = {"type": self.types, "predicate": self.predicates, "attribute": self.attributes}[kind]
+        if name in known:
+            return name
+        prefixed = with_local_name(name, known)
+        if len(prefixed) == 1:
+            return prefixed[0]
+        if prefixed:
+            raise QuestionError(
+                f'several {kind}s are called "{name}"', place, f"write {' or '.join(prefixed)}"
+            )
+        advice = suggest(name, known) or suggest(name, {other.rpartition("__")[2] for other in known})
+        if not self.types and not self.predicates:
+            advice = "the graph is empty: `kgneo load FILE` fills it"
+        raise QuestionError(f'no {kind} "{name}"', place, advice or "`kgneo schema` lists what there is")
+
+
+def with_local_name(name: str, known: Iterable[str]) -> list[str]:
+    return [other for other in known if other.endswith(f"__{name}")]

@@ -1,0 +1,185 @@
+"""The types and values of nodes, fetched lazily in columns and cached by node."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import neo4j.time
+import numpy as np
+
+from kgneo.arrays import Ints, Mask, Objects, among, distinct, ints, joined, objects
+from kgneo.store.cache import Cache, Segment, Table
+from kgneo.store.catalogue import RESOURCE, Catalogue, with_local_name
+from kgneo.store.neighbourhoods import PAGE, Reader, pages
+from kgneo.store.statements import all_of, statement
+from kgneo.store.steps import Step
+
+_PLAIN = {int, float, str, bool}
+# Scanning a label costs about a quarter as much for each node as looking a node up.
+_SCAN_ADVANTAGE = 4
+
+
+@dataclass(frozen=True)
+class Entity:
+    """A node as a person sees it."""
+
+    types: tuple[str, ...]
+    properties: dict[str, Any]
+    name: str
+
+
+class Entities:
+    """Nodes are given as sorted arrays of distinct ids. An id that no entity has is no error."""
+
+    def __init__(self, read: Reader, catalogue: Catalogue, cache: Cache) -> None:
+        self._read = read
+        self._catalogue = catalogue
+        self._cache = cache
+        self._numbers = {name: number for number, name in enumerate(catalogue.types)}
+
+    def count(self, types: Collection[str]) -> int:
+        """How many nodes have a type. For several types or none, an upper bound."""
+
+        def one(name: str) -> int:
+            text = statement("catalogue/count_nodes", labels=all_of([name]))
+            return self._cache.remember(("count", name), lambda: int(self._read(text)[0][0]))
+
+        return min(map(one, types), default=self._catalogue.nodes)
+
+    def id_range(self, types: Collection[str]) -> range:
+        """A range that holds the id of every node with all of the types."""
+        text = statement(
+            "catalogue/node_id_range", labels=all_of(sorted(types, key=lambda t: self.count([t]))[:1])
+        )
+        return self._cache.remember(text, lambda: id_range(self._read(text)))
+
+    def members(self, types: Collection[str]) -> Ints:
+        """Every entity that has all of the types."""
+
+        def fetch() -> Ints:
+            found = self._scan(types)
+            hidden = () if types else self._catalogue.hidden_labels
+            return found[~among(found, distinct(joined(self._scan([label]) for label in hidden)))]
+
+        return self._cache.remember(("members", frozenset(types)), fetch)
+
+    def has_types(self, nodes: Ints, types: Collection[str]) -> Mask:
+        """Which nodes are entities with all of the types."""
+        if not len(nodes):
+            return np.zeros(0, dtype=bool)
+        if self._cache.get(("members", frozenset(types))) is not None or (
+            len(nodes) > 1000 and self.count(types) <= _SCAN_ADVANTAGE * len(nodes)
+        ):
+            return among(nodes, self.members(types))
+        owners, numbers = self.types(nodes)
+        wanted = np.isin(numbers, [len(self._numbers), *(self._numbers[name] for name in types)])
+        return np.asarray(np.bincount(owners[wanted], minlength=len(nodes)) == len(types) + 1)
+
+    def untyped(self, nodes: Ints) -> Mask:
+        """Which nodes are entities with no type at all."""
+        owners, numbers = self.types(nodes)
+        telling = numbers != self._numbers.get(RESOURCE, -1)
+        return np.asarray(np.bincount(owners[telling], minlength=len(nodes)) == 1)
+
+    def types(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Pairs of a node's index and a type's index in the catalogue.
+
+        Each entity has one more pair, with an index past the last type: that tells an entity
+        without labels from a gap in the ids.
+        """
+        table = Table(self._cache, "types", [np.int64])
+        rows = table.find(nodes)
+        for page in pages(rows.missing):
+            found = [
+                (number, ints(members))
+                for labels, members in self._read(statement("graph/labels"), nodes=page.tolist())
+                if all(label in self._numbers for label in labels)
+                for number in (len(self._numbers), *(self._numbers[label] for label in labels))
+            ]
+            table.add(_segment(page, found), rows)
+        owners, (numbers,) = rows.all()
+        return owners, numbers
+
+    def steps(self, nodes: Ints) -> tuple[Ints, Ints]:
+        """Pairs of a node's index and the code of a step that leaves it."""
+        table = Table(self._cache, "steps", [np.int64])
+        rows = table.find(nodes)
+        for page in pages(rows.missing):
+            found = [
+                (self._catalogue.code(Step(predicate, forward)), ints(members))
+                for predicate, forward, members in self._read(statement("graph/steps"), nodes=page.tolist())
+                if predicate in self._catalogue.predicate_numbers
+            ]
+            table.add(_segment(page, found), rows)
+        owners, (codes,) = rows.all()
+        return owners, codes
+
+    def values(self, nodes: Ints, attribute: str) -> tuple[Ints, Objects]:
+        """Pairs of a node's index and a value: several for a list, none where the node has none."""
+        table = Table(self._cache, ("values", attribute), [object])
+        rows = table.find(nodes)
+        for page in pages(rows.missing):
+            found, values = self._read(statement("graph/values"), nodes=page.tolist(), key=attribute)[0]
+            if not set(map(type, values)) <= _PLAIN:
+                lists = [value if isinstance(value, list) else [value] for value in values]
+                found = np.repeat(found, [len(items) for items in lists])
+                values = [native(item) for items in lists for item in items]
+            order = np.argsort(found := ints(found), kind="stable")
+            table.add(Segment.of(page, found[order], (objects(values)[order],)), rows)
+        owners, (column,) = rows.all()
+        return owners, column
+
+    def describe(self, nodes: Ints) -> dict[int, Entity]:
+        return {
+            node: self._entity(node, labels, properties)
+            for page in pages(nodes)
+            for node, labels, properties in self._read(statement("graph/properties"), nodes=page.tolist())
+        }
+
+    def has_attribute(self, attribute: str) -> bool:
+        """Whether any entity has a value of the attribute."""
+        text, hidden = statement("catalogue/has_attribute"), list(self._catalogue.hidden_labels)
+        return self._cache.remember(
+            ("has", attribute), lambda: bool(self._read(text, key=attribute, hidden=hidden))
+        )
+
+    def _scan(self, labels: Collection[str]) -> Ints:
+        text = statement("graph/members", labels=all_of(labels))
+        found = [ints(self._read(text, after=-1, limit=4 * PAGE)[0][0])]
+        while len(found[-1]) == 4 * PAGE:
+            found.append(ints(self._read(text, after=int(found[-1].max()), limit=4 * PAGE)[0][0]))
+        return np.sort(joined(found))
+
+    def _entity(self, node: int, labels: list[str], stored: dict[str, Any]) -> Entity:
+        properties = {key: native(stored[key]) for key in sorted(stored) if not key.startswith("kgneo_")}
+        texts = [key for key, value in properties.items() if isinstance(value, str)]
+        keys = [key for key in (*naming_keys(properties), "title", "uri", "id", *texts) if key in properties]
+        name = properties[keys[0]] if keys else f"node {node}"
+        name = name[0] if isinstance(name, list) and name else name
+        return Entity(tuple(sorted(set(labels) - {RESOURCE})), properties, str(name))
+
+
+def naming_keys(keys: Collection[str]) -> list[str]:
+    """The keys that hold an entity's name, the plainest first."""
+    return [key for word in ("name", "label") for key in (word, *with_local_name(word, keys)) if key in keys]
+
+
+def native(value: Any) -> Any:
+    """A driver's value as a plain, hashable Python one, or a list of them."""
+    if isinstance(value, list):
+        return [native(item) for item in value]
+    if isinstance(value, neo4j.time.Date | neo4j.time.DateTime):
+        return value.to_native()
+    return value if type(value) in _PLAIN else str(value)
+
+
+def id_range(records: list[Any]) -> range:
+    return range(records[0][0], records[0][1] + 1) if records else range(0)
+
+
+def _segment(nodes: Ints, groups: Iterable[tuple[int, Ints]]) -> Segment:
+    groups = sorted(groups, key=lambda group: group[0])
+    owners = joined(members for _, members in groups)
+    numbers = joined(np.full(len(members), number) for number, members in groups)
+    order = np.argsort(owners, kind="stable")
+    return Segment.of(nodes, owners[order], (numbers[order],))

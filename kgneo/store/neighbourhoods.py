@@ -1,0 +1,231 @@
+"""Edges and degrees, fetched lazily in columns and cached by node."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from math import ceil, inf
+from typing import Any, Protocol
+
+import numpy as np
+
+from kgneo.arrays import Floats, Ints, batches, distinct, ints, joined, row_keys
+from kgneo.store.cache import Cache, Rows, Segment, Table
+from kgneo.store.catalogue import Catalogue
+from kgneo.store.database import Record
+from kgneo.store.statements import Cypher, any_of, combine, statement
+from kgneo.store.steps import Step
+
+PAGE = 250_000
+"""The most edges or nodes in one statement. It bounds the memory of a fetch on both sides."""
+
+HUB = 4 * PAGE
+"""A walk leaves a neighbourhood larger than this on the server, and asks only for the edges it drew."""
+
+# Beyond this many predicates, Neo4j reads all edges sooner than it plans the statement that names them.
+_NAMED_PREDICATES = 48
+
+
+class TooLargeError(Exception):
+    """A search would read more edges than its limit. The planner catches this and looks for another way."""
+
+
+class Reader(Protocol):
+    def __call__(self, text: Cypher, /, **parameters: Any) -> list[Record]: ...
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Edges that leave some nodes. Those of one node and step stand together, ordered by neighbour."""
+
+    row: Ints
+    """The index of the edge's node among the nodes asked for."""
+    step: Ints
+    """The step's code in the catalogue."""
+    neighbour: Ints
+    weight: Floats | None = None
+    """The weight stored on the edge, if one was asked for. Negative where it is missing."""
+
+    def __len__(self) -> int:
+        return len(self.row)
+
+
+@dataclass(frozen=True)
+class _Side:
+    """What one statement fetches: some predicates in one direction. No predicates means all of them."""
+
+    forward: bool
+    predicates: frozenset[str]
+    weight: str | None = None
+
+    def fragment(self, name: str) -> Cypher:
+        direction = "forward" if self.forward else "backward"
+        return statement(f"graph/{name}_{direction}", types=any_of(self.predicates))
+
+    def statement(self, name: str) -> Cypher:
+        weights = statement("graph/weights") if self.weight else Cypher("")
+        return statement(f"graph/{name}", edge=self.fragment("edge"), weights=weights)
+
+
+class Neighbourhoods:
+    """Nodes are given as sorted arrays of distinct ids."""
+
+    def __init__(self, read: Reader, catalogue: Catalogue, cache: Cache) -> None:
+        self.edges_fetched = 0
+        self._read = read
+        self._catalogue = catalogue
+        self._cache = cache
+
+    def expand(
+        self, nodes: Ints, steps: Collection[Step] | None, *, limit: float = inf, weight: str | None = None
+    ) -> Edges:
+        """The edges of `nodes` along `steps` (None for all), with the edge property `weight` if given.
+
+        Raises TooLargeError if there are more than `limit`, whether or not they are cached.
+        """
+        parts = []
+        for forward in (True, False):
+            wanted = self._catalogue.predicates if steps is None else _predicates(steps, forward)
+            if not wanted or not len(nodes):
+                continue
+            named = frozenset(wanted if steps is not None and len(wanted) <= _NAMED_PREDICATES else ())
+            owners, columns = self._rows(nodes, _Side(forward, named, weight), limit).all()
+            part = (owners, *columns)
+            limit -= len(owners)
+            if steps is not None and not named:
+                kept = np.isin(columns[0], [self._catalogue.code(Step(name, forward)) for name in wanted])
+                part = tuple(column[kept] for column in part)
+            parts.append(part)
+        if len(parts) == 2:
+            return Edges(*map(np.concatenate, zip(*parts, strict=True)))
+        return Edges(*parts[0]) if parts else Edges(ints(), ints(), ints(), np.zeros(0) if weight else None)
+
+    def degrees(self, nodes: Ints, steps: Sequence[Step]) -> Ints:
+        """A matrix with a row for each node and a column for each step."""
+        return self._degrees(nodes, tuple(_one_step(step) for step in steps))
+
+    def pick(self, nodes: Ints, degrees: Ints, step: Step, owners: Ints, positions: Ints) -> Ints:
+        """Neighbour number positions[i] of nodes[owners[i]] along one step."""
+        side, picked = _one_step(step), np.empty(len(owners), dtype=np.int64)
+        at_hub = degrees[owners] > HUB
+        for hub in distinct(owners[at_hub]):
+            here = owners == hub
+            records = self._read(
+                side.statement("pick"), node=int(nodes[hub]), positions=positions[here].tolist()
+            )
+            picked[here] = records[0][0]
+            self.edges_fetched += int(here.sum())
+        visited = distinct(owners[~at_hub])
+        rows = self._table(side).find(nodes[visited])
+        self._fetch_in_pages(rows, side, degrees[np.searchsorted(nodes, rows.missing)])
+        picked[~at_hub] = rows.at(np.searchsorted(visited, owners[~at_hub]), positions[~at_hub])[1]
+        return picked
+
+    def uncached(self, nodes: Ints, step: Step) -> Ints:
+        """The nodes for which `pick` would have to ask the server."""
+        return self._table(_one_step(step)).find(nodes).missing
+
+    def probe(self, ids: Ints, predicate: str) -> tuple[Ints, Ints]:
+        """The tails and heads of those relationship ids that exist and have the predicate."""
+        found = [
+            self._read(statement("graph/probe_edges"), ids=page.tolist(), type=predicate)[0]
+            for page in pages(ids)
+        ]
+        self.edges_fetched += sum(len(tails) for tails, _ in found)
+        return joined(ints(tails) for tails, _ in found), joined(ints(heads) for _, heads in found)
+
+    def _table(self, side: _Side) -> Table:
+        return Table(self._cache, side, (np.int64, np.int64, np.float64)[: 3 if side.weight else 2])
+
+    def _rows(self, nodes: Ints, side: _Side, limit: float) -> Rows:
+        table = self._table(side)
+        rows = table.find(nodes)
+        room, missing = limit - rows.counts.sum(), rows.missing
+        if room < 0:
+            raise TooLargeError
+        if not len(missing):
+            return rows
+        # Most fetches fit a page, so try that before asking for degrees, and remember a failure.
+        overflow = ("at least", side, hash(nodes.tobytes()))
+        at_least = self._cache.get(overflow, 0)
+        page = int(min(room, PAGE))
+        if at_least <= page + rows.counts.sum() and len(missing) <= PAGE:
+            records = self._expand(side, missing, page + 1)
+            if sum(len(record[2]) for record in records) <= page:
+                table.add(self._segment(missing, side, records), rows)
+                return rows
+            at_least = page + 1 + rows.counts.sum()
+            self._cache.put(overflow, at_least, 256)
+        if at_least > limit:
+            raise TooLargeError
+        degrees = self._degrees(missing, (_Side(side.forward, side.predicates),))[:, 0]
+        if degrees.sum() > room:
+            raise TooLargeError
+        self._fetch_in_pages(rows, side, degrees)
+        return rows
+
+    def _fetch_in_pages(self, rows: Rows, side: _Side, degrees: Ints) -> None:
+        missing = rows.missing
+        for batch in batches(np.maximum(degrees, 1), PAGE):
+            nodes, size = missing[batch], int(degrees[batch].sum())
+            records = (
+                self._hub(side, int(nodes[0]), size) if size > PAGE else self._expand(side, nodes, 2 * PAGE)
+            )
+            self._table(side).add(self._segment(nodes, side, records), rows)
+
+    def _expand(self, side: _Side, nodes: Ints, limit: int) -> list[Record]:
+        records = self._read(side.statement("expand"), nodes=nodes.tolist(), limit=limit, weight=side.weight)
+        self.edges_fetched += sum(len(record[2]) for record in records)
+        return records
+
+    def _hub(self, side: _Side, node: int, degree: int) -> Iterator[Record]:
+        parts = _parts(degree)
+        self.edges_fetched += degree
+        for part in range(parts):
+            yield from self._read(
+                side.statement("expand_hub"), node=node, parts=parts, part=part, weight=side.weight
+            )
+
+    def _segment(self, nodes: Ints, side: _Side, records: Iterable[Record]) -> Segment:
+        owners, steps, neighbours, weights = [], [], [], [np.zeros(0)]
+        for record in records:
+            if record[0] in self._catalogue.predicate_numbers:
+                neighbours.append(ints(record[2]))
+                owners.append(np.broadcast_to(ints(record[1]), len(record[2])))
+                steps.append(np.full(len(record[2]), self._catalogue.code(Step(record[0], side.forward))))
+                weights.append(np.array(record[3] if side.weight else ()))
+        owner, step, neighbour = joined(owners), joined(steps), joined(neighbours)
+        # A fixed order makes a seeded draw independent of how the edges came to be cached.
+        order = np.argsort(row_keys([owner, step, neighbour]))
+        columns = (step, neighbour, np.concatenate(weights)) if side.weight else (step, neighbour)
+        return Segment.of(nodes, owner[order], tuple(column[order] for column in columns))
+
+    def _degrees(self, nodes: Ints, sides: tuple[_Side, ...]) -> Ints:
+        table = Table(self._cache, ("degrees", sides), [np.int64] * len(sides))
+        rows = table.find(nodes)
+        for page in pages(rows.missing):
+            text = statement(
+                "graph/degrees", degrees=combine(",", (side.fragment("degree") for side in sides))
+            )
+            found, *columns = map(ints, self._read(text, nodes=page.tolist())[0])
+            order = np.argsort(found)
+            table.add(Segment.of(page, found[order], tuple(column[order] for column in columns)), rows)
+        owners, known = rows.all()
+        degrees = np.zeros((len(nodes), len(sides)), dtype=np.int64)
+        degrees[owners] = np.column_stack(known)
+        return degrees
+
+
+def pages(ids: Ints) -> Iterator[Ints]:
+    return (ids[start : start + PAGE] for start in range(0, len(ids), PAGE))
+
+
+def _parts(size: int) -> int:
+    """An odd number of parts, so that ids which alternate between two types still spread evenly."""
+    return ceil(size / PAGE) | 1
+
+
+def _one_step(step: Step) -> _Side:
+    return _Side(step.forward, frozenset([step.predicate]))
+
+
+def _predicates(steps: Iterable[Step], forward: bool) -> tuple[str, ...]:
+    return tuple({step.predicate for step in steps if step.forward == forward})
