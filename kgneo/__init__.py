@@ -1,3 +1,40 @@
-"""Aggregate questions on a Neo4j knowledge graph, answered by meaning."""
+"""Aggregate questions on a Neo4j knowledge graph, answered by meaning.
+
+with kgneo.connect() as graph:
+    result = graph.query("MATCH (car:Car)-[:madeIn]->({name: 'Sweden'}) RETURN count(car)")
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from kgneo.errors import InputError, KgneoError, QuestionError, ServerError
+
+if TYPE_CHECKING:
+    from kgneo.explanation import Explanation
+    from kgneo.graph import Graph, connect
+    from kgneo.result import Result
 
 __version__ = "0.1.0"
+__all__ = [
+    "Explanation",
+    "Graph",
+    "InputError",
+    "KgneoError",
+    "QuestionError",
+    "Result",
+    "ServerError",
+    "connect",
+]
+
+# Imported on first use, so that the command line starts without NumPy and the driver.
+_MODULES = {"Explanation": "explanation", "Graph": "graph", "Result": "result", "connect": "graph"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module 'kgneo' has no attribute {name!r}")
+    return getattr(import_module(f"kgneo.{_MODULES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

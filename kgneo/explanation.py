@@ -1,0 +1,72 @@
+"""Why a result is what it is: the patterns that made it, those that nearly did, and the plan."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from kgneo.digits import for_json
+
+
+@dataclass(frozen=True)
+class PatternReport:
+    """One pattern, written from the edge's tail to its head. Counts are estimates if the result is."""
+
+    pattern: str
+    score: float
+    prior: float
+    hits: int | None
+    pairs: int | None
+    """The evidence: `hits` of `pairs` bear the pattern out. None for a rule that takes none."""
+    reason: str
+    answers: float
+    """How many answers it matches."""
+    added: float
+    """For a pattern taken, those that the literal edge lacks. For a near miss, those that the result lacks."""
+    example: str | None
+    """One path, by name: `Golf -assembly-> Wolfsburg -country-> Germany`."""
+    moved: list[Any] | None = None
+    """For a near miss of an ungrouped aggregate: the result's row if the pattern were included."""
+
+
+@dataclass(frozen=True)
+class EdgeReport:
+    """How one edge of the question was read."""
+
+    predicate: str
+    tau: float
+    taken: tuple[PatternReport, ...]
+    """The accepted patterns that match an answer, those that add most first."""
+    unused: int
+    """How many more patterns were accepted but match none."""
+    near_misses: tuple[PatternReport, ...] = ()
+
+
+@dataclass(frozen=True)
+class Cost:
+    """What the planner expects of one way to answer. The time is a model's, for comparing ways."""
+
+    method: str
+    start: str
+    draws: int
+    milliseconds: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    method: str
+    start: str
+    """The end of the question from which the method works."""
+    reason: str
+    costs: tuple[Cost, ...] = ()
+
+
+@dataclass(frozen=True)
+class Explanation:
+    columns: list[str]
+    rows: list[list[Any]]
+    exact: bool
+    edges: tuple[EdgeReport, ...]
+    plan: Plan
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(for_json(asdict(self)))
