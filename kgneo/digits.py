@@ -19,6 +19,10 @@ def for_json(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
+def is_number(value: Any) -> bool:
+    return type(value) is int or (isinstance(value, float) and math.isfinite(value))
+
+
 def format_value(value: Any) -> str:
     """A group's key or a listed value, as it is stored."""
     if isinstance(value, list):
@@ -34,25 +38,41 @@ def format_cell(value: Any, interval: Interval | None) -> str:
     """A cell of a result. An estimate keeps the digits that its margin, to two figures, justifies."""
     if interval is None or value is None:
         return format_value(value)
-    low, high = interval
-    if low == high and low is not None:
-        return _exact(value)
+    low, high = (None if isinstance(end, float) and not math.isfinite(end) else end for end in interval)
+    if not is_number(value) and low is None and high is None:
+        return format_value(value)
     if low is None and high is None:
         return f"about {_rounded(value, abs(value) or 1)} (no interval)"
     if low is None or high is None:
         return f"at most {_exact(high)}" if low is None else f"at least {_exact(low)}"
+    if low == high:
+        return _exact(value)
     margin = max(high - value, value - low)
-    if low == value:
-        return f"{_rounded(value, margin)} to {_rounded(high, margin)}"
+    if min(high - value, value - low) < margin / 2:
+        return f"{_rounded(value, margin)} ({_rounded(low, margin)} to {_rounded(high, margin)})"
     return f"{_rounded(value, margin)} ± {_rounded(margin, margin)}"
+
+
+def format_loosely(value: float) -> str:
+    """An estimate that comes without its interval, to three figures."""
+    return "~" + (_rounded(value, abs(value) / 10) if value else "0")
+
+
+def format_count(count: float, exact: bool, sign: str = "") -> str:
+    """A number of answers. An estimated one has no interval of its own, and keeps two figures."""
+    return f"{sign}{round(count):,}" if exact else f"~{sign}{_rounded(count, max(count, 10))}"
 
 
 def _exact(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:,.2f}".removesuffix(".00") if 1e4 <= abs(value) < 1e15 else f"{value:,.6g}"
-    return f"{value:,}" if isinstance(value, int) else format_value(value)
+    return f"{value:,}" if is_number(value) else format_value(value)
 
 
 def _rounded(value: float, margin: float) -> str:
     decimals = 1 - math.floor(math.log10(margin))
-    return f"{round(value, decimals) + 0:,.{max(decimals, 0)}f}"
+    rounded = round(value, decimals) + 0
+    if decimals > 12 or abs(rounded) >= 1e18:
+        figures = math.floor(math.log10(abs(rounded))) + decimals if rounded else 0
+        return f"{rounded:.{min(max(figures, 0), 16)}e}"
+    return f"{rounded:,.{max(decimals, 0)}f}"

@@ -1,0 +1,1 @@
+"""Results as lines, files and pictures. Nothing here asks the graph or prints."""

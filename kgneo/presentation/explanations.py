@@ -1,0 +1,89 @@
+"""An explanation as a person reads it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from kgneo.digits import format_cell, format_count, format_loosely, is_number
+from kgneo.explanation import EdgeReport, Explanation, PatternReport, Plan
+from kgneo.presentation.layout import Look, indented, table
+from kgneo.presentation.text import counted
+
+
+def explanation_lines(look: Look, explanation: Explanation) -> Iterator[str]:
+    yield look.styled(_headline(explanation))
+    for edge in explanation.edges:
+        yield from _edge(look, edge, explanation)
+    yield ""
+    yield from _plan(look, explanation.plan)
+
+
+def _headline(explanation: Explanation) -> str:
+    kind = "Exact result" if explanation.exact else "Estimated result"
+    if len(explanation.rows) != 1:
+        return f"{kind}: {counted(len(explanation.rows), 'row')}"
+    pairs = zip(explanation.columns, explanation.rows[0], strict=True)
+    return f"{kind}: " + ", ".join(f"{name} = {_value(value, explanation.exact)}" for name, value in pairs)
+
+
+def _edge(look: Look, edge: EdgeReport, explanation: Explanation) -> Iterator[str]:
+    yield ""
+    yield look.styled(f"Patterns taken for {edge.predicate}, at tau {edge.tau:g}", "bold")
+    yield from indented(_patterns(look, edge.taken, explanation))
+    if edge.unused:
+        yield look.styled(f"  {counted(edge.unused, 'more pattern')} passed, but no answer has one.", "dim")
+    yield ""
+    yield look.styled(f"Near misses for {edge.predicate}", "bold")
+    yield from indented(_patterns(look, edge.near_misses, explanation))
+
+
+def _patterns(look: Look, reports: Sequence[PatternReport], explanation: Explanation) -> Iterator[str]:
+    if not reports:
+        yield "none"
+        return
+    rows = [
+        [
+            report.pattern,
+            f"{report.score:.2f}",
+            "" if report.pairs is None else f"{report.hits:,} of {report.pairs:,}",
+            f"{report.prior:.2f}",
+            format_count(report.answers, explanation.exact),
+            format_count(report.added, explanation.exact, "+"),
+        ]
+        for report in reports
+    ]
+    lines = table(look, ["pattern", "score", "evidence", "prior", "answers", "adds"], rows, range(1, 6))
+    yield next(lines)
+    for line, report in zip(lines, reports, strict=True):
+        yield line
+        notes = [report.reason, report.example and f"e.g. {report.example}", _movement(report, explanation)]
+        yield from (look.styled(f"    {note}", "dim") for note in notes if note)
+
+
+def _movement(report: PatternReport, explanation: Explanation) -> str:
+    """How the result would change if a near miss were included."""
+    if report.moved is None or len(explanation.rows) != 1:
+        return ""
+    changes = [
+        f"{name} to {_value(new, explanation.exact)}"
+        + (f" ({(new - old) / abs(old):+.1%})" if old and is_number(old) and is_number(new) else "")
+        for name, old, new in zip(explanation.columns, explanation.rows[0], report.moved, strict=True)
+        if new != old
+    ]
+    return f"would move {', '.join(changes)}" if changes else "would not move the result"
+
+
+def _value(value: Any, exact: bool) -> str:
+    if exact or not is_number(value):
+        return format_cell(value, [value, value])
+    return format_loosely(value)
+
+
+def _plan(look: Look, plan: Plan) -> Iterator[str]:
+    yield look.styled(f"Plan: {plan.method}" + (f", from {plan.start}" if plan.start else ""), "bold")
+    yield look.styled(f"  {plan.reason}")
+    if plan.costs:
+        rows = [
+            [cost.method, cost.start, f"{cost.draws:,}" if cost.draws else "", f"{cost.milliseconds:,.0f} ms"]
+            for cost in plan.costs
+        ]
+        yield from indented(table(look, ["method", "from", "draws", "expected cost"], rows, {2, 3}))

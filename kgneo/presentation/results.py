@@ -1,0 +1,120 @@
+"""A result as a person reads it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from kgneo.digits import format_cell, format_count, format_value, is_number
+from kgneo.explanation import EdgeReport
+from kgneo.presentation.layout import Look, indented, table
+from kgneo.presentation.text import counted
+from kgneo.result import Result
+
+_PATTERNS_SHOWN = 5
+
+
+def aggregates(result: Result) -> list[int]:
+    """The numbers of the columns that hold an aggregate's value. A listing has none."""
+    return [n for n in range(len(result.columns)) if any(row[n] is not None for row in result.intervals)]
+
+
+def is_total(result: Result) -> bool:
+    """Whether the result is one row of aggregates, without groups."""
+    if len(result.rows) != 1 or not any(result.intervals[0]):
+        return False
+    return all(ends or value is None for value, ends in zip(result.rows[0], result.intervals[0], strict=True))
+
+
+def group_names(result: Result) -> list[str]:
+    keys = [n for n in range(len(result.columns)) if n not in aggregates(result)]
+    return [format_value([row[n] for n in keys]) for row in result.rows]
+
+
+def result_lines(look: Look, result: Result, literal: Result | None = None) -> Iterator[str]:
+    """The rows, beside those of the literal reading if given, and how they were reached."""
+    if is_total(result):
+        yield from _total(look, result, literal if literal and is_total(literal) else None)
+    else:
+        yield from _rows(look, result, literal)
+    yield ""
+    yield look.styled(verdict(result), "dim")
+
+
+def verdict(result: Result) -> str:
+    rows = "" if is_total(result) else counted(len(result.rows), "row") + ", "
+    text = rows + result.summary + ("." if result.converged else "; the error bound is not met.")
+    return text[0].upper() + text[1:]
+
+
+def progress_line(result: Result) -> str:
+    """Where a sample stands: its draws, and the interval that is widest for its value."""
+    cells = [
+        (_relative_margin(value, ends), name, format_cell(value, ends))
+        for row, intervals in zip(result.rows, result.intervals, strict=True)
+        for name, value, ends in zip(result.columns, row, intervals, strict=True)
+        if ends
+    ]
+    if not cells:
+        return f"{counted(result.draws, 'draw')}, no answer yet"
+    margin, name, text = max(cells, key=lambda cell: cell[0])
+    relative = f" (± {margin:.1%})" if margin > 0 else ""
+    among = "" if is_total(result) else f", the widest in {counted(len(result.rows), 'group')}"
+    return f"{counted(result.draws, 'draw')}: {name} {text}{relative}{among}"
+
+
+def pattern_lines(look: Look, edges: Sequence[EdgeReport], exact: bool) -> Iterator[str]:
+    """For each edge of the question, the patterns that add most."""
+    for edge in edges:
+        if not edge.taken:
+            continue
+        shown = sorted(edge.taken, key=lambda report: report.pattern != edge.predicate)[:_PATTERNS_SHOWN]
+        rows = [
+            [p.pattern, format_count(p.answers, exact), format_count(p.added, exact, "+") if p.added else ""]
+            for p in shown
+        ]
+        yield ""
+        yield from table(look, [f"{edge.predicate} was read as", "answers", "beyond literal"], rows, {1, 2})
+        if more := len(edge.taken) - len(shown):
+            note = f"and {counted(more, 'more pattern')}, which `explain` lists"
+            yield from indented(iter([look.styled(note, "dim")]))
+
+
+def _total(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
+    readings = [result, literal] if literal else [result]
+    cells = [map(format_cell, reading.rows[0], reading.intervals[0]) for reading in readings]
+    header = ["", "by meaning", "literal"] if literal else ["", ""]
+    return table(look, header, list(zip(result.columns, *cells, strict=True)), {1, 2})
+
+
+def _rows(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
+    header = list(result.columns)
+    rows = [list(map(format_cell, *pair)) for pair in zip(result.rows, result.intervals, strict=True)]
+    right = {n for n in range(len(header)) if all(row[n] is None or is_number(row[n]) for row in result.rows)}
+    if not (measured := aggregates(result)):
+        return table(look, header, rows, right)
+    first = measured[0]
+    if literal:
+
+        def key(row: list[Any]) -> str:
+            return repr([value for n, value in enumerate(row) if n not in measured])
+
+        pairs = zip(literal.rows, literal.intervals, strict=True)
+        plain = {key(row): format_cell(row[first], intervals[first]) for row, intervals in pairs}
+        right.add(len(header))
+        header.append("literal" if len(measured) == 1 else f"literal {header[first]}")
+        for cells, row in zip(rows, result.rows, strict=True):
+            cells.append(plain.get(key(row), ""))
+    return table(look, header, rows, right, _shares([row[first] for row in result.rows]))
+
+
+def _shares(values: list[Any]) -> list[float]:
+    """Each value over the largest. Bars start at zero, so there are none for negative values."""
+    sizes = [0 if value is None else value for value in values]
+    if len(sizes) < 2 or not all(is_number(size) and size >= 0 for size in sizes) or not (top := max(sizes)):
+        return []
+    return [size / top for size in sizes]
+
+
+def _relative_margin(value: Any, ends: list[Any]) -> float:
+    if not value or not all(map(is_number, (value, *ends))):
+        return 0.0
+    return float(max(ends[1] - value, value - ends[0]) / abs(value))

@@ -1,0 +1,15 @@
+"""Text from users or data, made safe to show."""
+
+import re
+
+# Control characters, line separators, the marks that reorder text, and halves of surrogate pairs.
+_ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str, keep: str = "") -> str:
+    """`text` with each character that a terminal would act on spelled out, as in `\\x1b`, but for `keep`."""
+    return _ACTIVE.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
+
+
+def counted(number: int, one: str, many: str = "") -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"
