@@ -1,1 +1,1 @@
-(n)-[r{{types}}]->(m)
+(n{{labels}})-[r{{types}}]->(m)

@@ -1,7 +1,6 @@
 """What operators and functions do to single values: Cypher's rules, and text that is a number.
 
-None is null. Where arithmetic meets text that is no number, the text is its result, so that an
-aggregate leaves it out with a warning and a comparison with it is null.
+None is null. Arithmetic on text that is no number gives null, where Cypher would fail.
 """
 
 import math
@@ -115,12 +114,9 @@ def _member(value: Any, items: Any) -> bool | None:
 
 
 def _arithmetic(function: Callable[..., Any], *values: Any) -> Any:
-    if None in values:
-        return None
     numbers = [as_number(value) for value in values]
-    for number in numbers:
-        if not is_number(number):
-            return str(number)
+    if not all(map(is_number, numbers)):
+        return None
     try:
         result = function(*numbers)
     except (ArithmeticError, ValueError):

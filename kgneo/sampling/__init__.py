@@ -1,0 +1,1 @@
+"""Samplers: each yields candidate answers with known probabilities."""

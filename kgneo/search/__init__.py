@@ -1,0 +1,1 @@
+"""Which entities answer a question: exact search along the accepted patterns."""

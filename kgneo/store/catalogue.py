@@ -56,20 +56,25 @@ class Catalogue:
 
     def resolve(self, kind: Kind, name: str, place: tuple[int, int] | None = None) -> str:
         """The graph's name for `name`: itself, or the one `prefix__name` of a neosemantics import."""
-        known = {"type": self.types, "predicate": self.predicates, "attribute": self.attributes}[kind]
-        if name in known:
-            return name
-        prefixed = with_local_name(name, known)
-        if len(prefixed) == 1:
-            return prefixed[0]
-        if prefixed:
-            raise QuestionError(
-                f'several {kind}s are called "{name}"', place, f"write {' or '.join(prefixed)}"
-            )
-        advice = suggest(name, known) or suggest(name, {other.rpartition("__")[2] for other in known})
+        known = self._names(kind)
+        found = [name] if name in known else with_local_name(name, known)
+        if not found:
+            raise self.unknown(kind, name, place)
+        if len(found) > 1:
+            raise QuestionError(f'several {kind}s are called "{name}"', place, f"write {' or '.join(found)}")
+        return found[0]
+
+    def unknown(self, kind: Kind, name: str, place: tuple[int, int] | None) -> QuestionError:
+        others = {spelling for other in self._names(kind) for spelling in (other, other.split("__")[-1])} - {
+            name
+        }
+        advice = suggest(name, others) or "`kgneo schema` lists what there is"
         if not self.types and not self.predicates:
             advice = "the graph is empty: `kgneo load FILE` fills it"
-        raise QuestionError(f'no {kind} "{name}"', place, advice or "`kgneo schema` lists what there is")
+        return QuestionError(f'no {kind} "{name}"', place, advice)
+
+    def _names(self, kind: Kind) -> tuple[str, ...]:
+        return {"type": self.types, "predicate": self.predicates, "attribute": self.attributes}[kind]
 
 
 def with_local_name(name: str, known: Iterable[str]) -> list[str]:

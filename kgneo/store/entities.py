@@ -63,6 +63,10 @@ class Entities:
 
         return self._cache.remember(("members", frozenset(types)), fetch)
 
+    def all_untyped(self) -> Ints:
+        text = statement("graph/untyped")
+        return self._cache.remember(text, lambda: np.sort(ints(self._read(text, resource=RESOURCE)[0][0])))
+
     def has_types(self, nodes: Ints, types: Collection[str]) -> Mask:
         """Which nodes are entities with all of the types."""
         if not len(nodes):
@@ -136,11 +140,12 @@ class Entities:
             for node, labels, properties in self._read(statement("graph/properties"), nodes=page.tolist())
         }
 
-    def has_attribute(self, attribute: str) -> bool:
-        """Whether any entity has a value of the attribute."""
-        text, hidden = statement("catalogue/has_attribute"), list(self._catalogue.hidden_labels)
+    def has_attribute(self, attribute: str, types: Collection[str] = ()) -> bool:
+        """Whether any entity with the types has a value of the attribute."""
+        text = statement("catalogue/has_attribute", labels=all_of(types))
+        hidden = list(self._catalogue.hidden_labels)
         return self._cache.remember(
-            ("has", attribute), lambda: bool(self._read(text, key=attribute, hidden=hidden))
+            (text, attribute), lambda: bool(self._read(text, key=attribute, hidden=hidden))
         )
 
     def _scan(self, labels: Collection[str]) -> Ints:

@@ -11,7 +11,7 @@ from kgneo.arrays import Floats, Ints, batches, distinct, ints, joined, row_keys
 from kgneo.store.cache import Cache, Rows, Segment, Table
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Record
-from kgneo.store.statements import Cypher, any_of, combine, statement
+from kgneo.store.statements import Cypher, all_of, any_of, combine, statement
 from kgneo.store.steps import Step
 
 PAGE = 250_000
@@ -56,9 +56,9 @@ class _Side:
     predicates: frozenset[str]
     weight: str | None = None
 
-    def fragment(self, name: str) -> Cypher:
+    def fragment(self, name: str, labels: Iterable[str] = ()) -> Cypher:
         direction = "forward" if self.forward else "backward"
-        return statement(f"graph/{name}_{direction}", types=any_of(self.predicates))
+        return statement(f"graph/{name}_{direction}", types=any_of(self.predicates), labels=all_of(labels))
 
     def statement(self, name: str) -> Cypher:
         weights = statement("graph/weights") if self.weight else Cypher("")
@@ -102,22 +102,27 @@ class Neighbourhoods:
         """A matrix with a row for each node and a column for each step."""
         return self._degrees(nodes, tuple(_one_step(step) for step in steps))
 
-    def pick(self, nodes: Ints, degrees: Ints, step: Step, owners: Ints, positions: Ints) -> Ints:
-        """Neighbour number positions[i] of nodes[owners[i]] along one step."""
-        side, picked = _one_step(step), np.empty(len(owners), dtype=np.int64)
-        at_hub = degrees[owners] > HUB
-        for hub in distinct(owners[at_hub]):
-            here = owners == hub
-            records = self._read(
-                side.statement("pick"), node=int(nodes[hub]), positions=positions[here].tolist()
-            )
-            picked[here] = records[0][0]
+    def pick(self, nodes: Ints, degrees: Ints, step: Step, positions: Ints) -> Ints:
+        """Neighbour number positions[i] of nodes[i] along one step. These nodes may repeat, in any order."""
+        side, picked = _one_step(step), np.empty(len(nodes), dtype=np.int64)
+        at_hub = degrees > HUB
+        for hub in distinct(nodes[at_hub]).tolist():
+            here = nodes == hub
+            picked[here] = self._read(side.statement("pick"), node=hub, positions=positions[here].tolist())[
+                0
+            ][0]
             self.edges_fetched += int(here.sum())
-        visited = distinct(owners[~at_hub])
-        rows = self._table(side).find(nodes[visited])
-        self._fetch_in_pages(rows, side, degrees[np.searchsorted(nodes, rows.missing)])
-        picked[~at_hub] = rows.at(np.searchsorted(visited, owners[~at_hub]), positions[~at_hub])[1]
+        nodes, degrees = nodes[~at_hub], degrees[~at_hub]
+        visited, firsts, owners = np.unique(nodes, return_index=True, return_inverse=True)
+        rows = self._table(side).find(visited)
+        self._fetch_in_pages(rows, side, degrees[firsts[np.searchsorted(visited, rows.missing)]])
+        picked[~at_hub] = rows.at(owners, positions[~at_hub])[1]
         return picked
+
+    def count(self, step: Step, label: str) -> int:
+        """How many edges leave the nodes of one label along a step."""
+        text = statement("catalogue/count_steps", edge=_one_step(step).fragment("edge", [label]))
+        return self._cache.remember(text, lambda: int(self._read(text)[0][0]))
 
     def uncached(self, nodes: Ints, step: Step) -> Ints:
         """The nodes for which `pick` would have to ask the server."""

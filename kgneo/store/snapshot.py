@@ -48,7 +48,7 @@ class Snapshot:
         return self.cache.remember(key, build)
 
     def is_current(self) -> bool:
-        """Whether all that was read so far came from one state. Free if nothing was read since the last check."""
+        """Whether all that was read came from one state. Free if nothing was read since the last check."""
         reads = self.reads
         if reads != self._reads_checked:
             if self.database.bookmark() != self.bookmark:

@@ -1,0 +1,111 @@
+"""Stratified Hansen-Hurwitz estimators (Eq. 7-9, corrected), for all groups at once."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kgneo.arrays import Floats, Ints, Mask
+
+
+@dataclass(frozen=True)
+class Design:
+    """How a sample was drawn, by stratum."""
+
+    draws: Ints
+    sizes: Floats
+    """How many units there are to draw without replacement. Infinite where draws are replaced."""
+    heaviest: Floats
+    """The largest 1 / p that an answer could have, p being its chance in one draw."""
+
+    @property
+    def undrawn(self) -> Floats:
+        """The finite population correction, 1 - n / N."""
+        return 1 - self.draws / self.sizes
+
+    @property
+    def resolution(self) -> float:
+        """The most answers that one draw can stand for, beyond those that were seen."""
+        return float(np.max(self.heaviest * self.undrawn / np.maximum(self.draws, 1), initial=0))
+
+
+@dataclass(frozen=True)
+class Hits:
+    """The draws that were answers: a row for each in each of its groups."""
+
+    stratum: Ints
+    group: Ints
+    weight: Floats
+    """1 / p, where p is the chance that one draw in the stratum yields this answer, by any route."""
+    repeats: Ints
+    """How many draws the row stands for."""
+
+    def take(self, rows: Ints | Mask) -> "Hits":
+        return Hits(self.stratum[rows], self.group[rows], self.weight[rows], self.repeats[rows])
+
+    def answers(self, design: Design) -> Floats:
+        """How many answers each row stands for."""
+        return self.weight * self.repeats / design.draws[self.stratum]
+
+
+@dataclass(frozen=True)
+class Spread:
+    """An estimate for each group, and each draw's term in its error, so that Var = sum(count * term^2)."""
+
+    value: Floats
+    hits: Ints
+    unit: Floats
+    """About how far one more typical answer would move the estimate. Zero where the terms tell that."""
+    group: Ints
+    term: Floats
+    count: Ints
+
+    def moment(self, power: int) -> Floats:
+        terms = self.count * np.prod([self.term] * power, axis=0)
+        return np.bincount(self.group, terms, len(self.value))
+
+
+def count(design: Design, hits: Hits, ones: Floats, groups: int) -> Spread:
+    """The SUM of ones. Even with no hits, it is known what an answer would add."""
+    return replace(total(design, hits, ones, groups), unit=np.ones(groups))
+
+
+def total(design: Design, hits: Hits, values: Floats, groups: int) -> Spread:
+    """SUM = sum over strata of (1 / n) * sum over hits of value / p.
+
+    n counts all draws. Eq. 7-8 divide by the hits alone, which overstates by 1 / P(a draw is a hit).
+    """
+    answers = hits.answers(design)
+    count = np.bincount(hits.group, answers, groups)
+    typical = np.bincount(hits.group, answers * np.abs(values), groups) / np.where(count > 0, count, 1)
+    return _spread(design, hits, np.bincount(hits.group, answers * values, groups), values, typical)
+
+
+def mean(design: Design, hits: Hits, values: Floats, groups: int) -> Spread:
+    """AVG = SUM / COUNT (Eq. 9). Its error is that of the total of (value - AVG) / COUNT. NaN without hits."""
+    answers = hits.answers(design)
+    count = np.bincount(hits.group, answers, groups)
+    count = np.where(count > 0, count, np.nan)
+    value = np.bincount(hits.group, answers * values, groups) / count
+    residuals = values - value[hits.group]
+    varied = np.bincount(hits.group, np.abs(residuals) > 1e-9 * np.abs(values), groups) > 0
+    unit = np.where(varied, 0.0, np.abs(value) / count)
+    return _spread(design, hits, value, residuals * varied[hits.group] / count[hits.group], unit)
+
+
+def _spread(design: Design, hits: Hits, value: Floats, linear: Floats, unit: Floats) -> Spread:
+    """Var = sum over strata of (1 - n / N) * s^2 / n, where s^2 is the variance of linear / p over all draws."""
+    groups, strata = len(value), len(design.draws)
+    draws = np.maximum(design.draws, 1)
+    scale = np.sqrt(design.undrawn / (draws * np.maximum(draws - 1, 1)))
+    cell, expanded = hits.group * strata + hits.stratum, linear * hits.weight
+    cell_group, cell_stratum = np.divmod(np.arange(groups * strata), strata)
+    centre = np.bincount(cell, expanded * hits.repeats, groups * strata) / draws[cell_stratum]
+    misses = design.draws[cell_stratum] - np.bincount(cell, hits.repeats, groups * strata).astype(np.int64)
+    return Spread(
+        value=value,
+        hits=np.bincount(hits.group, hits.repeats, groups).astype(np.int64),
+        unit=unit,
+        group=np.append(hits.group, cell_group),
+        term=np.append((expanded - centre[cell]) * scale[hits.stratum], -centre * scale[cell_stratum]),
+        count=np.append(hits.repeats, misses),
+    )

@@ -1,0 +1,104 @@
+"""Confidence intervals (Eq. 10-11), widened where the normal approximation is known to fail."""
+
+import math
+from dataclasses import dataclass, replace
+from statistics import NormalDist
+
+import numpy as np
+
+from kgneo.arrays import Floats, Ints
+from kgneo.estimation.estimators import Spread
+
+FEW_HITS = 50
+"""With fewer hits, a sample says too little about its own spread to stop on."""
+
+HEAVY_TAIL_FREEDOM = 8
+"""Fewer degrees of freedom mean that about four draws make up the whole variance."""
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """The Bag of Little Bootstraps: t subsets of n^m draws, each resampled B times to the full size n."""
+
+    subsets: int
+    scale: float
+    resamples: int
+    rng: np.random.Generator
+
+    def standard_errors(self, spread: Spread) -> Floats:
+        order = np.argsort(spread.group, kind="stable")
+        by_group = np.split(order, np.searchsorted(spread.group[order], np.arange(1, len(spread.value))))
+        return np.array([self._standard_error(spread.term[rows], spread.count[rows]) for rows in by_group])
+
+    def _standard_error(self, terms: Floats, counts: Ints) -> float:
+        draws = int(counts.sum())
+        size, errors = math.ceil(draws**self.scale), []
+        for _ in range(self.subsets if draws else 0):
+            chosen = self.rng.choice(draws, size, replace=False)
+            subset = terms[np.searchsorted(np.cumsum(counts), chosen, side="right")]
+            resampled = self.rng.multinomial(draws, np.full(size, 1 / size), self.resamples) @ subset
+            errors.append(resampled.std(ddof=1))
+        return float(np.mean(errors or 0.0))
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """One for each group. An infinite end is open."""
+
+    value: Floats
+    low: Floats
+    high: Floats
+    hits: Ints
+    freedom: Floats
+
+    @property
+    def margin(self) -> Floats:
+        return np.maximum(self.high - self.value, self.value - self.low)
+
+
+def intervals(
+    spread: Spread, resolution: float, confidence: float, bootstrap: Bootstrap | None = None
+) -> Estimates:
+    """value +- z * standard error, with three safeguards that vanish as the sample grows.
+
+    - A variance that rests on few draws is uncertain: z becomes Student's t, with Satterthwaite's
+      degrees of freedom 2 * (sum term^2)^2 / sum term^4.
+    - A skewed estimate misses more often on the side of its tail: that side grows by the Edgeworth
+      term, skewness * (2 z^2 + 1) / 6.
+    - Draws that all agree prove little: n draws miss a share of ln(2 / alpha) / n of the population
+      with probability alpha / 2, so no margin is less than what that share could add.
+    """
+    z = NormalDist().inv_cdf((1 + confidence) / 2)
+    size = max(float(np.abs(spread.term).max(initial=0)), np.finfo(float).tiny)
+    scaled = replace(spread, term=spread.term / size)
+    second, third, fourth = (scaled.moment(power) for power in (2, 3, 4))
+    known = fourth > 0
+    freedom = np.divide(2 * second**2, fourth, out=np.full(len(second), np.inf), where=known)
+    skewness = np.divide(third, second**1.5, out=np.zeros(len(second)), where=known)
+    error = size * (bootstrap.standard_errors(scaled) if bootstrap else np.sqrt(second))
+    quantile = _student(z, np.minimum(freedom, np.maximum(spread.hits - 1, 1)))
+    lean = skewness * (2 * z * z + 1) / 6
+    floor = math.log(2 / (1 - confidence)) * resolution * spread.unit
+    below, above = (np.maximum((quantile + np.maximum(side, 0)) * error, floor) for side in (-lean, lean))
+    blind = ~(above > 0)
+    return Estimates(
+        value=spread.value,
+        low=np.where(blind, -np.inf, spread.value - below),
+        high=np.where(blind, np.inf, spread.value + above),
+        hits=spread.hits,
+        freedom=freedom,
+    )
+
+
+def _student(z: float, freedom: Floats) -> Floats:
+    """Student's quantile from the normal one, by its expansion in 1 / freedom (Abramowitz and Stegun 26.7.5).
+
+    Importing SciPy's would add a quarter of a second to each question on the command line.
+    """
+    terms = (
+        (z**3 + z) / 4,
+        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
+        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
+        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
+    )
+    return np.asarray(z + sum(term / freedom**power for power, term in enumerate(terms, 1)))

@@ -1,0 +1,61 @@
+"""A sampler at work, and how large its next round should be."""
+
+import math
+import time
+from dataclasses import dataclass
+
+from kgneo import estimation
+from kgneo.estimation.stopping import FIRST_DRAWS
+from kgneo.execution.planner import Way
+from kgneo.execution.sample import Sample, Validate
+from kgneo.explanation import Plan
+from kgneo.options import Options
+from kgneo.sampling.sampler import Sampler
+
+MAX_GROWTH = 8
+"""A small sample judges its own variance badly, so no round multiplies the draws by more."""
+
+_CENSUS = 0.8
+"""A sampler that wants more of its population than this takes all of it."""
+
+
+@dataclass
+class Drawing:
+    plan: Plan
+    way: Way
+    sampler: Sampler
+    validate: Validate
+    sample: Sample
+    first: float
+    seconds_a_draw: float = 0.0
+
+    def first_count(self, options: Options) -> int:
+        # The paper's sampler starts with the paper's lambda.
+        ratio = options.sample_ratio or (0.3 if options.method == "stationary" else None)
+        count = estimation.first_draws(self.sampler.population, ratio, options.blb_subsets, options.blb_scale)
+        return min(math.ceil(max(count, self.first)), options.max_draws)
+
+    def grow(self, count: int) -> None:
+        if count:
+            started = time.perf_counter()
+            self.sample = self.sample.grown(self.sampler, self.validate, count)
+            self.seconds_a_draw = (time.perf_counter() - started) / count
+
+    def takes_all(self, count: int, options: Options) -> bool:
+        size = self.sampler.sizes.sum()
+        return self.sampler.exhausted or bool(
+            _CENSUS * size <= self.sample.draws + count and size <= options.max_draws
+        )
+
+    def next_count(self, wanted: float, options: Options, deadline: float) -> tuple[int, str]:
+        """The next round's draws. If none although more are wanted, also why."""
+        draws = self.sample.draws
+        if wanted <= draws:
+            return 0, ""
+        if draws >= min(options.max_draws, self.sampler.sizes.sum()):
+            return 0, f"the limit of {options.max_draws:,} draws"
+        affordable = (deadline - time.perf_counter()) / max(self.seconds_a_draw, 1e-9)
+        count = min(wanted - draws, (MAX_GROWTH - 1) * max(draws, FIRST_DRAWS), options.max_draws - draws)
+        if affordable < min(count, FIRST_DRAWS):
+            return 0, f"the budget of {options.budget:g} s"
+        return math.ceil(min(count, affordable)), ""

@@ -1,0 +1,80 @@
+"""A growing sample: what was drawn, and which draws were answers."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from kgneo.arrays import Floats, Ints, Mask, distinct, first_rows, ints, join
+from kgneo.estimation import Design, Hits
+from kgneo.sampling.sampler import Sampler
+from kgneo.search.answers import Answers
+
+Validate = Callable[[Ints], Answers]
+"""Which of some sorted nodes are answers."""
+
+
+@dataclass(frozen=True)
+class Weighted:
+    """Distinct answers, sorted, and how many answers each stands for."""
+
+    target: Ints
+    weight: Floats | Ints
+
+    @classmethod
+    def exactly(cls, targets: Ints) -> "Weighted":
+        return cls(targets, np.ones(len(targets), dtype=np.int64))
+
+    def count(self, rows: Mask | Ints) -> float:
+        """An int where the answers are exact."""
+        total: float = self.weight[rows].sum().item()
+        return total
+
+
+@dataclass(frozen=True)
+class Sample:
+    """One sample serves all aggregates and groups. The last three columns run beside those of `hits`."""
+
+    design: Design
+    hits: Hits
+    target: Ints
+    inferred: Mask
+    draw: Ints
+
+    @classmethod
+    def empty(cls, sampler: Sampler) -> "Sample":
+        design = Design(np.zeros(len(sampler.sizes), dtype=np.int64), sampler.sizes, sampler.heaviest)
+        return cls(design, Hits(ints(), ints(), np.zeros(0), ints()), ints(), np.zeros(0, dtype=bool), ints())
+
+    @property
+    def draws(self) -> int:
+        return int(self.design.draws.sum())
+
+    def grown(self, sampler: Sampler, validate: Validate, count: int) -> "Sample":
+        draws = sampler.draw(count)
+        answers = validate(distinct(draws.target))
+        drawn, found = join(draws.target, answers.target)
+        strata, targets, old = draws.stratum[drawn], draws.target[drawn], self.hits
+        hits = Hits(
+            stratum=np.append(old.stratum, strata),
+            group=np.append(old.group, answers.group[found]),
+            weight=np.append(old.weight, sampler.weights(strata, targets)),
+            repeats=np.append(old.repeats, draws.repeats[drawn]),
+        )
+        return Sample(
+            Design(self.design.draws + draws.counts, sampler.sizes, sampler.heaviest),
+            hits,
+            np.append(self.target, targets),
+            np.append(self.inferred, answers.inferred[found]),
+            np.append(self.draw, self.draws + drawn),
+        )
+
+    def weighted(self) -> tuple[Weighted, float]:
+        """The answers regardless of their groups, and how many are estimated to rest on inferred types."""
+        order = np.argsort(self.inferred, kind="stable")
+        once = order[first_rows([self.draw[order]])]
+        targets, owners = np.unique(self.target[once], return_inverse=True)
+        weights = self.hits.answers(self.design)[once]
+        return Weighted(targets, np.bincount(owners, weights, len(targets))), float(
+            weights @ self.inferred[once]
+        )

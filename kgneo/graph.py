@@ -1,0 +1,106 @@
+"""The library's front door."""
+
+import sys
+import time
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import neo4j
+
+from kgneo.errors import InputError
+from kgneo.execution.inquiry import Inquiry, problem_of
+from kgneo.explanation import Explanation
+from kgneo.language import read_question
+from kgneo.options import Options
+from kgneo.progress import Progress
+from kgneo.result import Result
+from kgneo.server import locate
+from kgneo.store.database import TIMEOUT_SECONDS, Database
+from kgneo.store.snapshot import CACHE_BYTES, Snapshots
+
+Parameters = Mapping[str, Any] | None
+
+
+class Graph:
+    """A connection to a graph, with its caches. One object may serve many threads.
+
+    The keyword arguments of a question are the command line's options: match, tau, hops, include,
+    exclude, infer_types, method, error, confidence, budget, seed, and those in docs/methods.md.
+    """
+
+    def __init__(self, database: Database, cache_bytes: int = CACHE_BYTES) -> None:
+        self._database = database
+        self._snapshots = Snapshots(database, cache_bytes)
+
+    def query(self, text: str, parameters: Parameters = None, **options: Any) -> Result:
+        """Answer a question."""
+        started = time.perf_counter()
+        inquiry, checked = self._inquiry(text, parameters, options)
+        return inquiry.answer(checked, started)
+
+    def stream(self, text: str, parameters: Parameters = None, **options: Any) -> Iterator[Result]:
+        """One result for each round of draws. The last is what `query` returns."""
+        started = time.perf_counter()
+        inquiry, checked = self._inquiry(text, parameters, options)
+        return inquiry.results(checked, started)
+
+    def explain(self, text: str, parameters: Parameters = None, **options: Any) -> Explanation:
+        """Answer a question, and tell which patterns were taken and refused, and the plan."""
+        return self.query(text, parameters, **options).explain()
+
+    def cypher(self, text: str, parameters: Parameters = None, **options: Any) -> str:
+        """A plain statement that gives the question's exact result on Neo4j alone."""
+        from kgneo.execution.translation import plain_statement
+
+        inquiry, checked = self._inquiry(text, parameters, options)
+        if checked.top or checked.why:
+            raise InputError("a plain statement has no scores, so it cannot rank; leave out top and why")
+        return plain_statement(problem_of(inquiry.question, self._snapshots.current(), checked), checked)
+
+    def close(self) -> None:
+        """Close the connection, unless the driver is the caller's own."""
+        self._database.close()
+
+    def __enter__(self) -> "Graph":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _inquiry(
+        self, text: str, parameters: Parameters, options: Mapping[str, Any]
+    ) -> tuple[Inquiry, Options]:
+        if not isinstance(text, str) or not isinstance(parameters, Mapping | None):
+            raise InputError("a question is a text, and its parameters are a mapping")
+        checked = Options().changed(options)
+        return Inquiry(self._snapshots, read_question(text, parameters), checked), checked
+
+
+class _Notes(Progress):
+    """A server that starts itself must say so, also to a library's user."""
+
+    def note(self, message: str) -> None:
+        print(message, file=sys.stderr)
+
+
+def connect(
+    uri: str | None = None,
+    auth: Any = None,
+    *,
+    database: str | None = None,
+    driver: neo4j.Driver | None = None,
+    timeout: float = TIMEOUT_SECONDS,
+    cache_bytes: int = CACHE_BYTES,
+) -> Graph:
+    """Connect to `uri`, else to NEO4J_URI, else to the local server, which starts if need be.
+
+    A `driver` of your own is used instead, and left open. `timeout` bounds each transaction, in seconds.
+    """
+    if not timeout > 0 or cache_bytes < 0:
+        raise InputError("timeout must be positive, and cache_bytes must not be negative")
+    if driver is not None:
+        if uri is not None or auth is not None:
+            raise InputError("give a driver, or a URI and auth, but not both")
+        return Graph(Database(driver, database, timeout=timeout), cache_bytes)
+    address = locate(uri, auth, database, _Notes())
+    return Graph(Database.open(address.uri, address.auth, address.database, timeout=timeout), cache_bytes)

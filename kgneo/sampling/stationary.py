@@ -1,0 +1,86 @@
+"""The paper's sampler: independent draws from the stationary distribution over the candidates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kgneo.arrays import Floats, Ints, among, distinct, ints
+from kgneo.sampling.branches import Branch
+from kgneo.sampling.chain import Chain
+from kgneo.sampling.sampler import Draws, Sampler
+from kgneo.sampling.weights import EdgeWeights
+from kgneo.search.problem import Problem
+from kgneo.search.subgraph import Subgraph
+from kgneo.search.types import admitted
+
+
+@dataclass(frozen=True)
+class Distribution:
+    """pi' of section 4.1.2: pi over the nodes of the target's type, scaled to add up to one."""
+
+    candidates: Ints
+    probability: Floats
+    least: float
+    """The least probability of a candidate that has an edge with which an accepted pattern ends."""
+
+    @classmethod
+    def of(cls, problem: Problem, branch: Branch, hops: int) -> "Distribution":
+        edge, target = branch.edges[-1], problem.question.target
+        automaton, starts = problem.automaton(edge, branch.last_start), branch.starts(problem)
+        admission = (
+            *problem.question.nodes[target].types,
+            target in problem.inferable,
+            *problem.anchors.values(),
+        )
+
+        def build() -> "Distribution":
+            subgraph, chain = bounded_chain(problem, branch, hops)
+            return cls.over(problem, branch, subgraph, chain.stationary())
+
+        return problem.snapshot.remember(("pi", automaton, hash(starts.tobytes()), hops, admission), build)
+
+    @classmethod
+    def over(cls, problem: Problem, branch: Branch, subgraph: Subgraph, pi: Floats) -> "Distribution":
+        fits = admitted(problem, problem.question.target, subgraph.nodes)[0] & (pi > 0)
+        candidates, probability = subgraph.nodes[fits], pi[fits] / pi[fits].sum()
+        last_steps = problem.automaton(branch.edges[-1], branch.last_start).last_steps()[1]
+        possible = among(candidates, distinct(subgraph.neighbour[np.isin(subgraph.step, last_steps)]))
+        return cls(candidates, probability, float(probability[possible].min(initial=1)))
+
+
+def bounded_chain(problem: Problem, branch: Branch, hops: int) -> tuple[Subgraph, Chain]:
+    """The n-bounded subgraph around the start of a branch's last edge, and the walk on it."""
+    starts, weights = branch.starts(problem), EdgeWeights.of(problem.snapshot, branch.edges[-1].predicate)
+    subgraph = Subgraph.around(problem.snapshot, starts, hops, induced=True, weight=weights.stored)
+    return subgraph, Chain.on(subgraph, starts, weights.on(subgraph.step, subgraph.stored_weight))
+
+
+class Stationary(Sampler):
+    """Continuous sampling. Successive steps of a walk depend on each other; these draws do not (Theorem 1)."""
+
+    def __init__(self, distribution: Distribution, rng: np.random.Generator) -> None:
+        self.sizes = np.array([np.inf])
+        self.heaviest = np.array([1 / distribution.least])
+        self._distribution = distribution
+        self._rng = rng
+        self._seen = np.zeros(len(distribution.candidates), dtype=bool)
+
+    def draw(self, count: int) -> Draws:
+        repeats = self._rng.multinomial(count, self._distribution.probability)
+        drawn = np.flatnonzero(repeats)
+        self._seen[drawn] = True
+        return Draws(ints([count]), np.zeros(len(drawn), np.int64), self.candidates()[drawn], repeats[drawn])
+
+    def weights(self, strata: Ints, targets: Ints) -> Floats:
+        return 1 / self._distribution.probability[np.searchsorted(self.candidates(), targets)]
+
+    def candidates(self) -> Ints:
+        return self._distribution.candidates
+
+    @property
+    def population(self) -> float:
+        return float(len(self._seen))
+
+    @property
+    def exhausted(self) -> bool:
+        return bool(self._seen.all())

@@ -1,0 +1,63 @@
+"""Which nodes may stand for a variable: by their types, or by the type that their predicates suggest."""
+
+import numpy as np
+
+from kgneo.arrays import Floats, Ints, Mask, distinct, ints
+from kgneo.search.problem import Problem
+from kgneo.store.snapshot import Snapshot
+
+MAJORITY = 0.5
+
+
+def admitted(problem: Problem, variable: str, nodes: Ints) -> tuple[Mask, Mask]:
+    """For sorted distinct nodes: which may stand for the variable, and which of them only by inference."""
+    entities, types = problem.snapshot.entities, problem.question.nodes[variable].types
+    fits, inferred = entities.has_types(nodes, types), np.zeros(len(nodes), dtype=bool)
+    if variable in problem.inferable and not fits.all():
+        unknown = np.flatnonzero(~fits)
+        unknown = unknown[entities.untyped(nodes[unknown])]
+        inferred[unknown] = np.all(
+            [likeness(problem.snapshot, nodes[unknown], t) > MAJORITY for t in types], axis=0
+        )
+    if variable == problem.question.target:
+        eligible = ~np.isin(nodes, ints([*problem.anchors.values()]))
+        return (fits | inferred) & eligible, inferred & eligible
+    return fits | inferred, inferred
+
+
+def population(problem: Problem, variable: str) -> Ints:
+    """Sorted nodes among which are all that may stand for the variable."""
+    if variable in problem.anchors:
+        return ints([problem.anchors[variable]])
+    entities = problem.snapshot.entities
+    members = entities.members(problem.question.nodes[variable].types)
+    return distinct(np.append(members, entities.all_untyped())) if variable in problem.inferable else members
+
+
+def population_size(problem: Problem, variable: str) -> int:
+    """How many nodes it takes reading to list the population."""
+    types = () if variable in problem.inferable else problem.question.nodes[variable].types
+    return 1 if variable in problem.anchors else problem.snapshot.entities.count(types)
+
+
+def likeness(snapshot: Snapshot, nodes: Ints, type_name: str) -> Floats:
+    """How much the predicates of untyped nodes are those of a type, from 0 to 1.
+
+    For each step that leaves a node, take the share of the graph's other such edges that leave a node
+    of the type. The likeness is the geometric mean of these shares, so one step that the type never
+    has rules it out. Edges of other untyped nodes count against it: where towns have no type, the
+    few typed birthplaces being countries must not make every town a country.
+    """
+    owners, codes = snapshot.entities.steps(nodes)
+    logarithms = np.zeros(len(nodes))
+    kinds, counts = np.unique(codes, return_counts=True)
+    for code in kinds[np.argsort(-counts, kind="stable")].tolist():
+        holders = owners[codes == code]
+        if np.isfinite(logarithms[holders]).any():
+            step = snapshot.catalogue.step(code)
+            share = snapshot.neighbourhoods.count(step, type_name) / max(
+                1, snapshot.edge_count(step.predicate) - 1
+            )
+            logarithms[holders] += np.log(share) if share else -np.inf
+    steps = np.bincount(owners, minlength=len(nodes))
+    return np.where(steps > 0, np.exp(logarithms / np.maximum(steps, 1)), 0.0)

@@ -1,0 +1,131 @@
+"""Finding the one node that a question names by its properties."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote as percent_encoded
+
+from kgneo.arrays import distinct, ints
+from kgneo.errors import QuestionError, suggest
+from kgneo.store.catalogue import RESOURCE
+from kgneo.store.entities import Entity, naming_keys
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import all_of, any_of, combine, quote, statement
+
+LISTED = 5
+SLOW_SCAN = 50_000
+_SUGGESTION_POOL = 200_000
+
+
+@dataclass(frozen=True)
+class Anchor:
+    node: int
+    warnings: tuple[str, ...] = ()
+
+
+def find_anchor(
+    snapshot: Snapshot, types: Collection[str], properties: Mapping[str, Any], place: tuple[int, int]
+) -> Anchor:
+    key = ("anchor", frozenset(types), repr(sorted(properties.items())))
+    return snapshot.remember(key, lambda: _Lookup(snapshot, types, properties).anchor(place))
+
+
+class _Lookup:
+    def __init__(self, snapshot: Snapshot, types: Collection[str], properties: Mapping[str, Any]) -> None:
+        self._snapshot = snapshot
+        self._types = sorted(types)
+        self._properties = properties
+        self._labels = {*types, RESOURCE} if _all_are_resources(snapshot) else {*types}
+        names = naming_keys(snapshot.catalogue.attributes)
+        self._sources = {key: names if key == "name" else [key] for key in properties}
+
+    def anchor(self, place: tuple[int, int]) -> Anchor:
+        nodes = self._found()
+        wanted = ", ".join(f"{key} {value!r}" for key, value in self._properties.items())
+        if not nodes:
+            raise QuestionError(f"no {' '.join(self._types) or 'node'} has {wanted}", place, self._near())
+        if len(nodes) > 1:
+            entities = self._snapshot.entities.describe(distinct(ints(nodes[:LISTED]))).values()
+            listing = ", ".join(sorted(map(self._told_apart, entities))) + ", ..." * (len(nodes) > LISTED)
+            advice = "choose one by its type or another property, or use WHERE to mean them all"
+            raise QuestionError(f"several nodes have {wanted}: {listing}", place, advice)
+        return Anchor(nodes[0], self._slowness(nodes[0]))
+
+    def _found(self) -> list[int]:
+        # A parameter from the command line cannot tell the name "1984" from the number.
+        values = {key: [value, str(value)] for key, value in self._properties.items()}
+        shared = {
+            "values": values,
+            "hidden": list(self._snapshot.catalogue.hidden_labels),
+            "limit": LISTED + 1,
+        }
+        tests = combine("AND", (statement("anchors/equals", key=quote(key)) for key in values))
+        labels = all_of(self._labels)
+        name = str(self._properties.get("name", ""))
+        records = self._snapshot.read(
+            statement("anchors/find", labels=labels, tests=tests), **shared
+        ) or self._snapshot.read(
+            statement("anchors/find_loosely", labels=all_of(self._types)),
+            sources=self._sources,
+            tagged={key: [f"{value}@", f"{value}^^"] for key, value in self._properties.items()},
+            endings=[mark + text for mark in "/#:" for text in (name, percent_encoded(name))],
+            **shared,
+        )
+        return [record[0] for record in records]
+
+    def _near(self) -> str:
+        for key, value in self._properties.items():
+            text = str(value)
+            pool = self._snapshot.read(
+                statement("anchors/near", labels=all_of(self._types)),
+                sources=self._sources[key],
+                shortest=len(text) - 3,
+                longest=len(text) + 3,
+                start=text[: max(2, len(text) - 6)].lower(),
+                end=text[-3:].lower(),
+                limit=_SUGGESTION_POOL,
+            )[0][0]
+            if text not in pool and (advice := suggest(text, set(pool))):
+                return advice
+        return "`kgneo find TEXT` looks for entities by name"
+
+    def _told_apart(self, entity: Entity) -> str:
+        others = [
+            key
+            for key in ("uri", "id", *entity.properties)
+            if key in entity.properties.keys() - self._properties
+        ]
+        detail = f" {{{others[0]}: {entity.properties[others[0]]!r}}}" if others else ""
+        return "(" + "".join(f":{name}" for name in entity.types) + detail[:200] + ")"
+
+    def _slowness(self, node: int) -> tuple[str, ...]:
+        scanned = self._snapshot.entities.count(self._labels)
+        if scanned < SLOW_SCAN or any(
+            label in self._labels and key in self._properties for label, key in _indexed(self._snapshot)
+        ):
+            return ()
+        types = self._types or self._snapshot.entities.describe(ints([node]))[node].types
+        label, key = (*types, RESOURCE)[0], next(iter(self._properties))
+        remedy = f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
+        if not self._labels:
+            remedy = (
+                f"write its type, as in (:{label} {{{key}: ...}}), and if there is no index yet, {remedy}"
+            )
+        return (f"finding the anchor scanned {scanned:,} nodes; to speed it up, {remedy}",)
+
+
+def _indexed(snapshot: Snapshot) -> list[tuple[str, str]]:
+    return snapshot.remember(
+        "indexed", lambda: [(r[0], r[1]) for r in snapshot.read(statement("catalogue/indexed"))]
+    )
+
+
+def _all_are_resources(snapshot: Snapshot) -> bool:
+    """If so, a look-up can name that label and use its indexes without missing a node."""
+
+    def compare() -> bool:
+        hidden = snapshot.catalogue.hidden_labels
+        own = snapshot.read(statement("catalogue/count_nodes", labels=any_of(hidden)))[0][0] if hidden else 0
+        return bool(snapshot.entities.count([RESOURCE]) + own == snapshot.catalogue.nodes)
+
+    return RESOURCE in snapshot.catalogue.types and snapshot.remember("all are resources", compare)
