@@ -33,6 +33,7 @@ def utf8_blocks(
     name: str,
     encoding: str | None = None,
     on_guess: Callable[[str], None] = lambda encoding: None,
+    longest_line: int = 2**30,
 ) -> Iterator[bytes]:
     """Turn a file's bytes into blocks of whole lines: valid UTF-8, with "\\n" for every line end.
 
@@ -41,12 +42,16 @@ def utf8_blocks(
     """
     chunks = iter(chunks)
     head = next(chunks, b"")
-    encoding = _marked(head) or _known(encoding) or _declared(head)
+    encoding = marked_encoding(head) or _known(encoding) or _declared(head)
     chunks = chain([head], chunks)
     if encoding and encoding.startswith(("utf-16", "utf-32")):
         chunks, encoding = _narrowed(chunks, name, encoding), "utf-8"
     line = 1
-    for block in _whole_lines(chunks):
+    for block in _whole_lines(chunks, longest_line):
+        if len(block) > longest_line and not 0 <= block.find(b"\n") <= longest_line:
+            raise InputError(
+                f"{name}, line {line}: the line is longer than the limit of {longest_line:,} bytes"
+            )
         if not block.isascii():
             if encoding is None:
                 encoding = _guessed(block, name, line)
@@ -59,7 +64,8 @@ def utf8_blocks(
         yield block
 
 
-def _marked(head: bytes) -> str | None:
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a file's first bytes show, if they show one."""
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
@@ -103,16 +109,17 @@ def _narrowed(chunks: Iterable[bytes], name: str, encoding: str) -> Iterator[byt
         raise InputError(f"{name}, from line {line}: this is not {encoding}, or is cut short") from error
 
 
-def _whole_lines(chunks: Iterable[bytes]) -> Iterator[bytes]:
-    rest = b""
+def _whole_lines(chunks: Iterable[bytes], longest_line: int) -> Iterator[bytes]:
+    """Cut at line ends. A line that outgrows the limit is passed on unfinished, to be refused."""
+    begun: list[bytes] = []
     for chunk in chunks:
-        data = rest + chunk
         # A final "\r" waits for the next chunk, which may start with its "\n".
-        end = data.rfind(b"\n") + 1 or data.rfind(b"\r", 0, -1) + 1
-        block, rest = data[:end], data[end:]
-        if block:
-            yield _unix(block)
-    if rest:
+        end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
+        if end or sum(map(len, begun)) > longest_line:
+            yield _unix(b"".join([*begun, chunk[:end]]))
+            begun = []
+        begun.append(chunk[end:])
+    if rest := b"".join(begun):
         yield _unix(rest)
 
 

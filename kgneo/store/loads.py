@@ -40,6 +40,11 @@ def unfinished_loads(database: Database) -> list[UnfinishedLoad]:
     ]
 
 
+def unfinished_import_rows(database: Database) -> list[dict[str, object]]:
+    """The marks on unfinished files, as rows of one of Neo4j's import files."""
+    return [record.data() for record in database.read(statement("loading/unfinished_files"))]
+
+
 def known_files(database: Database) -> list[LoadedFile]:
     return [LoadedFile(**record.data()) for record in database.read(statement("loading/files"))]
 
@@ -64,3 +69,9 @@ def add_terms(database: Database, terms: Iterable[Sequence[str]]) -> None:
     """Remember (role, term, name) rows."""
     if rows := [list(row) for row in terms]:
         database.write(statement("loading/add_terms"), rows=rows)
+
+
+def forget_finished(database: Database) -> None:
+    """Drop the terms and the finished files, which say nothing about a graph that has been emptied."""
+    database.write(statement("loading/forget_terms"))
+    database.write(statement("loading/forget_files"))

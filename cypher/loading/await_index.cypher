@@ -1,0 +1,2 @@
+// Wait until one index is built.
+CALL db.awaitIndex($name, $seconds)

@@ -1,0 +1,3 @@
+// The number of edges, from the count store.
+MATCH ()-[edge]->()
+RETURN count(edge) AS edges

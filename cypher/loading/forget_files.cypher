@@ -1,0 +1,3 @@
+// Drop the files whose load has finished.
+MATCH (file:KgneoFile) WHERE file.kgneo_started IS NULL
+DELETE file

@@ -1,0 +1,3 @@
+// Drop the names of all terms.
+MATCH (term:KgneoTerm)
+DELETE term

@@ -1,0 +1,66 @@
+"""`kgneo load`: add files to the graph."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from kgneo.cli.common import ServerChoice, server_options, terminal_progress, warn
+from kgneo.loading import LoadSummary
+from kgneo.loading.options import DATE_ORDERS, DECIMAL_MARKS, FORMATS, WRITERS
+
+
+@click.command("load")
+@click.argument("files", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
+@click.option(
+    "--format",
+    type=click.Choice(FORMATS, case_sensitive=False),
+    metavar="NAME",
+    help=f"One of {', '.join(FORMATS)}.  [default: told from each file]",
+)
+@click.option("--skip-bad", is_flag=True, help="Load what can be read, and report the rest.")
+@click.option(
+    "--encoding", metavar="NAME", help="The encoding of files that do not mark theirs, such as cp1250."
+)
+@click.option("--delimiter", metavar="CHARACTER", help="What separates a table's cells: a character, or tab.")
+@click.option("--decimal", type=click.Choice(DECIMAL_MARKS), help="The decimal mark in tables.")
+@click.option("--dates", type=click.Choice(DATE_ORDERS), help="How tables mean a date such as 01/02/2024.")
+@click.option(
+    "--language", default="en", show_default=True, metavar="TAG", help="The language preferred for names."
+)
+@click.option(
+    "--writer",
+    type=click.Choice(WRITERS),
+    default="auto",
+    show_default=True,
+    help="auto takes the offline importer for a large input into an empty local server.",
+)
+@server_options
+def command(files: tuple[Path, ...], server: ServerChoice, **options: Any) -> None:
+    """Add RDF files and tables to the graph. Loading a file again changes nothing."""
+    from kgneo.loading import load
+
+    local = server.address().local
+    with server.open() as database:
+        summary = load(files, database, local=local, progress=terminal_progress(), **options)
+    for warning in summary.warnings:
+        warn(warning)
+    click.echo(_described(summary))
+
+
+def _described(summary: LoadSummary) -> str:
+    def counted(number: int, one: str, many: str = "") -> str:
+        return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+    writer = "with the offline importer" if summary.writer == "importer" else "over Bolt"
+    lines = [
+        f"Loaded {counted(summary.files, 'file')} {writer} in {summary.seconds:.1f} s:",
+        f"  {counted(summary.entities, 'entity', 'entities')} ({summary.new_entities:,} new) "
+        f"of {counted(summary.types, 'type')}",
+        f"  {counted(summary.edges, 'edge')} ({summary.new_edges:,} new) "
+        f"of {counted(summary.predicates, 'predicate')}",
+        f"  {counted(summary.values, 'value')} of {counted(summary.attributes, 'attribute')}",
+    ]
+    if summary.skipped:
+        lines.append(f"  {counted(summary.skipped, 'bad line or file', 'bad lines or files')} skipped")
+    return "\n".join(lines)

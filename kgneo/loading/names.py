@@ -1,0 +1,88 @@
+"""How an entity gets its `name`: the best of its labels, or else the last part of its IRI.
+
+A label's *origin* is its property and language, such as "prefLabel@de". A later load needs it to tell
+whether its own label is better, so it is stored, except where it is the one that `implied_origin` gives.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pyarrow.compute as pc
+
+from kgneo.loading.columns import Array, as_mask, changed_where, each_distinct, matching, only
+from kgneo.loading.facts import RDFS
+from kgneo.loading.terms import percent_decoded, split_term
+
+ORIGIN = "kgneo_name_origin"
+ALIASES = "kgneo_aliases"
+
+USUAL_ORIGIN = "label@en"
+FROM_IRI = "iri"
+
+# A `label` of another vocabulary may be a record label or a caption, so it is the last resort.
+OTHER_LABEL = "otherLabel"
+_PROPERTIES = ("label", "prefLabel", "name", OTHER_LABEL)
+
+
+def naming_property(predicate: str) -> str | None:
+    """Which kind of label a predicate gives, if any."""
+    if predicate in (f"{RDFS}label", "rdfs:label"):
+        return "label"
+    local = split_term(predicate)[1]
+    return {"prefLabel": "prefLabel", "name": "name", "Name": "name", "label": OTHER_LABEL}.get(local)
+
+
+def rank(origin: str, language: str) -> tuple[bool, int, int, str]:
+    """Lower is better: the wanted language, a regional form of it, no language, English, any other."""
+    source, _, tag = origin.partition("@")
+    language, base = language.lower(), tag.partition("-")[0]
+    liked = [tag == language, base == language.partition("-")[0], not tag, base == "en", True]
+    return source == OTHER_LABEL, liked.index(True), _PROPERTIES.index(source), tag
+
+
+def names_from_iris(uris: Array) -> Array:
+    """The percent-decoded last part of each IRI. Any other id is its own name; a blank node has none."""
+
+    def last_parts(ids: Array) -> Array:
+        iris = matching(ids, r"[a-z][a-z0-9+.-]*:[^ ]*[^ /#:][/#:]*")
+        return only(changed_where(ids, iris, _last_parts), ~as_mask(pc.starts_with(ids, "_:")))
+
+    return changed_where(uris, as_mask(pc.match_substring(uris, ":")), last_parts)
+
+
+def _last_parts(iris: Array) -> Array:
+    parts = pc.ascii_rtrim(iris, "/#:")
+    without_path = ~as_mask(pc.match_substring(parts, "/"))
+    parts = changed_where(parts, without_path, lambda urns: _after_last(urns, ":"))
+    parts = _after_last(_after_last(parts, "/"), "#")
+    encoded = as_mask(pc.match_substring(parts, "%"))
+    return changed_where(parts, encoded, lambda some: each_distinct(some, percent_decoded))
+
+
+def _after_last(column: Array, mark: str) -> Array:
+    pieces = pc.split_pattern(column, mark, max_splits=1, reverse=True)
+    return pieces.values.take(pc.subtract(pieces.offsets[1:], 1))
+
+
+def implied_origin(name: str | None, name_from_iri: str | None) -> str:
+    return FROM_IRI if name == name_from_iri else USUAL_ORIGIN
+
+
+def merged_name(
+    stored: Mapping[str, Any], loaded: Mapping[str, Any], name_from_iri: str | None, language: str
+) -> dict[str, Any]:
+    """The name, origin and aliases of an entity that is in the graph and is loaded again."""
+    labels, aliases = [], set()
+    for side in (stored, loaded):
+        name = side.get("name")
+        origin = side.get(ORIGIN) or implied_origin(name, name_from_iri)
+        if name is not None and origin != FROM_IRI:
+            labels.append((rank(origin, language), name, origin))
+            aliases.add(name)
+        aliases.update(side.get(ALIASES) or ())
+    _, name, origin = min(labels, default=(None, name_from_iri, FROM_IRI))
+    return {
+        "name": name,
+        ORIGIN: None if origin == implied_origin(name, name_from_iri) else origin,
+        ALIASES: sorted(aliases - {name}) or None,
+    }

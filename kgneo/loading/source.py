@@ -1,0 +1,135 @@
+"""One input file: its bytes, whatever the compression, its text, and the digest that identifies it."""
+
+import bz2
+import gzip
+import hashlib
+import io
+import lzma
+import zlib
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from kgneo.errors import InputError
+from kgneo.loading.options import LoadOptions
+from kgneo.loading.summary import Oddities
+from kgneo.loading.text import marked_encoding, utf8_blocks
+
+BLOCK_BYTES = 8 * 2**20
+MAX_LINE_BYTES = 16 * 2**20
+
+_OPENING_BYTES = 2**16
+_COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")
+_DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
+    b"\xfd7zXZ\x00": lzma.open,
+}
+_UNREAD = {
+    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
+    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
+}
+
+
+class Source:
+    """A file being read, with what a reader needs beside its content."""
+
+    def __init__(
+        self,
+        path: Path,
+        options: LoadOptions,
+        oddities: Oddities,
+        advance: Callable[[float], None] = lambda amount: None,
+    ) -> None:
+        self.path = path
+        self.name = str(path)
+        self.options = options
+        self.oddities = oddities
+        self.has_blank_nodes = False
+        self._advance = advance
+        self._bytes_read = 0
+        self._digest: str | None = None
+
+    @property
+    def plain_name(self) -> str:
+        """The file's name without its folder and the suffix of its compression."""
+        name = self.path.stem if self.path.suffix.lower() in _COMPRESSED_SUFFIXES else self.path.name
+        return name.encode(errors="replace").decode()
+
+    def head(self, size: int = 4096) -> bytes:
+        """The first bytes, decompressed."""
+        head = next(self.chunks(size), b"")
+        for magic, what in _UNREAD.items():
+            if head.startswith(magic):
+                raise InputError(f"{self.name} is {what}")
+        return head
+
+    def opening(self) -> str:
+        """The first text, with only its ASCII to be trusted: enough to tell a format by."""
+        head = self.head(_OPENING_BYTES)
+        return head.decode(marked_encoding(head) or "latin-1", "replace").lstrip("\ufeff").replace("\r", "\n")
+
+    def chunks(self, size: int = BLOCK_BYTES) -> Iterator[bytes]:
+        """The bytes, decompressed."""
+        try:
+            with self.path.open("rb") as file:
+                start = file.peek(8)
+                opener = next((use for magic, use in _DECOMPRESSORS.items() if start.startswith(magic)), None)
+                stream = opener(file) if opener else file
+                while chunk := stream.read(size):
+                    self._advance(max(file.tell() - self._bytes_read, 0))
+                    self._bytes_read = max(file.tell(), self._bytes_read)
+                    yield chunk
+        except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+            reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
+            raise InputError(f"cannot read {self.name}: {reason}") from error
+
+    def blocks(self, longest_line: int = MAX_LINE_BYTES) -> Iterator[bytes]:
+        """The text as UTF-8, in blocks of whole lines."""
+        digest = hashlib.sha256()
+        for block in utf8_blocks(
+            self.chunks(), self.name, self.options.encoding, self._guessed, longest_line
+        ):
+            digest.update(block)
+            yield block
+        self._digest = digest.hexdigest()
+
+    def digest(self) -> str:
+        """Identifies the content: the same whatever the file's compression, encoding and line ends."""
+        if self._digest is None and self.head().startswith(b"PAR1"):
+            digest = hashlib.sha256()
+            for chunk in self.chunks():
+                digest.update(chunk)
+            self._digest = digest.hexdigest()
+        if self._digest is None:
+            for _ in self.blocks(longest_line=2**30):
+                pass
+        assert self._digest is not None
+        return self._digest
+
+    def bad_line(self, line: int, problem: str) -> None:
+        self.oddities.bad_line(self.name, line, problem)
+
+    def note(self, message: str) -> None:
+        self.oddities.note(f"{self.name}: {message}")
+
+    def _guessed(self, encoding: str) -> None:
+        self.note(f"not UTF-8, so it was read as {encoding}; if names look wrong, use --encoding")
+
+
+class Stream(io.RawIOBase):
+    """Blocks of bytes as a file, for a parser that wants one."""
+
+    def __init__(self, blocks: Iterator[bytes]) -> None:
+        self._blocks = filter(None, blocks)
+        self._block = io.BytesIO()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        if not (size := self._block.readinto(buffer)):
+            self._block = io.BytesIO(next(self._blocks, b""))
+            size = self._block.readinto(buffer)
+        return size

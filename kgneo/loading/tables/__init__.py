@@ -1,0 +1,1 @@
+"""The table readers: text and Parquet files give rows, and the header says what the rows mean."""

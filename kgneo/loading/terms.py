@@ -1,0 +1,109 @@
+"""The names that types, predicates and attributes go by in the graph."""
+
+import re
+from collections.abc import Mapping
+from itertools import count
+from urllib.parse import unquote
+
+from kgneo.errors import InputError
+from kgneo.loading.summary import Oddities, shown
+
+# Neo4j holds 65,536 relationship types, and kgneo needs a few itself.
+MAX_TERMS = 65_000
+MAX_NAME_LENGTH = 1000
+
+_RESERVED = {
+    "type": re.compile("Kgneo.*|Resource|_GraphConfig|_NsPrefDef", re.DOTALL),
+    "predicate": re.compile("KGNEO_.*", re.DOTALL),
+    "attribute": re.compile("kgneo_.*|uri|name", re.DOTALL),
+}
+_IRI = re.compile(r"(?:[a-z][a-z0-9+.-]*://|urn:|tag:)\S+")
+_DULL_WORDS = {"http", "https", "www", "org", "com", "net", "ns", "w3"}
+
+
+def split_term(term: str) -> tuple[str, str]:
+    """An IRI's namespace and local name. Any other term is its own local name."""
+    if not _IRI.fullmatch(term):
+        return "", term
+    trimmed = term.rstrip("/#")
+    start = (max(trimmed.rfind("#"), trimmed.rfind("/")) + 1) or trimmed.rfind(":") + 1
+    return term[:start], percent_decoded(trimmed[start:] or term)
+
+
+def percent_decoded(part: str) -> str:
+    try:
+        return part if "%00" in part else unquote(part, errors="strict")
+    except UnicodeDecodeError:
+        return part
+
+
+def check_count(role: str, number: int) -> None:
+    if number > MAX_TERMS:
+        raise InputError(
+            f"the graph would have {number:,} {role}s, and the limit is {MAX_TERMS:,}; "
+            f"check that no column of entities is being read as {role}s"
+        )
+
+
+class Vocabulary:
+    """Gives each term its local name where that is free, and keeps the names of earlier loads.
+
+    Of several new IRIs with one local name, the most used gets it. The others get a word of their
+    namespace after it: `country_property`. A plain name from a table shares with the IRI that has it.
+    """
+
+    def __init__(self, known: Mapping[tuple[str, str], str], oddities: Oddities) -> None:
+        self.added: list[tuple[str, str, str]] = []
+        self._known = known
+        self._oddities = oddities
+
+    def names(self, role: str, uses: Mapping[str, int]) -> dict[str, str]:
+        """The name of each term, given how often each is used."""
+        names = {term: name for (its_role, term), name in self._known.items() if its_role == role}
+        holders = {name: term for term, name in names.items() if split_term(term)[0]}
+        new = sorted(uses.keys() - names.keys(), key=lambda term: (-uses[term], term))
+        check_count(role, len(names) + len(new))
+        taken = {*names.values(), *(split_term(term)[1] for term in new)}
+        for term in new:
+            namespace, name = split_term(term)
+            _check_name(role, name)
+            if _RESERVED[role].fullmatch(name):
+                name = _first_free(f"user_{name}", taken)
+            elif namespace and name in holders:
+                name = _first_free(f"{name}_{_word(namespace)}", taken)
+            if namespace:
+                holders[name] = term
+            taken.add(name)
+            names[term] = name
+            self.added.append((role, term, name))
+        self._report(role, {term: names[term] for term in sorted(uses)})
+        return {term: names[term] for term in uses}
+
+    def _report(self, role: str, names: Mapping[str, str]) -> None:
+        renamed = [(term, name) for term, name in names.items() if name != split_term(term)[1]]
+        for term, name in renamed[:10]:
+            self._oddities.note(
+                f"the {role} {shown(term)} goes by {shown(name)}, as {shown(split_term(term)[1])} is taken"
+            )
+        if len(renamed) > 10:
+            self._oddities.note(
+                f"{len(renamed) - 10:,} more {role}s are renamed; `kgneo schema` lists them all"
+            )
+
+
+def _check_name(role: str, name: str) -> None:
+    if len(name) > MAX_NAME_LENGTH:
+        raise InputError(
+            f"the {role} {shown(name)} is longer than the limit of {MAX_NAME_LENGTH:,} characters"
+        )
+    if "\0" in name:
+        raise InputError(f"the {role} {shown(name)} holds a NUL character, which Neo4j refuses; remove it")
+
+
+def _word(namespace: str) -> str:
+    words = [word for word in re.findall("[A-Za-z][A-Za-z0-9]*", namespace) if word not in _DULL_WORDS]
+    return words[-1][:30] if words else "other"
+
+
+def _first_free(name: str, taken: set[str]) -> str:
+    return name if name not in taken else next(f"{name}{n}" for n in count(2) if f"{name}{n}" not in taken)

@@ -1,0 +1,37 @@
+"""Writing entities and edges. Each statement may be run twice with the same result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from kgneo.store.database import Database
+from kgneo.store.statements import any_of, statement
+
+# An entity's uri, the types to add, and the properties to set.
+Change = tuple[str, Sequence[str], dict[str, Any]]
+
+
+def read_entities(database: Database, uris: Sequence[str]) -> dict[str, tuple[list[str], dict[str, Any]]]:
+    """The types and properties of those of the entities that exist."""
+    # Routed as a write, because a follower in a cluster may lag behind another process's load.
+    records = database.write(statement("loading/entities"), uris=uris)
+    return {uri: (types, properties) for uri, types, properties in records}
+
+
+def write_entities(database: Database, changes: Sequence[Change]) -> None:
+    if changes:
+        database.write(statement("loading/merge_entities"), rows=changes)
+
+
+def write_edges(database: Database, predicate: str, sources: Sequence[str], targets: Sequence[str]) -> None:
+    text = statement("loading/merge_edges", predicate=any_of([predicate]))
+    database.write(text, sources=sources, targets=targets)
+
+
+def count_edges(database: Database) -> int:
+    return int(database.read(statement("loading/count_edges"))[0]["edges"])
+
+
+def await_name_index(database: Database) -> None:
+    """Wait until anchors are found by index. The full-text index goes on filling in the background."""
+    for record in database.write(statement("loading/name_index")):
+        database.write(statement("loading/await_index"), name=record["name"], seconds=int(database.timeout))
