@@ -1,9 +1,15 @@
 """Which paths mean the same as a question's edge: patterns, and the rules that score them."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from kgneo.matching.judgements import Judgement, Matches, Relation
 from kgneo.matching.options import MatchOptions, check_overrules
 from kgneo.matching.patterns import Pattern, format_pattern, parse_pattern
-from kgneo.matching.rules import match
+
+if TYPE_CHECKING:
+    from kgneo.matching.rules import match
+    from kgneo.matching.stored import store_evidence
 
 __all__ = [
     "Judgement",
@@ -15,4 +21,14 @@ __all__ = [
     "format_pattern",
     "match",
     "parse_pattern",
+    "store_evidence",
 ]
+
+_HEAVY = {"match": "rules", "store_evidence": "stored"}
+
+
+def __getattr__(name: str) -> object:
+    """The options are read before any server starts, so NumPy and the driver wait until they are needed."""
+    if name not in _HEAVY:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HEAVY[name]}"), name)

@@ -36,3 +36,19 @@ class Matches:
     near_misses: tuple[Judgement, ...]
     tau: float
     warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class End:
+    """The types at one end of an edge. With `exact`, they are an anchor's: all that it has, or none."""
+
+    types: frozenset[str] = frozenset()
+    exact: bool = False
+
+    @property
+    def is_open(self) -> bool:
+        """Whether any node at all may stand here."""
+        return not self.types and not self.exact
+
+    def admits(self, kind: frozenset[str]) -> bool:
+        return kind == self.types if self.exact else kind >= self.types

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 RULES = ("evidence", "embedding", "paper", "literal")
 MAX_HOPS = 5
+MAX_PATTERNS = 300_000
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,2 @@
+// An edge that leaves n against its arrow.
+(n)<-[{{type}}]-()

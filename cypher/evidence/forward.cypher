@@ -1,0 +1,2 @@
+// An edge that leaves n along its arrow.
+(n)-[{{type}}]->()

@@ -1,0 +1,6 @@
+// Those of some nodes that a step leaves, grouped by labels, in the order of their keys.
+UNWIND $nodes AS node
+MATCH (n) WHERE id(n) = node
+WITH n, COUNT { {{edge}} } AS degree WHERE degree > 0
+WITH n, degree ORDER BY n[$key], id(n)
+RETURN labels(n), collect(id(n)), sum(degree)

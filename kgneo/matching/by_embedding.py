@@ -1,0 +1,67 @@
+"""The rules that score a pattern by Eq. 2 alone: the geometric mean of its steps' similarities."""
+
+from collections.abc import Iterator, Mapping
+from math import prod
+
+from kgneo.errors import InputError
+from kgneo.matching.judgements import End, Judgement
+from kgneo.matching.options import MAX_PATTERNS
+from kgneo.matching.patterns import Pattern
+from kgneo.store.similarities import Similarities
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.steps import Step
+from kgneo.store.usage import steps_leaving
+
+PAPER_TAU = 0.85
+
+
+def step_similarities(similarities: Similarities, snapshot: Snapshot, *, directed: bool) -> dict[Step, float]:
+    """The steps with any similarity, best first. Undirected, both ways along an edge score alike."""
+    against = similarities.inverse if directed else similarities.forward
+    found = [
+        (Step(name, forward), value)
+        for forward, values in ((True, similarities.forward), (False, against))
+        for name, value in values.items()
+        if value > 0 and name in snapshot.catalogue.predicate_numbers
+    ]
+    return dict(sorted(found, key=lambda item: (-item[1], item[0])))
+
+
+def judge(
+    similarity: Mapping[Step, float], tail: End, head: End, hops: int, tau: float, snapshot: Snapshot
+) -> list[Judgement]:
+    """Each single step, and every pattern that reaches tau, unless the ends' types rule it out."""
+    firsts = steps_leaving(snapshot, tail.types, similarity)
+    lasts = {step.reverse() for step in steps_leaving(snapshot, head.types, map(Step.reverse, similarity))}
+    judgements = []
+    for length in range(1, hops + 1):
+        choices = [
+            [
+                (s, v)
+                for s, v in similarity.items()
+                if (place or s in firsts) and (place < length - 1 or s in lasts)
+            ]
+            for place in range(length)
+        ]
+        for pattern, product in _products(choices, tau**length * (1 - 1e-9) if length > 1 else 0):
+            score = product ** (1 / length)
+            judgements.append(Judgement(pattern, score, score, None, None, "judged by the embedding"))
+            if len(judgements) > MAX_PATTERNS:
+                raise InputError(
+                    f"over {MAX_PATTERNS:,} patterns score at least {tau:g}; raise tau, lower hops, "
+                    "write the types of the edge's ends, or match by evidence"
+                )
+    return judgements
+
+
+def _products(choices: list[list[tuple[Step, float]]], least: float) -> Iterator[tuple[Pattern, float]]:
+    """A step from each list (best first), such that their similarities multiply to `least` or more."""
+    if not choices:
+        yield (), 1.0
+    elif all(choices):
+        ceiling = prod(later[0][1] for later in choices[1:])
+        for step, value in choices[0]:
+            if value * ceiling < least:
+                break
+            for rest, product in _products(choices[1:], least / value):
+                yield (step, *rest), value * product

@@ -1,0 +1,149 @@
+"""The evidence rule's scores. None depends on tau, so raising tau can only remove patterns.
+
+A pattern gets the best score that one of four grounds gives it. Grounds never add up: a fair
+similarity and a handful of hits are two weak reasons, not a strong one.
+"""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from itertools import pairwise
+from math import prod
+
+from kgneo.errors import InputError
+from kgneo.matching.containment import Containment
+from kgneo.matching.options import MAX_PATTERNS
+from kgneo.matching.tallies import ENOUGH_MISSES, Codes, Tallies, Tally
+
+DOUBT = 2
+"""Misses that every pattern starts with, so that it takes 8 clean hits to score 0.8."""
+
+STRANGER = 5
+"""What a miss weighs when the first step is not the asked predicate: 0.8 then takes over 95% hits."""
+
+SOUND = 0.7
+"""The least score of a pattern from which others are inferred."""
+
+REFUTED = 4
+"""An inferred pattern is dropped where it has this many misses to a hit."""
+
+
+class Ground(Enum):
+    COUNTS = auto()
+    PRIOR = auto()
+    CONTAINMENT = auto()
+    PARTS = auto()
+
+
+@dataclass(frozen=True)
+class Score:
+    value: float
+    ground: Ground
+    tally: Tally
+    parts: tuple[Codes, ...] = ()
+
+
+def prior(codes: Codes, similarity: Mapping[int, float]) -> float:
+    """Eq. 2: the geometric mean of the steps' similarities to the asked predicate."""
+    return float(prod(similarity.get(code, 0.0) for code in codes) ** (1 / len(codes)))
+
+
+def by_counts(tally: Tally, miss_weight: int = 1, doubt: int = DOUBT) -> float:
+    """h / (h + miss_weight (n - h) + doubt), and no more than the entities behind the hits could show."""
+    agreement = tally.hits / (tally.hits + miss_weight * (tally.pairs - tally.hits) + doubt)
+    return min(agreement, tally.witnesses / (tally.witnesses + doubt))
+
+
+def by_prior(belief: float, hits: int, against: int) -> float:
+    """The prior, lowered by the pairs that speak against it."""
+    return min(belief, (hits + DOUBT * belief) / (hits + against + DOUBT))
+
+
+def synonym_prior(belief: float, tally: Tally) -> float:
+    """Even a silent pair counts against a synonym: it meets the asked predicate, and says something else."""
+    return by_prior(belief, tally.hits, STRANGER * (tally.misses + tally.open) + tally.silent)
+
+
+class Scores:
+    """The scores of the patterns that may stand for the step `base`, built up ground by ground."""
+
+    def __init__(self, base: int, tallies: Tallies, hops: int) -> None:
+        self.base, self.tallies, self._hops = base, tallies, hops
+        self.of: dict[Codes, Score] = {(base,): Score(1.0, Ground.COUNTS, tallies[base,])}
+
+    def offer(self, codes: Codes, score: Score) -> None:
+        if len(codes) <= self._hops and (codes not in self.of or score.value > self.of[codes].value):
+            self.of[codes] = score
+
+    def value(self, codes: Codes) -> float:
+        return self.of[codes].value if codes in self.of else 0.0
+
+    def add_counts(self) -> None:
+        for codes in sorted(self.tallies.borne_out, key=len):
+            tally = self.tallies[codes]
+            # There are more long patterns than short ones to be right by chance, hence the doubt by step.
+            strict = by_counts(tally, STRANGER, DOUBT * len(codes))
+            trusted = min(self.value(codes[:1]), by_counts(tally))
+            self.offer(codes, Score(max(strict, trusted), Ground.COUNTS, tally))
+
+    def add_priors(self, similarity: Mapping[int, float], continuations: bool) -> None:
+        for codes in self.tallies.seen if similarity else ():
+            if len(codes) == 1:
+                tally = self.tallies[codes]
+                value = synonym_prior(prior(codes, similarity), tally)
+            elif continuations and codes[0] == self.base and codes in self.tallies.reaching:
+                tally = self.tallies[codes]
+                value = by_prior(prior(codes, similarity), tally.hits, tally.misses + tally.open)
+            else:
+                continue
+            if value:
+                self.offer(codes, Score(value, Ground.PRIOR, tally))
+
+    def add_containment(self, containment: Containment) -> None:
+        """What lies in a place lies in all that holds the place. And one word for "in" stands for another."""
+        if (self.base,) not in self.tallies.reaching:
+            return
+        counts = zip(
+            containment.steps.tolist(), containment.hits.tolist(), containment.pairs.tolist(), strict=True
+        )
+        inside = {code: Tally(hits, pairs - hits, witnesses=hits) for code, hits, pairs in counts}
+        following = {code for codes in self.tallies.seen if codes[0] == self.base for code in codes[1:]}
+        # A predicate whose objects never lie inside each other is not about places.
+        if not any(c[0] == self.base and c[-1] in inside for c in self.tallies.borne_out):
+            return
+        for code, tally in inside.items():
+            if code in following and not self._refuted((self.base, code)):
+                self.offer((self.base, code), Score(by_counts(tally), Ground.CONTAINMENT, tally))
+            if self.base in inside and (code,) in self.tallies and not self._refuted((code,)):
+                value = min(by_counts(tally), by_counts(inside[self.base]))
+                self.offer((code,), Score(value, Ground.CONTAINMENT, tally))
+
+    def add_parts(self, onward: Collection[int]) -> None:
+        """What means the predicate may stand for it: from builtIn and assembly/country, builtIn/country."""
+        frames = {
+            c: s.value for c, s in self.of.items() if s.value >= SOUND and self.base in c and len(c) > 1
+        }
+        meeting = {pair for codes in self.tallies.seen for pair in pairwise(codes)}
+        sound: defaultdict[int, list[Codes]] = defaultdict(list)
+        for length in range(1, self._hops + 1):
+            for frame, value in frames.items():
+                for place in (place for place, code in enumerate(frame) if code == self.base):
+                    for part in sound[length - len(frame) + 1]:
+                        if place and part[0] % 2 and part[0] not in onward:
+                            continue
+                        if place and len(part) > 1 and (frame[place - 1], part[0]) not in meeting:
+                            continue
+                        codes = frame[:place] + part + frame[place + 1 :]
+                        if not self._refuted(codes):
+                            least = min(value, self.of[part].value)
+                            self.offer(codes, Score(least, Ground.PARTS, self.tallies[codes], (frame, part)))
+                if len(self.of) > MAX_PATTERNS:
+                    raise InputError(f"over {MAX_PATTERNS:,} patterns have to be judged; lower hops")
+            sound[length] = [
+                c for c, s in self.of.items() if len(c) == length and s.value >= SOUND and c != (self.base,)
+            ]
+
+    def _refuted(self, codes: Codes) -> bool:
+        tally = self.tallies.pooled(codes)
+        return tally.misses >= ENOUGH_MISSES + REFUTED * tally.hits

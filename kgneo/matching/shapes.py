@@ -1,0 +1,44 @@
+"""Whether a step leads from many nodes to few, from few to many, or from one to one."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from kgneo.arrays import Floats, Ints, Mask, first_rows, row_keys
+from kgneo.store.surroundings import Links
+
+CLIMB = 2.0
+"""A step climbs if its edges fan in this many times more than they fan out. A symmetric one has 1."""
+
+NARROW = 1.5
+"""A step with a smaller fan-out leads to one node more often than to two."""
+
+
+@dataclass(frozen=True)
+class Shapes:
+    fan_out: Floats
+    """By step code: how many edges of the step leave the start of an average edge. 0 if none was seen."""
+
+    @classmethod
+    def of(cls, links: Links, step_count: int) -> "Shapes":
+        ends = np.where(links.step % 2 == 1, [links.target, links.source], [links.source, links.target])
+        once = first_rows([links.step // 2, *ends])
+        predicates = links.step[once] // 2
+        edges = np.maximum(np.bincount(predicates, minlength=step_count // 2), 1)
+        sums = [_squared_degrees(predicates, nodes[once], step_count // 2) for nodes in ends]
+        return cls((np.array(sums) / edges).T.ravel())
+
+    @property
+    def climbing(self) -> Mask:
+        fan_in = self.fan_out.reshape(-1, 2)[:, ::-1].ravel()
+        return (fan_in >= CLIMB * self.fan_out) & (self.fan_out > 0)
+
+    @property
+    def onward(self) -> Mask:
+        """The steps that may follow another. Going back along a wide one reaches a node's every sibling."""
+        return (np.arange(len(self.fan_out)) % 2 == 0) | (self.fan_out <= NARROW)
+
+
+def _squared_degrees(predicates: Ints, nodes: Ints, size: int) -> Floats:
+    _, firsts, degrees = np.unique(row_keys([predicates, nodes]), return_index=True, return_counts=True)
+    return np.bincount(predicates[firsts], degrees**2, minlength=size).astype(np.float64)

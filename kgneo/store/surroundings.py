@@ -1,0 +1,108 @@
+"""A bounded piece of the graph around some nodes: what evidence is counted on."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from kgneo.arrays import Ints, among, distinct, first_rows, ints, joined
+from kgneo.store.catalogue import RESOURCE
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import statement
+from kgneo.store.steps import Step
+from kgneo.store.subjects import Group, spread_nodes
+
+Kind = frozenset[str]
+"""All the types of a node."""
+
+# A node with more edges than its share of these is a hub, and its edges are not read.
+_EDGES_OUT, _LEAST_OUT = 100_000, 128
+_EDGES_IN = 30_000
+
+
+@dataclass(frozen=True)
+class Links:
+    """Distinct edges, by the code of their step, sorted by the node that they leave."""
+
+    source: Ints
+    step: Ints
+    target: Ints
+
+
+class Surroundings:
+    """Grows by one statement at a time. What it holds depends on the graph alone, not on its ids."""
+
+    def __init__(self, snapshot: Snapshot, subjects: Sequence[Group] = ()) -> None:
+        self._snapshot = snapshot
+        self._kinds: dict[Kind, int] = {}
+        self._nodes = self._node_kinds = self._visited = ints()
+        self.links = Links(ints(), ints(), ints())
+        self.subjects = distinct(joined(members for _, members in subjects))
+        self._add_kinds(subjects)
+
+    @property
+    def kinds(self) -> tuple[Kind, ...]:
+        return tuple(self._kinds)
+
+    def kind_of(self, nodes: Ints) -> Ints:
+        """Indices into `kinds`, for subjects and for nodes that a link leads to."""
+        return self._node_kinds[np.searchsorted(self._nodes, nodes)]
+
+    def visit(self, nodes: Ints, *, incoming: bool = True) -> None:
+        """Read the edges of those nodes that have not been visited."""
+        nodes = distinct(nodes[~among(nodes, self._visited)])
+        if not len(nodes):
+            return
+        self._visited = distinct(joined([self._visited, nodes]))
+        catalogue = self._snapshot.catalogue
+        records = self._snapshot.read(
+            statement("evidence/around"),
+            nodes=nodes.tolist(),
+            out_cap=max(_EDGES_OUT // len(nodes), _LEAST_OUT),
+            in_cap=_EDGES_IN // len(nodes) if incoming else 0,
+        )
+        records = [record for record in records if record[0] in catalogue.predicate_numbers]
+        groups = [(record[2], ints(record[4])) for record in records]
+        codes = ints([catalogue.code(Step(record[0], record[1])) for record in records])
+        source = joined([self.links.source, *(ints(record[3]) for record in records)])
+        step = joined([self.links.step, np.repeat(codes, [len(others) for _, others in groups])])
+        target = joined([self.links.target, *(others for _, others in groups)])
+        kept = first_rows([source, step, target])
+        kept = kept[source[kept] != target[kept]]
+        self.links = Links(source[kept], step[kept], target[kept])
+        self._add_kinds(groups)
+
+    def unread_inward(self) -> Ints:
+        """The visited nodes of which no incoming edge was read: hubs, mostly."""
+        return self._visited[~among(self._visited, distinct(self.links.source[self.links.step % 2 == 1]))]
+
+    def _add_kinds(self, groups: Sequence[Group]) -> None:
+        kinds = (frozenset(labels) - {RESOURCE} for labels, _ in groups)
+        numbers = ints([self._kinds.setdefault(kind, len(self._kinds)) for kind in kinds])
+        nodes = joined([self._nodes, *(members for _, members in groups)])
+        numbers = joined([self._node_kinds, np.repeat(numbers, [len(members) for _, members in groups])])
+        kept = first_rows([nodes])
+        self._nodes, self._node_kinds = nodes[kept], numbers[kept]
+
+
+def co_objects(snapshot: Snapshot, most: int) -> tuple[Ints, Ints, Ints]:
+    """Sets of up to `most` nodes that are objects of one subject and predicate, from all over the graph.
+
+    Each member comes with the number of its set and of its predicate, sorted by set.
+    """
+    numbers = snapshot.catalogue.predicate_numbers
+    text, nodes = statement("evidence/co_objects"), spread_nodes(snapshot).tolist()
+    records = snapshot.read(text, nodes=nodes, cap=_LEAST_OUT, most=most)
+    found = [(numbers[name], members) for name, sets in records if name in numbers for members in sets]
+    sets = np.repeat(np.arange(len(found)), ints([len(members) for _, members in found]))
+    predicates = ints([predicate for predicate, _ in found])[sets]
+    return ints([node for _, members in found for node in members]), sets, predicates
+
+
+def total_degrees(snapshot: Snapshot, nodes: Ints) -> Ints:
+    """How many edges each node has, of any predicate and in either direction."""
+    wanted = distinct(nodes)
+    found, counts = snapshot.read(statement("evidence/degrees"), nodes=wanted.tolist())[0]
+    degrees = np.zeros(len(wanted), dtype=np.int64)
+    degrees[np.searchsorted(wanted, found)] = counts
+    return degrees[np.searchsorted(wanted, nodes)]
