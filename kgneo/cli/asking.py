@@ -78,7 +78,7 @@ class AskingCommand(click.Command):
         self.params = [parameter, *self.params, *OPTIONS.values()]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
-        own = [parameter for parameter in self.get_params(ctx) if parameter.name not in OPTIONS]
+        own = [p for p in self.get_params(ctx) if isinstance(p, click.Option) and p.name not in OPTIONS]
         for title, parameters in {"Options": own, **SECTIONS}.items():
             with formatter.section(title):
                 formatter.write_dl([row for one in parameters if (row := one.get_help_record(ctx))])

@@ -1,0 +1,184 @@
+"""What the shell does with each line, apart from how the line is typed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import click
+
+from kgneo.cli import screen
+from kgneo.cli.asking import OPTIONS, given, parameters_from
+from kgneo.cli.common import warn
+from kgneo.errors import InputError, suggest
+from kgneo.explore.find import find
+from kgneo.explore.schema import read_schema
+from kgneo.graph import Graph
+from kgneo.language import read_question
+from kgneo.matching.patterns import format_name, format_pattern, parse_overrule
+from kgneo.options import Options
+from kgneo.presentation.explanations import explanation_lines
+from kgneo.presentation.layout import table
+from kgneo.presentation.overviews import found_lines, schema_lines
+from kgneo.presentation.text import printable
+from kgneo.result import Result
+from kgneo.store.snapshot import Snapshot
+
+COMMANDS = {
+    "tighten": ("[BOUND]", "Draw on, to this error bound or to half the last one."),
+    "explain": ("", "Show the last answer's patterns, near misses and plan."),
+    "include": ("PATTERN", "Take a pattern for the last question's predicate, and answer again."),
+    "exclude": ("PATTERN", "Refuse a pattern, and answer again."),
+    "cypher": ("", "Show the last question as a plain statement."),
+    "set": ("[OPTION VALUE]", "Set an option of `kgneo query`, or list those that are set."),
+    "unset": ("OPTION", "Put an option back to its default."),
+    "param": ("NAME=VALUE", "Set the value of $NAME."),
+    "schema": ("", "List the types, predicates and attributes."),
+    "find": ("TEXT", "Look entities up by name."),
+    "help": ("", "Show this list."),
+    "quit": ("", "Leave. So does Ctrl-D."),
+}
+"""Each is a method of `Session`, which takes an argument if one is named here."""
+
+_OVERRULES = ("include", "exclude")
+
+
+@dataclass(frozen=True)
+class Answer:
+    question: str
+    parameters: dict[str, Any]
+    options: dict[str, Any]
+    result: Result
+
+
+@dataclass
+class Session:
+    graph: Graph
+    parameters: dict[str, Any] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    answer: Answer | None = None
+
+    def run(self, line: str) -> None:
+        """Answer a question, or carry out a :command. One that fails changes nothing."""
+        if not line.lstrip().startswith(":"):
+            self._ask(line, self.options)
+            return
+        name, *argument = line.strip()[1:].split(maxsplit=1) or [""]
+        if name not in COMMANDS:
+            raise InputError(f'no command ":{name}"; {suggest(name, COMMANDS) or ":help lists them"}')
+        takes = COMMANDS[name][0]
+        if bool(argument) != bool(takes) and not takes.startswith("["):
+            raise InputError(f"write it like :{name} {takes}".rstrip())
+        action: Callable[..., None] = getattr(self, name)
+        action(*argument)
+
+    def snapshot(self) -> Snapshot:
+        return self.graph._snapshots.current()
+
+    def tighten(self, bound: str = "") -> None:
+        last = self._last()
+        options = last.options | {"error": bound or Options(**last.options).error / 2}
+        error = Options(**options).error
+        if last.result.exact:
+            screen.write(["The last answer is exact already."])
+        else:
+            self._show(replace(last, options=options, result=last.result.refine(error=error)))
+
+    def explain(self) -> None:
+        screen.write(explanation_lines(screen.look(), self._last().result.explain()))
+
+    def include(self, pattern: str) -> None:
+        self._overrule("include", pattern)
+
+    def exclude(self, pattern: str) -> None:
+        self._overrule("exclude", pattern)
+
+    def cypher(self) -> None:
+        last = self._last()
+        screen.write(
+            [printable(self.graph.cypher(last.question, last.parameters, **last.options), keep="\n")]
+        )
+
+    def set(self, setting: str = "") -> None:
+        if not setting:
+            rows = [[name.replace("_", "-"), _spoken(value)] for name, value in self.options.items()]
+            rows += [[f"${name}", repr(value)] for name, value in self.parameters.items()]
+            screen.write(table(screen.look(), ["", ""], rows) if rows else ["Every option has its default."])
+            return
+        word, *text = setting.replace("=", " ", 1).split(maxsplit=1) or [""]
+        if (name := _option_named(word)) in _OVERRULES:
+            raise InputError(f"use :{name} PATTERN after a question")
+        if not text and not OPTIONS[name].is_flag:
+            raise InputError(f"write it like :set {word} {OPTIONS[name].metavar}")
+        try:
+            value = OPTIONS[name].type(text[0]) if text else True
+        except click.BadParameter as error:
+            raise InputError(f"cannot set {word}: {error.message}") from error
+        self.options = given(self.options | {name: value})
+
+    def unset(self, word: str) -> None:
+        self.options = given(self.options | {_option_named(word): None})
+
+    def param(self, pair: str) -> None:
+        self.parameters = self.parameters | parameters_from((pair,))
+
+    def schema(self) -> None:
+        screen.write(schema_lines(screen.look(), read_schema(self.snapshot())))
+
+    def find(self, text: str) -> None:
+        found = find(self.snapshot(), text)
+        screen.write(found_lines(screen.look(), found))
+        for warning in found.warnings:
+            warn(warning)
+
+    def help(self) -> None:
+        rows = [[f":{name} {takes}", about] for name, (takes, about) in COMMANDS.items()]
+        screen.write(table(screen.look(), ["", ""], [["MATCH ... RETURN ...", "Answer a question."], *rows]))
+
+    def quit(self) -> None:
+        raise EOFError
+
+    def _ask(self, question: str, options: dict[str, Any]) -> None:
+        """An overrule holds for the rest of the session, in each question that has its predicate."""
+        asked = [None, *self._predicates(question)]
+        kept = {k: tuple(t for t in options.get(k, ()) if parse_overrule(t)[0] in asked) for k in _OVERRULES}
+        chosen = given(options | kept)
+        result = screen.follow(self.graph.stream(question, self.parameters, **chosen))[-1]
+        self.options = options
+        self._show(Answer(question, self.parameters, chosen, result))
+
+    def _overrule(self, verdict: str, text: str) -> None:
+        question = self._last().question
+        asked = self._predicates(question)
+        scope, pattern = parse_overrule(text)
+        if (scope is None and len(asked) > 1) or scope not in (None, *asked):
+            ways = " or ".join(f"{format_name(name)}={format_pattern(pattern)}" for name in asked)
+            raise InputError(f"say which of the last question's predicates it is for: {ways}")
+        entry = f"{format_name(scope or asked[0])}={format_pattern(pattern)}"
+        lists = {k: tuple(t for t in self.options.get(k, ()) if t != entry) for k in _OVERRULES}
+        self._ask(question, given(self.options | lists | {verdict: (*lists[verdict], entry)}))
+
+    def _predicates(self, text: str) -> list[str]:
+        question = read_question(text, self.parameters).resolved(self.snapshot().catalogue.resolve)
+        return sorted({edge.predicate for edge in question.edges})
+
+    def _show(self, answer: Answer) -> None:
+        self.answer = answer
+        screen.show(answer.result, compare=answer.options.get("match") != "literal")
+        for warning in answer.result.warnings:
+            warn(warning)
+
+    def _last(self) -> Answer:
+        if self.answer is None:
+            raise InputError("ask a question first")
+        return self.answer
+
+
+def _option_named(word: str) -> str:
+    name = word.removeprefix("--").replace("-", "_")
+    if name not in OPTIONS:
+        raise InputError(f'no option "{word}"; {suggest(name, OPTIONS) or "`kgneo query --help` lists them"}')
+    return name
+
+
+def _spoken(value: Any) -> str:
+    return " ".join(value) if isinstance(value, tuple) else str(value)

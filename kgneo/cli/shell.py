@@ -1,0 +1,100 @@
+"""kgneo shell: questions one after another, on warm caches."""
+
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from kgneo.cli import screen
+from kgneo.cli.asking import AskingCommand, given, open_graph
+from kgneo.cli.common import ServerChoice, one_line, server_options, warn
+from kgneo.cli.faults import FAILED, WRONG_INPUT
+from kgneo.cli.question_files import read_questions
+from kgneo.errors import InputError, KgneoError
+from kgneo.server.home import default_home
+
+if TYPE_CHECKING:
+    from prompt_toolkit.history import History
+
+    from kgneo.cli.session import Session
+
+
+@click.command("shell", cls=AskingCommand)
+@server_options
+def command(parameters: dict[str, Any], server: ServerChoice, **options: Any) -> None:
+    """Ask questions one after another, and tighten, explain or correct the last answer.
+
+    The options hold for every question until :set changes them. :help lists the shell's commands.
+    """
+    from kgneo.cli.session import Session
+
+    options, code = given(options), 0
+    typing = sys.stdin.isatty() and sys.stdout.isatty()
+    with open_graph(server) as graph, suppress(EOFError):
+        session = Session(graph, parameters, options)
+        for line in _typed(session) if typing else (line for _, line in read_questions("-", None)):
+            try:
+                session.run(line)
+            except KgneoError as error:
+                click.echo(one_line(f"error: {error}"), err=True)
+                code = WRONG_INPUT if isinstance(error, InputError) else FAILED
+            except KeyboardInterrupt:
+                if not typing:
+                    raise
+                click.echo("interrupted", err=True)
+            screen.write([""])
+    if code and not typing:
+        raise click.exceptions.Exit(code)
+
+
+def _typed(session: "Session") -> Iterator[str]:
+    from prompt_toolkit import PromptSession
+    from prompt_toolkit.filters import Condition
+    from prompt_toolkit.key_binding import KeyBindings
+
+    from kgneo.cli.completion import ShellCompleter
+
+    completer, keys = ShellCompleter(session, session.snapshot().catalogue), KeyBindings()
+    prompt: PromptSession[str] = PromptSession(
+        "kgneo> ",
+        multiline=True,
+        prompt_continuation="  ...> ",
+        history=_history(),
+        completer=completer,
+        key_bindings=keys,
+    )
+    finished = Condition(lambda: _is_finished(prompt.default_buffer.text))
+    keys.add("enter", filter=finished)(lambda _: prompt.default_buffer.validate_and_handle())
+    screen.write(["Type a question. Tab completes, :help lists the commands, and Ctrl-D leaves."])
+    while True:
+        try:
+            line = prompt.prompt()
+        except KeyboardInterrupt:
+            continue
+        if line.strip():
+            yield line
+            with suppress(KgneoError):  # The next question will say so, if the server is gone.
+                completer.catalogue = session.snapshot().catalogue
+
+
+def _is_finished(text: str) -> bool:
+    """A question goes on to the next line until it has returned something, or ends in ; or an empty line."""
+    if not re.match(r"\s*match\b", text, re.IGNORECASE) or text.rstrip(" ").endswith((";", "\n")):
+        return True
+    return bool(re.search(r"\breturn\s.*[^\s,]\s*$", text, re.IGNORECASE | re.DOTALL))
+
+
+def _history() -> "History":
+    from prompt_toolkit.history import FileHistory, InMemoryHistory
+
+    path = default_home().expanduser() / "shell-history"
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        path.touch(mode=0o600)
+    except OSError as error:
+        warn(f"the history will not be kept, as {path} cannot be written: {error.strerror}")
+        return InMemoryHistory()
+    return FileHistory(path)

@@ -1,0 +1,62 @@
+"""A graph's schema, and entities that were found, as a person reads them."""
+
+import re
+import shlex
+from collections.abc import Iterator
+
+from kgneo.explore.find import Found
+from kgneo.explore.schema import Schema, Type
+from kgneo.presentation.layout import Look, table
+from kgneo.presentation.text import counted
+
+
+def schema_lines(look: Look, schema: Schema) -> Iterator[str]:
+    if not schema.entities:
+        yield "The graph is empty. `kgneo load FILE` fills it."
+        return
+    yield (
+        f"{counted(schema.entities, 'entity', 'entities')} of {counted(len(schema.types), 'type')}, "
+        f"{counted(schema.edges, 'edge')} of {counted(len(schema.predicates), 'predicate')}"
+    )
+    if schema.types:
+        rows = [[kind.name, f"{kind.count:,}", _attributes(kind)] for kind in schema.types]
+        yield ""
+        yield from table(look, ["type", "entities", "attributes"], rows, {1})
+    if most := max((kind.read for kind in schema.types if kind.read < kind.count), default=0):
+        yield look.styled(f"Attributes are those of the first {most:,} entities of each type.", "dim")
+    if others := set(schema.attributes).difference(*(kind.attributes for kind in schema.types)):
+        yield ""
+        yield look.styled(
+            f"{'Other attributes' if schema.types else 'Attributes'}: {', '.join(sorted(others))}"
+        )
+    if schema.predicates:
+        rows = [[p.name, f"{p.count:,}", ", ".join(p.tails), ", ".join(p.heads)] for p in schema.predicates]
+        yield ""
+        yield from table(look, ["predicate", "edges", "mostly from", "mostly to"], rows, {1})
+    if schema.example:
+        yield ""
+        yield look.styled(f"Try: kgneo query {for_shell(schema.example)}")
+
+
+def found_lines(look: Look, found: Found) -> Iterator[str]:
+    if not found.entities:
+        yield "No entity has a name like that."
+        return
+    rows = [[hit.name, ", ".join(hit.types), f"{hit.edges:,}", hit.anchor or ""] for hit in found.entities]
+    yield from table(look, ["name", "types", "edges", "as an anchor"], rows, {2})
+    if found.more:
+        yield look.styled(f"These are the nearest {len(rows):,}; there are more.", "dim")
+
+
+def for_shell(text: str) -> str:
+    """One word of a shell's command line. Double quotes read better, where nothing acts inside them."""
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'
+
+
+def _attributes(kind: Type) -> str:
+    def share(value: float) -> str:
+        return "" if value == 1 else " (<1%)" if value < 0.01 else f" ({min(value, 0.99):.0%})"
+
+    return (
+        ", ".join(key + share(value) for key, value in kind.attributes.items()) if kind.read else "(not read)"
+    )

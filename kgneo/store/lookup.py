@@ -1,0 +1,76 @@
+"""Names that may be the one a person is looking for, from a full-text index or from a scan."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from kgneo.store.entities import naming_keys
+from kgneo.store.overview import count_entities
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import all_of, statement
+
+Names = list[tuple[int, str]]
+"""Pairs of a node and one of its names."""
+
+MOST_SCANNED = 3_000_000
+MOST_NAMES = 500_000
+_MOST_FROM_AN_INDEX = 2_000
+
+
+@dataclass(frozen=True)
+class NameIndex:
+    name: str
+    complete: bool
+    """Whether it holds every name of every entity that is searched."""
+
+
+def name_keys(snapshot: Snapshot) -> list[str]:
+    attributes = snapshot.catalogue.attributes
+    return naming_keys(attributes) + ["title"] * ("title" in attributes)
+
+
+def name_indexes(snapshot: Snapshot, types: Collection[str]) -> list[NameIndex]:
+    keys, entities = set(name_keys(snapshot)), count_entities(snapshot)
+
+    def everywhere(label: str) -> bool:
+        return label in types or snapshot.entities.count([label]) >= entities
+
+    return [
+        NameIndex(name, keys <= set(properties) and any(map(everywhere, labels)))
+        for name, labels, properties in snapshot.read(statement("lookup/indexes"))
+        if keys & set(properties)
+    ]
+
+
+def search(snapshot: Snapshot, index: NameIndex, types: Collection[str], words: dict[str, int]) -> Names:
+    """Names with any of the words, or its start, or the word with as many typos as it maps to.
+
+    A word is letters and digits in lower case, in which Lucene finds no syntax.
+    """
+    clauses = (f"{word}^4 {word}*" + f" {word}~{typos}" * (typos > 0) for word, typos in words.items())
+    nodes, names = snapshot.read(
+        statement("lookup/search"),
+        index=index.name,
+        search=" ".join(clauses),
+        types=list(types),
+        keys=name_keys(snapshot),
+        hidden=list(snapshot.catalogue.hidden_labels),
+        limit=_MOST_FROM_AN_INDEX,
+    )[0]
+    return list(zip(nodes, names, strict=True))
+
+
+def scan(snapshot: Snapshot, types: Collection[str], pieces: Iterable[str], nameless: bool) -> Names:
+    nodes, names = snapshot.read(
+        statement("lookup/scan", labels=all_of(types)),
+        keys=name_keys(snapshot),
+        pieces=list(pieces),
+        nameless=nameless,
+        hidden=list(snapshot.catalogue.hidden_labels),
+        nodes=MOST_SCANNED,
+        limit=MOST_NAMES,
+    )[0]
+    return list(zip(nodes, names, strict=True))
+
+
+def degrees(snapshot: Snapshot, nodes: Iterable[int]) -> dict[int, int]:
+    return {row[0]: row[1] for row in snapshot.read(statement("lookup/degrees"), nodes=list(nodes))}

@@ -1,0 +1,81 @@
+"""Counts and samples that describe a graph without reading all of it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass, field
+
+from kgneo.errors import ServerError
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import all_of, any_of, statement
+
+
+@dataclass(frozen=True)
+class Counts:
+    nodes: Counter[str] = field(default_factory=Counter)
+    """By label."""
+    edges: Counter[str] = field(default_factory=Counter)
+    tails: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    heads: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    """By predicate, how many of its edges have each label at that end."""
+
+
+@dataclass(frozen=True)
+class KeySample:
+    """Of `entities` read, how many have each key, and the keys whose values are all numbers."""
+
+    entities: int
+    having: dict[str, int]
+    numeric: frozenset[str]
+
+
+def read_counts(snapshot: Snapshot) -> Counts:
+    try:
+        nodes, edges = snapshot.read(statement("overview/counts"))[0]
+    except ServerError:  # Where there are roles, the procedure is for administrators.
+        return count_one_by_one(snapshot)
+    counts = Counts(Counter({entry["label"]: entry["count"] for entry in nodes if "label" in entry}))
+    for entry in edges:
+        if (predicate := entry.get("relationshipType")) is None:
+            continue
+        if "startLabel" in entry:
+            counts.tails[predicate][entry["startLabel"]] = entry["count"]
+        elif "endLabel" in entry:
+            counts.heads[predicate][entry["endLabel"]] = entry["count"]
+        else:
+            counts.edges[predicate] = entry["count"]
+    return counts
+
+
+def count_one_by_one(snapshot: Snapshot) -> Counts:
+    """The counts that any reader may ask for, which leave out the ends of edges."""
+    catalogue = snapshot.catalogue
+    return Counts(
+        Counter({name: snapshot.entities.count([name]) for name in catalogue.types}),
+        Counter({name: snapshot.edge_count(name) for name in catalogue.predicates}),
+    )
+
+
+def count_entities(snapshot: Snapshot) -> int:
+    """The nodes, without those that only keep books."""
+    if not (hidden := snapshot.catalogue.hidden_labels):
+        return snapshot.catalogue.nodes
+    own = snapshot.read(statement("catalogue/count_nodes", labels=any_of(hidden)))[0][0]
+    return snapshot.catalogue.nodes - int(own)
+
+
+def sample_keys(snapshot: Snapshot, types: Collection[str], limit: int) -> KeySample:
+    text, hidden = statement("overview/attributes", labels=all_of(types)), snapshot.catalogue.hidden_labels
+    records = snapshot.read(text, limit=limit, hidden=list(hidden))
+    having = {key: count for key, count, _ in records}
+    return KeySample(
+        having.pop(None, 0),
+        {key: having[key] for key in sorted(having) if not key.startswith("kgneo_")},
+        frozenset(key for key, count, numbers in records if numbers == count),
+    )
+
+
+def popular_heads(snapshot: Snapshot, predicate: str) -> list[tuple[int, list[str]]]:
+    """A few nodes that many edges of the predicate point to, each with the labels of its usual tail."""
+    text = statement("overview/popular_heads", type=any_of([predicate]))
+    records = snapshot.read(text, hidden=list(snapshot.catalogue.hidden_labels))
+    return [(head, labels) for head, labels, _ in records]
