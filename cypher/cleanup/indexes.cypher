@@ -1,0 +1,2 @@
+// kgneo's own indexes.
+SHOW INDEXES YIELD name WHERE name STARTS WITH 'kgneo_'
