@@ -1,5 +1,5 @@
-// End the transactions that one kgneo thread has left running.
-SHOW TRANSACTIONS YIELD transactionId AS running, metaData, currentQuery
-WHERE metaData.kgneo = $owner AND NOT currentQuery STARTS WITH 'SHOW TRANSACTIONS'
+// End the transaction that one interrupted call has left running.
+SHOW TRANSACTIONS YIELD transactionId AS running, metaData
+WHERE metaData.kgneo = $owner
 TERMINATE TRANSACTIONS running YIELD transactionId
 RETURN transactionId
