@@ -34,6 +34,8 @@ def own_environment(tmp_path_factory):
         patch.setenv("KGNEO_HOME", str(home))
         patch.setenv("KGNEO_HEAP", "768m")
         patch.setenv("KGNEO_PAGECACHE", "256m")
+        # Test servers live too briefly for Java's optimising compiler to repay its CPU time.
+        patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
         yield
     LocalServer(home).stop()
 

@@ -40,15 +40,15 @@ def sha256(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def class_path(release: Release, progress: Progress) -> list[Path]:
-    """The release's jars, each checked. Missing and damaged ones are fetched first."""
+def checked_jars(release: Release, progress: Progress) -> Path:
+    """The folder of the release's jars, each checked. Missing and damaged ones are fetched first."""
     folder, jars = cache_folder(release), release.jars()
     library = folder / "lib"
     if _lacking(jars, library):
         library.mkdir(parents=True, exist_ok=True)
         with exclusive(folder / "lock", progress, "another kgneo is downloading Neo4j"):
             _fetch(release, _lacking(jars, library), library, progress)
-    return [library / jar.name for jar in jars]
+    return library
 
 
 def run_maven(version: str, folder: Path, *arguments: str) -> None:

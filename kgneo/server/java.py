@@ -11,7 +11,7 @@ from pathlib import Path
 
 from kgneo.errors import ServerError
 from kgneo.progress import Progress
-from kgneo.server.download import class_path
+from kgneo.server.download import checked_jars
 from kgneo.server.releases import Release
 
 _OPTIONS = (
@@ -58,7 +58,7 @@ def _major_version(executable: Path) -> int:
 def java_command(release: Release, progress: Progress) -> list[str]:
     """The start of a command line that runs a class of `release`, which is fetched if need be."""
     java = choose_java(release)
-    return [str(java.executable), *_OPTIONS, "-cp", os.pathsep.join(map(str, class_path(release, progress)))]
+    return [str(java.executable), *_OPTIONS, "-cp", str(checked_jars(release, progress) / "*")]
 
 
 def spawn(command: Sequence[str], home: Path, log: Path, cwd: Path | None = None) -> subprocess.Popen[bytes]:

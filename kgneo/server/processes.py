@@ -36,10 +36,11 @@ def end(pid: int, patience: float = STOP_SECONDS) -> None:
     """Ask a process to end, kill it after `patience` seconds, and return once its files are closed."""
     with suppress(psutil.NoSuchProcess):
         process = psutil.Process(pid)
-        process.terminate()
+        if patience:
+            process.terminate()
         deadline = time.monotonic() + patience
         # In a container nothing may reap an orphan, so a zombie with no thread left counts as ended.
         while process.status() != psutil.STATUS_ZOMBIE or process.num_threads() > 1:
-            if time.monotonic() > deadline:
+            if time.monotonic() >= deadline:
                 process.kill()
             time.sleep(POLL_SECONDS)

@@ -30,6 +30,8 @@ _SETTINGS = {
     "server.https.enabled": "false",
     "dbms.usage_report.enabled": "false",
     "internal.dbms.dump_diagnostics": "false",
+    # A single server never lags, so a bookmark that it has not reached is from before an import.
+    "db.transaction.bookmark_ready_timeout": "1s",
     # Neo4j's defaults reserve 256 MB of log for each database, and keep two days of it.
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",

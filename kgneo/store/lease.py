@@ -85,6 +85,8 @@ class Lease:
             holder=self._holder,
             milliseconds=round(self._seconds * 1000),
         )
+        if "token" not in lease:  # Its holder deleted the node while we waited for the lock on it.
+            return self._take(heir_to)
         return None if lease["token"] == self._token else dict(lease)
 
 

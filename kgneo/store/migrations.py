@@ -52,7 +52,7 @@ def check_version(database: Database) -> None:
 
 
 def migrate(database: Database, folder: Path | None = None) -> list[Migration]:
-    """Apply the migrations that the history lacks, and return them. With none to apply, nothing is written."""
+    """Apply the migrations that the history lacks, and return them. With none, nothing is written."""
     known = read_migrations(folder)
     if not _pending(database, known):
         return []
