@@ -1,0 +1,42 @@
+# Each target sets up what it needs in .venv, from nothing but Python 3.11 or later.
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
+
+.PHONY: demo test test-latest lint install
+
+demo: $(VENV)/has-embed
+	$(BIN)/kgneo demo
+
+test: $(VENV)/has-all
+	$(BIN)/python -m pytest $(ARGS)
+
+# The same suite on the newest Neo4j. A kept test server would stay on its own release.
+test-latest: $(VENV)/has-all
+	KGNEO_NEO4J=2026.08.1 KGNEO_TEST_HOME= $(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/has-all
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+install: $(VENV)/has-all
+
+$(VENV)/has-embed: pyproject.toml constraints.txt | $(VENV)/has-pip
+	$(INSTALL) '.[embed]'
+	@touch $@
+
+$(VENV)/has-all: pyproject.toml constraints.txt | $(VENV)/has-pip
+	$(INSTALL) '.[embed,plot,dev]'
+	@touch $@ $(VENV)/has-embed
+
+$(VENV)/has-pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \
+	  echo 'error: kgneo needs Python 3.11 or later, and "$(PYTHON)" is not; name one: make PYTHON=python3.12' >&2; \
+	  exit 1; }
+	@$(PYTHON) -m venv $(VENV) || { \
+	  echo 'error: "$(PYTHON) -m venv $(VENV)" failed; on Debian and Ubuntu, install python3-venv' >&2; \
+	  exit 1; }
+	@touch $@

@@ -1,0 +1,44 @@
+# Neo4j, and a kgneo that keeps its embedding current. See docs/server.md.
+services:
+  neo4j:
+    image: neo4j:5.26.30-community
+    environment:
+      NEO4J_AUTH: "neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 characters or more, without a slash}"
+      NEO4J_dbms_usage__report_enabled: "false"
+      NEO4J_server_memory_heap_max__size: "${KGNEO_HEAP:-2g}"
+      NEO4J_server_memory_pagecache_size: "${KGNEO_PAGECACHE:-2g}"
+    ports:
+      - "127.0.0.1:7687:7687"
+      - "127.0.0.1:7474:7474"
+    volumes:
+      - data:/data
+    healthcheck:
+      # cypher-shell takes the password from its environment, which keeps it out of the process list.
+      test: ["CMD-SHELL", "NEO4J_PASSWORD=$${NEO4J_AUTH#*/} cypher-shell --username neo4j 'RETURN 1'"]
+      interval: 20s
+      timeout: 15s
+      retries: 5
+      start_period: 60s
+    stop_grace_period: 2m
+    restart: unless-stopped
+
+  refresher:
+    build:
+      context: ..
+      dockerfile: docker/Dockerfile
+    command: ["refresh", "--every", "6h"]
+    environment:
+      NEO4J_URI: "bolt://neo4j:7687"
+      NEO4J_USERNAME: neo4j
+      NEO4J_PASSWORD: "${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 characters or more, without a slash}"
+    depends_on:
+      neo4j:
+        condition: service_healthy
+    init: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    restart: unless-stopped
+
+volumes:
+  data:
+    name: kgneo-data
