@@ -2,5 +2,5 @@
 UNWIND $nodes AS node
 MATCH (n) WHERE id(n) = node
 WITH n, COUNT { {{edge}} } AS degree WHERE degree > 0
-WITH n, degree ORDER BY n[$key], id(n)
+WITH n, degree ORDER BY coalesce(n.uri, n.id, n.name), id(n)
 RETURN labels(n), collect(id(n)), sum(degree)

@@ -1,9 +1,11 @@
 """The evidence rule: judge a pattern by how well the graph itself bears it out."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
+from kgneo.matching.evidence import NO_STEP
 from kgneo.matching.judgements import End, Judgement
+from kgneo.matching.outcomes import HIT
 from kgneo.matching.patterns import Pattern, format_pattern, reverse
 from kgneo.matching.scoring import DOUBT, SOUND, Ground, Score, Scores, prior, synonym_prior
 from kgneo.matching.stored import containment_of, evidence_for
@@ -48,8 +50,12 @@ class _View:
         catalogue = self.snapshot.catalogue
         similarity = self._similarity(similarities)
         scores = self._scores(self.base, similarity)
-        self._add_synonyms(scores, similarity)
-        scores.add_parts(evidence_for(self.snapshot, self.base).onward.tolist())
+        self._add_strangers(scores, similarity)
+        if container := self._commonest_container(scores):
+            theirs = self._scores(container, {})
+            theirs.add_parts()
+            scores.borrow(theirs)
+        scores.add_parts()
 
         starts = steps_leaving(self.snapshot, self.near.types, {catalogue.step(c[0]) for c in scores.of})
         usable = {scores.base, *map(catalogue.code, starts)}
@@ -63,32 +69,50 @@ class _View:
                 )
 
     def _scores(self, step: Step, similarity: Mapping[int, float]) -> Scores:
-        tallies = Tallies(evidence_for(self.snapshot, step), self.near, self.far)
-        scores = Scores(self.snapshot.catalogue.code(step), tallies, self.hops)
+        evidence, inside = evidence_for(self.snapshot, step), self._inside(step)
+        tallies = Tallies(evidence, self.near, self.far, inside)
+        scores = Scores(self.snapshot.catalogue.code(step), tallies, self.hops, evidence.onward.tolist())
         scores.add_counts()
         # At an end that any node may take, nothing would keep an author's country from being an author.
         scores.add_priors(similarity, continuations=not self.far.is_open)
-        if not self.far.is_open and any(len(codes) > 1 and scores.base in codes for codes in tallies.seen):
-            scores.add_containment(containment_of(self.snapshot))
+        if not self.far.is_open:
+            scores.add_containment(inside)
         return scores
 
-    def _add_synonyms(self, scores: Scores, similarity: Mapping[int, float]) -> None:
-        """Consult the evidence of the predicates that may say the same where the asked one is absent."""
-        catalogue = self.snapshot.catalogue
-        strangers = self._strangers(scores)
-        for code in strangers:
-            scores.offer((code,), Score(similarity.get(code, 0.0), Ground.PRIOR, Tally()))
-        alike = sorted(
-            (code for code in strangers if scores.value((code,)) >= SOUND), key=lambda c: -similarity[c]
+    def _inside(self, step: Step) -> dict[int, Tally]:
+        """The steps that mean containment. They are not looked for unless a path bears the predicate out."""
+        evidence, code = evidence_for(self.snapshot, step), self.snapshot.catalogue.code(step)
+        longer = (evidence.patterns[:, 1] != NO_STEP) & (evidence.patterns == code).any(axis=1)
+        if not evidence.counts[longer, HIT].any():
+            return {}
+        found = containment_of(self.snapshot)
+        counts = zip(found.steps.tolist(), found.hits.tolist(), found.pairs.tolist(), strict=True)
+        return {code: Tally(hits, pairs - hits, witnesses=hits) for code, hits, pairs in counts}
+
+    def _commonest_container(self, scores: Scores) -> Step | None:
+        """If the predicate is a word for "in": the other such word that most often reaches the far end."""
+        inside = self._inside(self.base)
+        if scores.base not in inside:
+            return None
+        words = [(code,) for code in inside if code != scores.base and scores.value((code,)) >= SOUND]
+        best = max(
+            (w for w in words if w in scores.tallies.reaching), key=lambda w: scores.tallies[w], default=None
         )
-        for code in alike[:_SYNONYMS]:
-            theirs = self._scores(catalogue.step(code), similarity)
-            met = theirs.tallies[scores.base,]
-            scores.of[code,] = Score(synonym_prior(similarity[code], met), Ground.PRIOR, met)
-            if scores.value((code,)) >= SOUND:
-                for codes, score in theirs.of.items():
-                    if codes[0] == code and len(codes) > 1:
-                        scores.offer(codes, replace(score, value=min(score.value, scores.value((code,)))))
+        return self.snapshot.catalogue.step(best[0]) if best else None
+
+    def _add_strangers(self, scores: Scores, similarity: Mapping[int, float]) -> None:
+        """A predicate that never meets the asked one, as in merged sources, has only the embedding for it."""
+        strangers = sorted(self._strangers(scores), key=lambda code: -similarity.get(code, 0.0))
+        for place, code in enumerate(strangers):
+            belief, met = similarity.get(code, 0.0), Tally()
+            if belief >= SOUND and place < _SYNONYMS:
+                # A rare predicate can escape the sample of a common one, but not the other way round.
+                theirs = self._scores(self.snapshot.catalogue.step(code), similarity)
+                met = theirs.tallies[scores.base,]
+                scores.offer((code,), Score(synonym_prior(belief, met), Ground.PRIOR, met))
+                scores.borrow(theirs)
+            else:
+                scores.offer((code,), Score(belief, Ground.PRIOR, met))
 
     def _strangers(self, scores: Scores) -> list[int]:
         """The steps that leave the near end's types, but no sampled entity with the asked predicate."""
@@ -121,6 +145,10 @@ class _View:
         tally = score.tally
         if score.ground is Ground.PARTS:
             return "follows from " + " and ".join(format_pattern(self._pattern(part)) for part in score.parts)
+        if score.ground is Ground.SYNONYM:
+            return (
+                f"stands for {format_pattern(self._pattern(score.parts[0]))}, which stands for the predicate"
+            )
         if score.ground is Ground.CONTAINMENT:
             return f"{self.snapshot.catalogue.step(codes[-1]).predicate} means containment all over the graph"
         if score.ground is Ground.PRIOR:

@@ -1,6 +1,6 @@
 """The evidence rule's scores. None depends on tau, so raising tau can only remove patterns.
 
-A pattern gets the best score that one of four grounds gives it. Grounds never add up: a fair
+A pattern gets the best score that any one ground gives it. Grounds never add up: a fair
 similarity and a handful of hits are two weak reasons, not a strong one.
 """
 
@@ -12,9 +12,8 @@ from itertools import pairwise
 from math import prod
 
 from kgneo.errors import InputError
-from kgneo.matching.containment import Containment
 from kgneo.matching.options import MAX_PATTERNS
-from kgneo.matching.tallies import ENOUGH_MISSES, Codes, Tallies, Tally
+from kgneo.matching.tallies import ENOUGH_MISSES, ENOUGH_PAIRS, Codes, Tallies, Tally
 
 DOUBT = 2
 """Misses that every pattern starts with, so that it takes 8 clean hits to score 0.8."""
@@ -28,11 +27,15 @@ SOUND = 0.7
 REFUTED = 4
 """An inferred pattern is dropped where it has this many misses to a hit."""
 
+ODDITY = 0.05
+"""A continuation rarer than this share of the literal edges is a slip in the data, however similar."""
+
 
 class Ground(Enum):
     COUNTS = auto()
     PRIOR = auto()
     CONTAINMENT = auto()
+    SYNONYM = auto()
     PARTS = auto()
 
 
@@ -68,12 +71,15 @@ def synonym_prior(belief: float, tally: Tally) -> float:
 class Scores:
     """The scores of the patterns that may stand for the step `base`, built up ground by ground."""
 
-    def __init__(self, base: int, tallies: Tallies, hops: int) -> None:
-        self.base, self.tallies, self._hops = base, tallies, hops
+    def __init__(self, base: int, tallies: Tallies, hops: int, onward: Collection[int]) -> None:
+        self.base, self.tallies, self._hops, self.onward = base, tallies, hops, set(onward)
         self.of: dict[Codes, Score] = {(base,): Score(1.0, Ground.COUNTS, tallies[base,])}
 
     def offer(self, codes: Codes, score: Score) -> None:
-        if len(codes) <= self._hops and (codes not in self.of or score.value > self.of[codes].value):
+        """Keep the better score. A pattern that walks back through a hub gets none."""
+        if len(codes) > self._hops or any(code % 2 and code not in self.onward for code in codes[1:]):
+            return
+        if codes not in self.of or score.value > self.of[codes].value:
             self.of[codes] = score
 
     def value(self, codes: Codes) -> float:
@@ -88,38 +94,42 @@ class Scores:
             self.offer(codes, Score(max(strict, trusted), Ground.COUNTS, tally))
 
     def add_priors(self, similarity: Mapping[int, float], continuations: bool) -> None:
+        common = ODDITY * self.tallies.pooled((self.base,)).hits
         for codes in self.tallies.seen if similarity else ():
             if len(codes) == 1:
                 tally = self.tallies[codes]
-                value = synonym_prior(prior(codes, similarity), tally)
+                self.offer(codes, Score(synonym_prior(prior(codes, similarity), tally), Ground.PRIOR, tally))
             elif continuations and codes[0] == self.base and codes in self.tallies.reaching:
                 tally = self.tallies[codes]
-                value = by_prior(prior(codes, similarity), tally.hits, tally.misses + tally.open)
-            else:
-                continue
-            if value:
-                self.offer(codes, Score(value, Ground.PRIOR, tally))
+                if tally.hits + tally.silent >= common:
+                    value = by_prior(prior(codes, similarity), tally.hits, tally.misses + tally.open)
+                    self.offer(codes, Score(value, Ground.PRIOR, tally))
 
-    def add_containment(self, containment: Containment) -> None:
+    def add_containment(self, inside: Mapping[int, Tally]) -> None:
         """What lies in a place lies in all that holds the place. And one word for "in" stands for another."""
-        if (self.base,) not in self.tallies.reaching:
-            return
-        counts = zip(
-            containment.steps.tolist(), containment.hits.tolist(), containment.pairs.tolist(), strict=True
+        borne_out = (
+            c for c in self.tallies.borne_out if c[0] == self.base and c[-1] in inside and len(c) > 1
         )
-        inside = {code: Tally(hits, pairs - hits, witnesses=hits) for code, hits, pairs in counts}
+        if all(map(self._refuted, borne_out)) or (self.base,) not in self.tallies.reaching:
+            return  # The predicate is not about places.
         following = {code for codes in self.tallies.seen if codes[0] == self.base for code in codes[1:]}
-        # A predicate whose objects never lie inside each other is not about places.
-        if not any(c[0] == self.base and c[-1] in inside for c in self.tallies.borne_out):
-            return
         for code, tally in inside.items():
-            if code in following and not self._refuted((self.base, code)):
+            if code in following:
                 self.offer((self.base, code), Score(by_counts(tally), Ground.CONTAINMENT, tally))
-            if self.base in inside and (code,) in self.tallies and not self._refuted((code,)):
+            if self.base in inside and (code,) in self.tallies and not self._refuted((code,), ENOUGH_PAIRS):
                 value = min(by_counts(tally), by_counts(inside[self.base]))
                 self.offer((code,), Score(value, Ground.CONTAINMENT, tally))
 
-    def add_parts(self, onward: Collection[int]) -> None:
+    def borrow(self, theirs: "Scores") -> None:
+        """What stands for a synonym stands for the predicate, unless the predicate's own evidence objects."""
+        synonym = (theirs.base,)
+        self.onward |= theirs.onward
+        for codes, score in theirs.of.items():
+            if len(codes) > 1 and theirs.base in codes and score.value >= SOUND and not self._refuted(codes):
+                least = min(score.value, self.value(synonym))
+                self.offer(codes, Score(least, Ground.SYNONYM, score.tally, (synonym,)))
+
+    def add_parts(self) -> None:
         """What means the predicate may stand for it: from builtIn and assembly/country, builtIn/country."""
         frames = {
             c: s.value for c, s in self.of.items() if s.value >= SOUND and self.base in c and len(c) > 1
@@ -130,8 +140,6 @@ class Scores:
             for frame, value in frames.items():
                 for place in (place for place, code in enumerate(frame) if code == self.base):
                     for part in sound[length - len(frame) + 1]:
-                        if place and part[0] % 2 and part[0] not in onward:
-                            continue
                         if place and len(part) > 1 and (frame[place - 1], part[0]) not in meeting:
                             continue
                         codes = frame[:place] + part + frame[place + 1 :]
@@ -144,6 +152,6 @@ class Scores:
                 c for c, s in self.of.items() if len(c) == length and s.value >= SOUND and c != (self.base,)
             ]
 
-    def _refuted(self, codes: Codes) -> bool:
+    def _refuted(self, codes: Codes, least: int = ENOUGH_MISSES) -> bool:
         tally = self.tallies.pooled(codes)
-        return tally.misses >= ENOUGH_MISSES + REFUTED * tally.hits
+        return tally.misses >= least + REFUTED * tally.hits

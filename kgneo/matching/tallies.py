@@ -1,12 +1,15 @@
 """Reads the evidence for one question: each pattern's counts, from the pairs most like the question's."""
 
+from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from kgneo.arrays import Ints, Mask, row_keys
-from kgneo.matching.evidence import HIT, MISS, NO_STEP, WITNESSES, Evidence
+from kgneo.matching.evidence import BESIDE, NO_STEP, WITNESSES, Evidence
 from kgneo.matching.judgements import End
+from kgneo.matching.outcomes import HIT, MISS
 
 Codes = tuple[int, ...]
 """A pattern, as the catalogue's codes of its steps."""
@@ -24,6 +27,7 @@ class Tally(NamedTuple):
     misses: int = 0
     open: int = 0
     silent: int = 0
+    beside: int = 0
     witnesses: int = 0
 
     @property
@@ -34,7 +38,14 @@ class Tally(NamedTuple):
 class Tallies:
     """A pattern is counted on the question's types where that is decisive, and on more types where not."""
 
-    def __init__(self, evidence: Evidence, near: End, far: End) -> None:
+    def __init__(self, evidence: Evidence, near: End, far: End, inside: Collection[int]) -> None:
+        # A town lies inside several things at once, so there it is enough that one of them is a hit.
+        last = evidence.patterns[
+            np.arange(len(evidence.near)), (evidence.patterns != NO_STEP).sum(axis=1) - 1
+        ]
+        excused = np.isin(last, list(inside)) & (evidence.patterns[:, 1] != NO_STEP)
+        evidence = replace(evidence, counts=evidence.counts.copy())
+        evidence.counts[excused, MISS] -= evidence.counts[excused, BESIDE]
         keys = row_keys(list((evidence.patterns + 1).T))
         _, firsts, pattern = np.unique(keys, return_index=True, return_inverse=True)
         at_near = np.array([near.admits(kind) for kind in evidence.kinds], dtype=bool)[evidence.near]

@@ -31,14 +31,14 @@ def pick_subjects(snapshot: Snapshot, step: Step) -> tuple[list[Group], float]:
     edges = snapshot.edge_count(step.predicate)
     if edges <= SORTED:
         text = statement("evidence/subjects", edge=_edge(step))
-        records = snapshot.read(text, key=_key(snapshot))
+        records = snapshot.read(text)
     else:
         text = statement("evidence/subjects_among", edge=_edge(step))
-        records = snapshot.read(text, nodes=spread_nodes(snapshot).tolist(), key=_key(snapshot))
+        records = snapshot.read(text, nodes=spread_nodes(snapshot).tolist())
         if sum(len(record[1]) for record in records) < SUBJECTS // 5:
             ids = _from_range(snapshot.edge_id_range(step.predicate))
             nodes = snapshot.neighbourhoods.probe(ids, step.predicate)[0 if step.forward else 1]
-            records = snapshot.read(text, nodes=distinct(nodes).tolist(), key=_key(snapshot))
+            records = snapshot.read(text, nodes=distinct(nodes).tolist())
         edges = sum(record[2] for record in records)
     groups = [(sorted(record[0]), ints(record[1])) for record in records]
     fan_out = max(1.0, edges / max(1, sum(len(nodes) for _, nodes in groups)))
@@ -58,7 +58,7 @@ def spread_nodes(snapshot: Snapshot) -> Ints:
         if (resources if 2 * resources > catalogue.nodes else catalogue.nodes) > SORTED:
             return _from_range(snapshot.entities.id_range([]))
         text = statement("evidence/all_nodes")
-        nodes = snapshot.read(text, key=_key(snapshot), hidden=list(catalogue.hidden_labels))[0][0]
+        nodes = snapshot.read(text, hidden=list(catalogue.hidden_labels))[0][0]
         return distinct(_some(ints(nodes), SPREAD))
 
     return snapshot.remember("spread nodes", pick)
@@ -89,10 +89,6 @@ def _between(low: str, high: str) -> str:
 
 def _uris_are_indexed(snapshot: Snapshot) -> bool:
     return bool(snapshot.read(statement("evidence/uri_index")))
-
-
-def _key(snapshot: Snapshot) -> str:
-    return next((key for key in ("uri", "id", "name") if key in snapshot.catalogue.attributes), "uri")
 
 
 def _edge(step: Step) -> Cypher:
