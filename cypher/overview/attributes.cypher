@@ -1,6 +1,7 @@
-// For the first entities with a label: how many have each key, and in how many it holds a number.
-// The key null counts the entities themselves.
-MATCH (n{{labels}}) WITH n LIMIT $limit
-WITH n WHERE none(label IN labels(n) WHERE label IN $hidden)
+// For each set of labels among some nodes: how many have each key, and in how many it holds a number.
+// The key null counts the nodes themselves.
+UNWIND $nodes AS node
+MATCH (n) WHERE id(n) = node
+WITH n, labels(n) AS labels WHERE none(label IN labels WHERE label IN $hidden)
 UNWIND [null] + keys(n) AS key
-RETURN key, count(*), count(CASE WHEN n[key] IS :: INTEGER NOT NULL | FLOAT NOT NULL THEN 1 END)
+RETURN labels, key, count(*), count(CASE WHEN n[key] IS :: INTEGER NOT NULL | FLOAT NOT NULL THEN 1 END)

@@ -9,7 +9,7 @@ from kgneo.cli.asking import AskingCommand, given, open_graph
 from kgneo.cli.common import ServerChoice, server_options, warn
 from kgneo.presentation.explanations import explanation_lines
 from kgneo.presentation.exports import json_line
-from kgneo.presentation.text import printable
+from kgneo.presentation.text import printable_cypher
 
 
 @click.command("explain", cls=AskingCommand)
@@ -31,7 +31,7 @@ def command(
     options = given(options)
     with open_graph(server) as graph:
         if cypher:
-            screen.write([printable(graph.cypher(question, parameters, **options), keep="\n")])
+            screen.write([printable_cypher(graph.cypher(question, parameters, **options))])
             return
         explanation = graph.explain(question, parameters, **options)
     screen.write(

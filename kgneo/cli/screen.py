@@ -10,7 +10,6 @@ from itertools import islice
 
 from kgneo.presentation.layout import Look
 from kgneo.presentation.results import pattern_lines, progress_line, result_lines
-from kgneo.presentation.text import printable
 from kgneo.result import Result
 
 INTERRUPTED = "interrupted: this is the best interval so far"
@@ -34,9 +33,12 @@ def write(lines: Iterable[str]) -> None:
 
 def show(result: Result, compare: bool) -> None:
     """Print a result. To `compare` is to add its literal reading and its patterns, which takes more work."""
-    compare = compare and INTERRUPTED not in result.warnings
-    literal = result.literal() if compare and any(map(any, result.intervals)) else None
-    write(result_lines(look(), result, literal))
+    compare, literal = compare and INTERRUPTED not in result.warnings, None
+    try:
+        if compare and any(map(any, result.intervals)):
+            literal = result.literal()
+    finally:  # Whatever stops the comparison, the result itself is not lost.
+        write(result_lines(look(), result, literal))
     if compare:
         write(pattern_lines(look(), result.patterns(), result.exact))
 
@@ -73,7 +75,7 @@ def _status_line() -> Iterator[Callable[[Result], None]]:
     with Live(spinner, console=console, transient=True, redirect_stdout=False, refresh_per_second=10) as live:
 
         def update(result: Result) -> None:
-            spinner.update(text=Text(printable(f"{progress_line(result)}. Ctrl-C stops here.")))
+            spinner.update(text=Text(f"{progress_line(result)}. Ctrl-C stops here."))
             live.refresh()
 
         yield update

@@ -19,7 +19,7 @@ from kgneo.options import Options
 from kgneo.presentation.explanations import explanation_lines
 from kgneo.presentation.layout import table
 from kgneo.presentation.overviews import found_lines, schema_lines
-from kgneo.presentation.text import printable
+from kgneo.presentation.text import printable_cypher
 from kgneo.result import Result
 from kgneo.store.snapshot import Snapshot
 
@@ -94,9 +94,7 @@ class Session:
 
     def cypher(self) -> None:
         last = self._last()
-        screen.write(
-            [printable(self.graph.cypher(last.question, last.parameters, **last.options), keep="\n")]
-        )
+        screen.write([printable_cypher(self.graph.cypher(last.question, last.parameters, **last.options))])
 
     def set(self, setting: str = "") -> None:
         if not setting:

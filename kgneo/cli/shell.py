@@ -64,6 +64,7 @@ def _typed(session: "Session") -> Iterator[str]:
         prompt_continuation="  ...> ",
         history=_history(),
         completer=completer,
+        complete_while_typing=False,
         key_bindings=keys,
     )
     finished = Condition(lambda: _is_finished(prompt.default_buffer.text))

@@ -1,5 +1,6 @@
 """What a graph holds: its types, predicates and attributes, and a question that works on it."""
 
+import random
 from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
@@ -10,12 +11,21 @@ from kgneo.explore.spelling import identifying, spell_name, spell_node
 from kgneo.language import read_question
 from kgneo.store.anchors import find_anchor
 from kgneo.store.catalogue import RESOURCE
-from kgneo.store.overview import Counts, KeySample, count_entities, popular_heads, read_counts, sample_keys
+from kgneo.store.overview import (
+    Counts,
+    KeySample,
+    count_entities,
+    first_nodes,
+    popular_heads,
+    read_counts,
+    sample_keys,
+)
 from kgneo.store.snapshot import Snapshot
 
-# Attributes are in no count store, so they are read from this many entities, shared among the types.
-_READ = 100_000
-_MOST_TYPES_READ = 200
+# Attributes are in no count store, so in a graph of more nodes than this they come from a sample.
+_READ = 50_000
+_LEAST_OF_A_TYPE = 100
+_MOST_TYPES_TOPPED_UP = 200
 _ENDS_NAMED = 3
 _EXAMPLES_TRIED = 8
 
@@ -53,14 +63,12 @@ def read_schema(snapshot: Snapshot) -> Schema:
     counts, catalogue = read_counts(snapshot), snapshot.catalogue
     types = _largest(counts.nodes, set(catalogue.types) - {RESOURCE})
     predicates = _largest(counts.edges, set(catalogue.predicates))
-    each = _READ if catalogue.nodes <= _READ else _READ // min(len(types) + 1, _MOST_TYPES_READ)
-    samples = {name: sample_keys(snapshot, [name], each) for name in types[:_MOST_TYPES_READ]}
-    seen = [sample_keys(snapshot, [], each), *samples.values()]
+    samples = _samples(snapshot, counts, types)
     known = set(types)
     return Schema(
         entities=count_entities(snapshot),
         edges=sum(counts.edges[name] for name in predicates),
-        types=[_type(name, counts.nodes[name], samples.get(name)) for name in types],
+        types=[_type(name, counts.nodes[name], samples[name]) for name in types],
         predicates=[
             Predicate(
                 name,
@@ -70,7 +78,7 @@ def read_schema(snapshot: Snapshot) -> Schema:
             )
             for name in predicates
         ],
-        attributes=sorted({key for sample in seen for key in sample.having}),
+        attributes=sorted({key for sample in samples.values() for key in sample.having}),
         example=_example(snapshot, counts, predicates, samples),
     )
 
@@ -80,21 +88,36 @@ def _largest(counts: Counter[str], among: set[str]) -> list[str]:
     return sorted(names, key=lambda name: (-counts[name], name))
 
 
-def _type(name: str, count: int, sample: KeySample | None) -> Type:
-    if sample is None:
-        return Type(name, count, {}, 0)
-    return Type(name, count, {key: n / sample.entities for key, n in sample.having.items()}, sample.entities)
+def _samples(snapshot: Snapshot, counts: Counts, types: list[str]) -> dict[str | None, KeySample]:
+    """Every node of a small graph. Of a large one, random ids, and the first of each type they miss."""
+    if (nodes := snapshot.catalogue.nodes) <= _READ:
+        return sample_keys(snapshot, first_nodes(snapshot, [], nodes))
+    samples = sample_keys(snapshot, random.Random(0).sample(range(nodes), _READ))
+    wanting = [name for name in types if samples[name].entities < min(counts.nodes[name], _LEAST_OF_A_TYPE)]
+    groups = [[], *([name] for name in wanting[:_MOST_TYPES_TOPPED_UP])]
+    more = sample_keys(
+        snapshot, {n for group in groups for n in first_nodes(snapshot, group, _LEAST_OF_A_TYPE)}
+    )
+    samples.update(
+        {name: more[name] for name in (None, *wanting) if more[name].entities > samples[name].entities}
+    )
+    return samples
+
+
+def _type(name: str, count: int, sample: KeySample) -> Type:
+    shares = {key: sample.having[key] / sample.entities for key in sorted(sample.having)}
+    return Type(name, count, shares, sample.entities)
 
 
 def _example(
-    snapshot: Snapshot, counts: Counts, predicates: list[str], samples: dict[str, KeySample]
+    snapshot: Snapshot, counts: Counts, predicates: list[str], samples: dict[str | None, KeySample]
 ) -> str | None:
     """A count along a common predicate, to an anchor if one can be named."""
     unanchored = None
     for predicate in predicates[:_EXAMPLES_TRIED]:
         for head, labels in popular_heads(snapshot, predicate):
             types = _largest(counts.nodes, set(labels) - {RESOURCE})[-1:]
-            returned = "count(x)" + _average(samples.get(types[0]) if types else None)
+            returned = "count(x)" + _average(samples[types[0]] if types else KeySample())
             start = f"MATCH {spell_node('x', types)}-[:{spell_name(predicate)}]->"
             if not _is_usable(plain := f"{start}() RETURN {returned}"):
                 continue
@@ -104,11 +127,10 @@ def _example(
     return unanchored
 
 
-def _average(sample: KeySample | None) -> str:
-    keys = (
-        [key for key in sample.having if key in sample.numeric and key[-2:].lower() != "id"] if sample else []
-    )
-    return f", avg(x.{spell_name(max(keys, key=sample.having.__getitem__))})" if sample and keys else ""
+def _average(sample: KeySample) -> str:
+    """The mean of the commonest attribute that holds only numbers, and is no id."""
+    keys = [key for key, n in sample.having.items() if sample.numbers[key] == n and key[-2:].lower() != "id"]
+    return f", avg(x.{spell_name(max(sorted(keys), key=sample.having.__getitem__))})" if keys else ""
 
 
 def _anchor(snapshot: Snapshot, node: int) -> str | None:

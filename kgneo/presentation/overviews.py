@@ -22,8 +22,8 @@ def schema_lines(look: Look, schema: Schema) -> Iterator[str]:
         rows = [[kind.name, f"{kind.count:,}", _attributes(kind)] for kind in schema.types]
         yield ""
         yield from table(look, ["type", "entities", "attributes"], rows, {1})
-    if most := max((kind.read for kind in schema.types if kind.read < kind.count), default=0):
-        yield look.styled(f"Attributes are those of the first {most:,} entities of each type.", "dim")
+    if any(kind.read < kind.count for kind in schema.types):
+        yield look.styled("Attributes come from a sample of each type, so a rare one may be missing.", "dim")
     if others := set(schema.attributes).difference(*(kind.attributes for kind in schema.types)):
         yield ""
         yield look.styled(

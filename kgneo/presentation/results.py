@@ -6,7 +6,7 @@ from typing import Any
 from kgneo.digits import format_cell, format_count, format_value, is_number
 from kgneo.explanation import EdgeReport
 from kgneo.presentation.layout import Look, indented, table
-from kgneo.presentation.text import counted
+from kgneo.presentation.text import counted, printable
 from kgneo.result import Result
 
 _PATTERNS_SHOWN = 5
@@ -58,7 +58,7 @@ def progress_line(result: Result) -> str:
     margin, name, text = max(cells, key=lambda cell: cell[0])
     relative = f" (± {margin:.1%})" if margin > 0 else ""
     among = "" if is_total(result) else f", the widest in {counted(len(result.rows), 'group')}"
-    return f"{counted(result.draws, 'draw')}: {name} {text}{relative}{among}"
+    return printable(f"{counted(result.draws, 'draw')}: {name} {text}{relative}{among}")
 
 
 def pattern_lines(look: Look, edges: Sequence[EdgeReport], exact: bool) -> Iterator[str]:

@@ -11,5 +11,10 @@ def printable(text: str, keep: str = "") -> str:
     return _ACTIVE.sub(lambda found: found[0] if found[0] in keep else ascii(found[0])[1:-1], text)
 
 
+def printable_cypher(statement: str) -> str:
+    """The same for a statement, by the escape that Neo4j reads back as the character."""
+    return _ACTIVE.sub(lambda found: "\n" if found[0] == "\n" else f"\\u{ord(found[0]):04x}", statement)
+
+
 def counted(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"

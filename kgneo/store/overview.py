@@ -19,13 +19,13 @@ class Counts:
     """By predicate, how many of its edges have each label at that end."""
 
 
-@dataclass(frozen=True)
+@dataclass
 class KeySample:
-    """Of `entities` read, how many have each key, and the keys whose values are all numbers."""
+    """Of the `entities` that were read, how many have each key, and in how many it holds a number."""
 
-    entities: int
-    having: dict[str, int]
-    numeric: frozenset[str]
+    entities: int = 0
+    having: Counter[str] = field(default_factory=Counter)
+    numbers: Counter[str] = field(default_factory=Counter)
 
 
 def read_counts(snapshot: Snapshot) -> Counts:
@@ -63,15 +63,23 @@ def count_entities(snapshot: Snapshot) -> int:
     return snapshot.catalogue.nodes - int(own)
 
 
-def sample_keys(snapshot: Snapshot, types: Collection[str], limit: int) -> KeySample:
-    text, hidden = statement("overview/attributes", labels=all_of(types)), snapshot.catalogue.hidden_labels
-    records = snapshot.read(text, limit=limit, hidden=list(hidden))
-    having = {key: count for key, count, _ in records}
-    return KeySample(
-        having.pop(None, 0),
-        {key: having[key] for key in sorted(having) if not key.startswith("kgneo_")},
-        frozenset(key for key, count, numbers in records if numbers == count),
-    )
+def first_nodes(snapshot: Snapshot, types: Collection[str], limit: int) -> list[int]:
+    return list(snapshot.read(statement("overview/first_nodes", labels=all_of(types)), limit=limit)[0][0])
+
+
+def sample_keys(snapshot: Snapshot, nodes: Collection[int]) -> defaultdict[str | None, KeySample]:
+    """By label, and under None for all of the nodes. An id that no entity has is passed over."""
+    samples: defaultdict[str | None, KeySample] = defaultdict(KeySample)
+    hidden = list(snapshot.catalogue.hidden_labels)
+    records = snapshot.read(statement("overview/attributes"), nodes=sorted(nodes), hidden=hidden)
+    for labels, key, count, numbers in records:
+        for sample in (samples[label] for label in (None, *labels)):
+            if key is None:
+                sample.entities += count
+            elif not key.startswith("kgneo_"):
+                sample.having[key] += count
+                sample.numbers[key] += numbers
+    return samples
 
 
 def popular_heads(snapshot: Snapshot, predicate: str) -> list[tuple[int, list[str]]]:
