@@ -40,10 +40,10 @@ class Import:
                 raise InputError("the offline importer needs an empty database; load again to add over Bolt")
             self._schema = schema.definitions(database)
 
-    def log_sizes(self) -> dict[str, int]:
-        """Sizes of the transaction log's files, which change with every write and with nothing else."""
+    def log_state(self) -> dict[str, tuple[int, int]]:
+        """Changes with every write, but not with a read or a stop. Neo4j may fix a log's size in advance."""
         files = (self._home.data / "transactions" / "neo4j").glob("neostore.transaction.db.*")
-        return {file.name: file.stat().st_size for file in files}
+        return {file.name: (file.stat().st_size, file.stat().st_mtime_ns) for file in files}
 
     def build(self, release: Release, arguments: Sequence[str], progress: Progress) -> None:
         self.discard()

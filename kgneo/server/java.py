@@ -7,6 +7,7 @@ import subprocess
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 
 from kgneo.errors import ServerError
@@ -81,5 +82,6 @@ def complaint(log: Path) -> str:
     lines = [line.strip() for line in log.read_text("utf-8", "replace").splitlines() if line.strip()]
     causes = [line for line in lines if line.startswith("Caused by:")]
     errors = [line for line in lines if re.search("error|exception|invalid|fail", line, re.IGNORECASE)]
-    line = (causes[-1:] or errors[:1] or lines[-1:] or ["it said nothing"])[0]
+    headed = [after for line, after in pairwise(lines) if line == "Command Failed"]
+    line = (headed or causes[-1:] or errors[:1] or lines[-1:] or ["it said nothing"])[0]
     return re.sub(r"^(Caused by: ?)?([\w$]+\.)+[\w$]+: ", "", line)[:300].rstrip(".")

@@ -91,11 +91,11 @@ class LocalServer:
                 staged.require_empty(address)
                 staged.build(self._release(), arguments, progress)
                 for _ in range(3):
-                    written = staged.log_sizes()
+                    written = staged.log_state()
                     staged.require_empty(address)
                     self._end_server()
                     # A write may have come between the check and the stop. Then look again.
-                    untouched = staged.log_sizes() == written
+                    untouched = staged.log_state() == written
                     if untouched:
                         staged.commit()
                     address = self._start(progress)

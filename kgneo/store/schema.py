@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
+from neo4j import exceptions
+
 from kgneo.errors import ServerError
 from kgneo.store.database import Database
 from kgneo.store.statements import Cypher, statement
@@ -27,14 +29,21 @@ def definitions(database: Database) -> dict[str, str]:
 
 
 def restore(database: Database, wanted: Mapping[str, str]) -> Iterator[str]:
-    """Create those of `wanted` that are missing. Yield a message for each that the data contradicts."""
+    """Create those of `wanted` that are missing. Yield a message for each that the data does not allow."""
     present = definitions(database)
     for name, text in wanted.items():
-        if name not in present:
-            try:
-                database.write(Cypher(text))
-            except ServerError as error:
-                if "ConstraintCreationFailed" not in str(error):
-                    raise
-                yield f'The constraint "{name}" is gone, because the imported data breaks it: {text}'
-    database.read(statement("server/await_indexes"), seconds=int(database.timeout))
+        if name not in present and _refusal(database, Cypher(text)):
+            yield f'"{name}" is gone, because the imported data does not allow it: {text}'
+    if refusal := _refusal(database, statement("server/await_indexes"), seconds=int(database.timeout)):
+        yield f"An index could not be built, and SHOW INDEXES says why. {refusal[:200]}"
+
+
+def _refusal(database: Database, text: Cypher, **parameters: int) -> str | None:
+    """Run a statement. Return an error that trying again would not cure, and raise any other."""
+    try:
+        database.write(text, **parameters)
+    except ServerError as error:
+        if not isinstance(error.__cause__, exceptions.ClientError | exceptions.DatabaseError):
+            raise
+        return str(error)
+    return None
