@@ -10,13 +10,14 @@ _OTHERS = (
     *("cp932", "gb18030", "cp950", "cp949", "mac_roman", "cp850"),
 )
 _SAMPLE_WORDS = 2000
-_WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-_INSIDE_WORDS = "’‘´–—…·×\xa0\xad"
+# In the East Asian code pages, a character's second byte may be one of the marks between the letters.
+_WORD = re.compile(rb"(?:[A-Za-z\x80-\xff]|(?<=[\x80-\xff])[@\[-`{-~])+")
+_INSIDE_WORDS = "@[\\]^_`{|}~’‘\xb4–—…·×\xa0\xad"
 _AROUND_WORDS = _INSIDE_WORDS + "€£¥¢°±²³µ½¼¾©®™§«»“”„•¿¡ºª‰№"
 
 
 def likely_code_pages(data: bytes) -> list[str]:
-    """The code pages that `data` may be in, likeliest first. Just one, if it is clear.
+    """The encodings that `data`, which is not valid UTF-8, may be in. Just one, if it is clear.
 
     Statistical detectors fail on the few accented words of a typical table, so the Western code page
     is taken whenever it spells plausible words, and the detector only chooses among the others.
@@ -25,7 +26,7 @@ def likely_code_pages(data: bytes) -> list[str]:
     words = [word for line in lines for word in _WORD.findall(line) if not word.isascii()]
     words = list(dict.fromkeys(words))[:_SAMPLE_WORDS]
     if _partly_utf8(words):
-        return []
+        return ["utf-8"]
     if _spells_words(words, WESTERN):
         return [WESTERN]
 
@@ -57,14 +58,14 @@ def _spells_words(words: list[bytes], page: str) -> bool:
 
 
 def _is_word(text: str) -> bool:
-    for word in re.split(f"[{_INSIDE_WORDS}]", text.strip(_AROUND_WORDS)):
+    for word in re.split(f"[{re.escape(_INSIDE_WORDS)}]", text.strip(_AROUND_WORDS)):
         word = word.strip(_AROUND_WORDS)
         if word.isascii():
             continue
         scripts = {unicodedata.name(letter, "?").split()[0] for letter in word}
         if scripts <= {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA", "HANGUL", "IDEOGRAPHIC"}:
             continue
-        if len(scripts) > 1 or not word.isalpha():
+        if len(scripts) > 1 or not word.isalpha() or "ƒ" in word:
             return False
         if scripts == {"LATIN"} and len(word) > 2 and not re.search("[A-Za-z]", word):
             return False

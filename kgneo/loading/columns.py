@@ -1,6 +1,8 @@
 """Small operations on Arrow columns."""
 
+import unicodedata
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -74,6 +76,14 @@ def changed_where(column: Array, wanted: Mask, change: Callable[[Array], Array])
     if not wanted.any():
         return column
     return pc.replace_with_mask(column, pa.array(wanted), change(column.filter(wanted)))
+
+
+def composed(column: Array) -> Array:
+    """Accents joined to their letters (NFC), as keyboards type them and macOS does not always save them."""
+    accented = as_mask(pc.invert(pc.string_is_ascii(column)))
+    return changed_where(
+        column, accented, lambda some: each_distinct(some, partial(unicodedata.normalize, "NFC"))
+    )
 
 
 def scattered(values: Array, places: Ints, length: int) -> Array:

@@ -10,7 +10,7 @@ from kgneo.errors import InputError
 from kgneo.loading.facts import Facts
 from kgneo.loading.rdf.documents import read_document
 from kgneo.loading.rdf.lines import read_lines
-from kgneo.loading.source import Source
+from kgneo.loading.source import PARQUET_MARK, Source
 from kgneo.loading.summary import shown
 from kgneo.loading.tables.delimited import read_delimited
 from kgneo.loading.tables.headless import headless_table
@@ -30,18 +30,31 @@ _DOCUMENTS = {
 _LAYOUTS = {Layout.NEO4J: neo4j_table, Layout.EDGES: edge_table, Layout.NODES: node_table}
 
 _SUFFIXES = {
-    **{".nt": "ntriples", ".ntriples": "ntriples", ".nq": "nquads", ".nquads": "nquads"},
-    **{".ttl": "turtle", ".turtle": "turtle", ".n3": "turtle", ".trig": "trig"},
-    **{".rdf": "rdfxml", ".owl": "rdfxml", ".xml": "rdfxml", ".jsonld": "jsonld", ".json": "jsonld"},
-    **{".parquet": "parquet", ".pq": "parquet"},
+    ".nt": "ntriples",
+    ".ntriples": "ntriples",
+    ".nq": "nquads",
+    ".nquads": "nquads",
+    ".ttl": "turtle",
+    ".turtle": "turtle",
+    ".n3": "turtle",
+    ".trig": "trig",
+    ".rdf": "rdfxml",
+    ".owl": "rdfxml",
+    ".xml": "rdfxml",
+    ".jsonld": "jsonld",
+    ".json": "jsonld",
+    ".parquet": "parquet",
+    ".pq": "parquet",
 }
 _COMMENTS = re.compile(r"(?:\s++|#.*+)*+")
-_STARTS = {
-    "rdfxml": re.compile(r"<\?xml|<!DOCTYPE|<!--|<[\w:.-]+\s[^>]*xmlns"),
-    "jsonld": re.compile(r'\{\s*"|\[\s*\{'),
-    "trig": re.compile(r"@prefix\s|@base\s|(?i:prefix\s+[\w.-]*:\s*<|base\s*<)"),
-    "nquads": re.compile(r"(?:<[^<>\s]+>|_:\S+)\s*<[^<>\s]+>.*\.\s*(?:#.*)?$", re.MULTILINE),
-}
+_NODE = r"(?:<[^<>\s]+>|_:\S+)"
+_STARTS = (
+    ("rdfxml", re.compile(r"<\?xml|<!DOCTYPE|<!--|<[\w:.-]+\s[^>]*xmlns")),
+    ("jsonld", re.compile(r'\{\s*"|\[\s*\{')),
+    ("trig", re.compile(r"@prefix\s|@base\s|(?i:prefix\s+[\w.-]*:\s*<|base\s*<)")),
+    ("trig", re.compile(rf"{_NODE}[ \n]\s*(?:a\s|\{{|{_NODE}.*[;,] *$)", re.MULTILINE)),
+    ("nquads", re.compile(rf"{_NODE}\s*{_NODE}.*\.\s*(?:#.*)?$", re.MULTILINE)),
+)
 # Where the content shows the first of a pair and the name says the second, both are right.
 _NARROWER = {("trig", "turtle"), *(("nquads", name) for name in ("ntriples", "turtle", "trig"))}
 
@@ -65,7 +78,7 @@ def read_file(source: Source, header_line: bytes = b"") -> Iterable[Facts]:
 def _format_of(source: Source, head: bytes) -> str | None:
     """None for a text table, whose reader tells the rest."""
     named = _SUFFIXES.get(PurePath(source.plain_name).suffix.lower())
-    if head.startswith(b"PAR1"):
+    if head.startswith(PARQUET_MARK):
         return "parquet"
     start = source.opening()
     start = start[found.end() :] if (found := _COMMENTS.match(start)) else start
@@ -73,7 +86,7 @@ def _format_of(source: Source, head: bytes) -> str | None:
         raise InputError(f"{source.name} is a web page; download the data itself")
     if start.startswith("version https://git-lfs"):
         raise InputError(f"{source.name} is a Git LFS pointer; fetch the data with `git lfs pull`")
-    seen = next((format for format, pattern in _STARTS.items() if pattern.match(start)), None)
+    seen = next((format for format, pattern in _STARTS if pattern.match(start)), None)
     return named if seen is None or (seen, named) in _NARROWER else seen
 
 

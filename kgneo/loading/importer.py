@@ -50,7 +50,7 @@ def write_files(
     entities = len(graph.uris)
     with progress.task("Preparing the import", entities + graph.edge_count) as advance:
         for start in range(0, entities, ENTITIES_A_FILE):
-            table = _entity_table(graph, start, min(start + ENTITIES_A_FILE, entities), left_over)
+            table = entity_table(graph, start, min(start + ENTITIES_A_FILE, entities), left_over)
             csv.write_csv(table, path := folder / f"entities{start}.csv")
             arguments.append(f"--nodes=Resource={path}")
             advance(len(table))
@@ -67,7 +67,8 @@ def write_files(
     return ImportFiles(arguments, tuple(left_over))
 
 
-def _entity_table(graph: StagedGraph, start: int, stop: int, left_over: list[Property]) -> pa.Table:
+def entity_table(graph: StagedGraph, start: int, stop: int, left_over: list[Property]) -> pa.Table:
+    """One import file's rows. What they cannot carry is added to `left_over`."""
     columns = {
         ":ID": np.arange(start, stop),
         ":LABEL": pc.binary_join(graph.types[start:stop], text(_SEPARATOR)),

@@ -1,12 +1,14 @@
 """One load from end to end: read, stage, choose a writer, write."""
 
 import shutil
+import tempfile
 import time
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Any
 
+import pyarrow as pa
 from filelock import FileLock
 
 from kgneo.errors import InputError, ServerError
@@ -47,7 +49,7 @@ def load(
     """
     started = time.monotonic()
     chosen = LoadOptions(**options)
-    oddities = Oddities(chosen.skip_bad)
+    oddities = Oddities()
     check_version(database)
     if chosen.writer == "importer" and (local is None or holds_user_data(database)):
         raise InputError(
@@ -60,6 +62,7 @@ def load(
         vocabulary = Vocabulary({} if empty else loads.known_terms(database), oddities)
         with progress.task("Arranging"):
             graph = stage(read.facts, vocabulary, chosen.language, oddities)
+            read.facts.clear()
         if empty:
             loads.forget_finished(database)
         _warn_of_blank_nodes(read, database, oddities)
@@ -130,18 +133,22 @@ def _import(
     """The files are marked unfinished in the old database and in the new, so a kill shows at any moment."""
     with _scratch(local.home / "loading") as folder:
         files = importer.write_files(graph, loads.unfinished_import_rows(database), folder, progress)
+        pa.default_memory_pool().release_unused()  # The importer needs the memory more.
         local.bulk_import(files.arguments, progress)
     address = local.start(progress)
     # Indexing a large graph takes longer than any one transaction should.
-    with Database.open(address.uri, address.auth, address.database, timeout=_PATIENCE_SECONDS) as imported:
+    with (
+        Database.open(address.uri, address.auth, address.database, timeout=_PATIENCE_SECONDS) as imported,
+        _turn(imported, progress),
+    ):
+        loads.add_terms(imported, vocabulary.added)
         with progress.task("Building indexes"):
+            writing.index_entities(imported)
+        bolt.write_properties(graph.uris, files.left_over, imported, progress)
+        with progress.task("Building indexes"):
+            writing.await_name_index(imported)
             migrate(imported)
-        with _turn(imported, progress):
-            loads.add_terms(imported, vocabulary.added)
-            bolt.write_properties(graph.uris, files.left_over, imported, progress)
-            with progress.task("Building indexes"):
-                writing.await_name_index(imported)
-            loads.finish_load(imported, read.files)
+        loads.finish_load(imported, read.files)
 
 
 @contextmanager
@@ -149,12 +156,15 @@ def _scratch(folder: Path) -> Iterator[Path]:
     """An empty folder of a fixed name, so that the next load clears away what a killed one left."""
     with FileLock(folder.with_suffix(".lock")):
         try:
-            shutil.rmtree(folder, ignore_errors=True)
-            folder.mkdir()
+            # The importer's command line has no way to quote these in a path.
+            if {",", "="} & set(str(folder)):
+                folder = Path(tempfile.mkdtemp(prefix="kgneo-"))
+            else:
+                shutil.rmtree(folder, ignore_errors=True)
+                folder.mkdir()
             yield folder
         except OSError as error:
-            raise ServerError(
-                f"cannot write the import's files in {folder}: {error.strerror or error}"
-            ) from error
+            reason = error.strerror or error
+            raise ServerError(f"cannot write the import's files in {folder}: {reason}") from error
         finally:
             shutil.rmtree(folder, ignore_errors=True)

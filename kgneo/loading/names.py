@@ -9,7 +9,7 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from kgneo.loading.columns import Array, as_mask, changed_where, each_distinct, matching, only
+from kgneo.loading.columns import Array, as_mask, changed_where, composed, each_distinct, matching, only
 from kgneo.loading.facts import RDFS
 from kgneo.loading.terms import percent_decoded, split_term
 
@@ -56,7 +56,7 @@ def _last_parts(iris: Array) -> Array:
     parts = changed_where(parts, without_path, lambda urns: _after_last(urns, ":"))
     parts = _after_last(_after_last(parts, "/"), "#")
     encoded = as_mask(pc.match_substring(parts, "%"))
-    return changed_where(parts, encoded, lambda some: each_distinct(some, percent_decoded))
+    return composed(changed_where(parts, encoded, lambda some: each_distinct(some, percent_decoded)))
 
 
 def _after_last(column: Array, mark: str) -> Array:

@@ -5,7 +5,9 @@ import gzip
 import hashlib
 import io
 import lzma
+import re
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -13,10 +15,11 @@ from typing import Any
 from kgneo.errors import InputError
 from kgneo.loading.options import LoadOptions
 from kgneo.loading.summary import Oddities
-from kgneo.loading.text import marked_encoding, utf8_blocks
+from kgneo.loading.text import LONGEST_DOCUMENT_LINE, marked_encoding, utf8_blocks
 
 BLOCK_BYTES = 8 * 2**20
 MAX_LINE_BYTES = 16 * 2**20
+PARQUET_MARK = b"PAR1"
 
 _OPENING_BYTES = 2**16
 _COMPRESSED_SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")
@@ -49,13 +52,14 @@ class Source:
         self.has_blank_nodes = False
         self._advance = advance
         self._bytes_read = 0
+        self._bad_lines: set[int] = set()
         self._digest: str | None = None
 
     @property
     def plain_name(self) -> str:
         """The file's name without its folder and the suffix of its compression."""
         name = self.path.stem if self.path.suffix.lower() in _COMPRESSED_SUFFIXES else self.path.name
-        return name.encode(errors="replace").decode()
+        return one_line_name(name)
 
     def head(self, size: int = 4096) -> bytes:
         """The first bytes, decompressed."""
@@ -85,37 +89,52 @@ class Source:
             reason = getattr(error, "strerror", None) or f"it is damaged or cut short ({error})"
             raise InputError(f"cannot read {self.name}: {reason}") from error
 
-    def blocks(self, longest_line: int = MAX_LINE_BYTES) -> Iterator[bytes]:
-        """The text as UTF-8, in blocks of whole lines."""
+    def blocks(self, by_line: bool) -> Iterator[bytes]:
+        """The text as UTF-8, in blocks of whole lines. `by_line` says that each line stands alone."""
         digest = hashlib.sha256()
         for block in utf8_blocks(
-            self.chunks(), self.name, self.options.encoding, self._guessed, longest_line
+            self.chunks(),
+            self.name,
+            self.options.encoding,
+            longest_line=MAX_LINE_BYTES if by_line else LONGEST_DOCUMENT_LINE,
+            on_guess=self._guessed,
+            on_bad_line=self.bad_line if by_line else None,
         ):
             digest.update(block)
             yield block
         self._digest = digest.hexdigest()
 
-    def digest(self) -> str:
+    def digest(self, by_line: bool = False) -> str:
         """Identifies the content: the same whatever the file's compression, encoding and line ends."""
-        if self._digest is None and self.head().startswith(b"PAR1"):
+        if self._digest is None and self.head().startswith(PARQUET_MARK):
             digest = hashlib.sha256()
             for chunk in self.chunks():
                 digest.update(chunk)
             self._digest = digest.hexdigest()
         if self._digest is None:
-            for _ in self.blocks(longest_line=2**30):
-                pass
-        assert self._digest is not None
-        return self._digest
+            deque(self.blocks(by_line), maxlen=0)
+        return str(self._digest)
 
-    def bad_line(self, line: int, problem: str) -> None:
-        self.oddities.bad_line(self.name, line, problem)
+    def bad_line(self, line: int, problem: str, unit: str = "line") -> None:
+        """Refuse the load, or with --skip-bad note, once, that the reader goes on without the line."""
+        if not self.options.skip_bad:
+            raise InputError(
+                f"{self.name}, {unit} {line}: {problem}; mend it, or load the rest with --skip-bad"
+            )
+        if line not in self._bad_lines:
+            self._bad_lines.add(line)
+            self.oddities.skip(f"{self.name}, {unit} {line}: {problem}")
 
     def note(self, message: str) -> None:
         self.oddities.note(f"{self.name}: {message}")
 
     def _guessed(self, encoding: str) -> None:
         self.note(f"not UTF-8, so it was read as {encoding}; if names look wrong, use --encoding")
+
+
+def one_line_name(path: str) -> str:
+    """A file's name or path, which may hold any bytes, as text that the database can store."""
+    return re.sub(r"[\0-\x1f]", "?", path.encode(errors="replace").decode())
 
 
 class Stream(io.RawIOBase):

@@ -53,6 +53,7 @@ def stage(facts: list[Facts], vocabulary: Vocabulary, language: str, oddities: O
         return [_Part(each, its, some.replaces) for some, its in pairs for each in getattr(some, field)]
 
     types = _types(parts("types"), len(uris), vocabulary)
+    _report_loose_ends(facts, numbers, uris, oddities)
     order = _order_by_types(types)
     places = np.empty_like(order)
     places[order] = np.arange(len(order))
@@ -76,6 +77,16 @@ def _number_entities(facts: list[Facts]) -> tuple[Array, list[Ints]]:
     numbers = joined(as_ints(chunk.indices) for chunk in coded.chunks)
     uris = coded.chunks[-1].dictionary if coded.num_chunks else texts([])
     return uris, np.split(numbers, np.cumsum(sizes)[:-1]) if facts else []
+
+
+def _report_loose_ends(facts: list[Facts], numbers: list[Ints], uris: Array, oddities: Oddities) -> None:
+    """Beside a node table, an id that only edge tables have is often a misspelt one."""
+    in_nodes, in_edges = np.zeros((2, len(uris)), dtype=bool)
+    for some, its in zip(facts, numbers, strict=True):
+        (in_nodes if some.replaces else in_edges)[its] = True
+    if in_nodes.any() and (loose := in_edges & ~in_nodes).any():
+        example = shown(uris[int(loose.argmax())].as_py())
+        oddities.count("entities that no node table of this load has", int(loose.sum()), example)
 
 
 def _terms(parts: Sequence[_Part]) -> tuple[Array, Ints]:

@@ -3,8 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from kgneo.errors import InputError
-
 _SKIPS_SHOWN = 10
 
 
@@ -28,10 +26,9 @@ class LoadSummary:
 
 
 class Oddities:
-    """Collects a load's warnings, and decides whether bad input ends it."""
+    """Collects a load's warnings."""
 
-    def __init__(self, skip_bad: bool = False) -> None:
-        self.skip_bad = skip_bad
+    def __init__(self) -> None:
         self.skipped = 0
         self._notes: dict[str, None] = {}
         self._counts: Counter[str] = Counter()
@@ -44,12 +41,6 @@ class Oddities:
         """Add to a kind of oddity that is reported once, with its total and its first example."""
         self._counts[what] += number
         self._examples.setdefault(what, example)
-
-    def bad_line(self, file: str, line: int, problem: str, unit: str = "line") -> None:
-        """Refuse the load, or with --skip-bad note that the reader goes on without the line."""
-        if not self.skip_bad:
-            raise InputError(f"{file}, {unit} {line}: {problem}; mend it, or load the rest with --skip-bad")
-        self.skip(f"{file}, {unit} {line}: {problem}")
 
     def skip(self, what: str) -> None:
         self.skipped += 1

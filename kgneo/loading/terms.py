@@ -1,7 +1,9 @@
 """The names that types, predicates and attributes go by in the graph."""
 
 import re
-from collections.abc import Mapping
+import unicodedata
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import count
 from urllib.parse import unquote
 
@@ -77,7 +79,18 @@ class Vocabulary:
             names[term] = name
             self.added.append((role, term, name))
         self._report(role, {term: names[term] for term in sorted(uses)})
+        self._report_look_alikes(role, names, new)
         return {term: names[term] for term in uses}
+
+    def _report_look_alikes(self, role: str, names: Mapping[str, str], new: Sequence[str]) -> None:
+        """ "Car" and "CAR" in tables are more likely a slip than two types, but only the user knows."""
+        spellings: dict[str, set[str]] = defaultdict(set)
+        for name in names.values():
+            spellings[_folded(name)].add(name)
+        for name in sorted({names[term] for term in new if not split_term(term)[0]}):
+            if len(alike := spellings.pop(_folded(name), set())) > 1:
+                example = " and ".join(map(shown, sorted(alike)))
+                self._oddities.count(f"{role}s that are spelled almost alike, and stay distinct", 1, example)
 
     def _report(self, role: str, names: Mapping[str, str]) -> None:
         renamed = [(term, name) for term, name in names.items() if name != split_term(term)[1]]
@@ -89,6 +102,10 @@ class Vocabulary:
             self._oddities.note(
                 f"{len(renamed) - 10:,} more {role}s are renamed; `kgneo schema` lists them all"
             )
+
+
+def _folded(name: str) -> str:
+    return re.sub(r"[\s._-]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _check_name(role: str, name: str) -> None:

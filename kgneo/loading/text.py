@@ -3,11 +3,15 @@
 import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
-from itertools import chain
+from itertools import chain, pairwise
 from pathlib import Path
 
 from kgneo.errors import InputError
 
+# A minified document is one line.
+LONGEST_DOCUMENT_LINE = 2**30
+
+_CONTROLS = re.compile(rb"[\x02-\x08\x0e-\x19]")
 # UTF-32 LE comes first because its mark starts with that of UTF-16 LE.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -32,13 +36,16 @@ def utf8_blocks(
     chunks: Iterable[bytes],
     name: str,
     encoding: str | None = None,
+    *,
+    longest_line: int = LONGEST_DOCUMENT_LINE,
     on_guess: Callable[[str], None] = lambda encoding: None,
-    longest_line: int = 2**30,
+    on_bad_line: Callable[[int, str], None] | None = None,
 ) -> Iterator[bytes]:
     """Turn a file's bytes into blocks of whole lines: valid UTF-8, with "\\n" for every line end.
 
     What the file marks beats `encoding`. With neither, the file is UTF-8 if it can be, and else in
-    the code page that makes words of it, of which `on_guess` is told.
+    the code page that makes words of it, of which `on_guess` is told. A line that does not fit the
+    encoding is refused, or else told to `on_bad_line` and emptied.
     """
     chunks = iter(chunks)
     head = next(chunks, b"")
@@ -48,6 +55,8 @@ def utf8_blocks(
         chunks, encoding = _narrowed(chunks, name, encoding), "utf-8"
     line = 1
     for block in _whole_lines(chunks, longest_line):
+        if line == 1 and len(_CONTROLS.findall(block[:2000])) > 10:
+            raise InputError(f"{name} is no text file")
         if len(block) > longest_line and not 0 <= block.find(b"\n") <= longest_line:
             raise InputError(
                 f"{name}, line {line}: the line is longer than the limit of {longest_line:,} bytes"
@@ -57,9 +66,7 @@ def utf8_blocks(
                 encoding = _guessed(block, name, line)
                 if encoding != "utf-8":
                     on_guess(encoding)
-            block = _recoded(block, encoding, name, line)
-        if (nul := block.find(b"\0")) >= 0 and line == 1 and nul < 1024:
-            raise InputError(f"{name}, line {_line_at(block, nul, line)}: this is no text file")
+            block = _recoded(block, encoding, name, line, on_bad_line)
         line += block.count(b"\n")
         yield block
 
@@ -88,7 +95,7 @@ def _known(encoding: str | None) -> str | None:
 
 
 def _declared(head: bytes) -> str | None:
-    """An XML declaration's code page. Editors leave "UTF-8" there whatever they save, so that says nothing."""
+    """An XML declaration's code page. "UTF-8" says nothing: editors leave it whatever they save."""
     declared = _DECLARATION.match(head)
     try:
         encoding = _known(declared[1].decode()) if declared else None
@@ -112,15 +119,13 @@ def _narrowed(chunks: Iterable[bytes], name: str, encoding: str) -> Iterator[byt
 def _whole_lines(chunks: Iterable[bytes], longest_line: int) -> Iterator[bytes]:
     """Cut at line ends. A line that outgrows the limit is passed on unfinished, to be refused."""
     begun: list[bytes] = []
-    for chunk in chunks:
+    for chunk, following in pairwise(chain(filter(None, chunks), [b""])):
         # A final "\r" waits for the next chunk, which may start with its "\n".
-        end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
+        end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1 if following else len(chunk)
         if end or sum(map(len, begun)) > longest_line:
             yield _unix(b"".join([*begun, chunk[:end]]))
             begun = []
         begun.append(chunk[end:])
-    if rest := b"".join(begun):
-        yield _unix(rest)
 
 
 def _unix(block: bytes) -> bytes:
@@ -136,27 +141,31 @@ def _guessed(block: bytes, name: str, line: int) -> str:
         pages = likely_code_pages(block)
         if len(pages) == 1:
             return pages[0]
+        line += block.count(b"\n", 0, error.start)
         example = " or ".join(pages[:3]) or "cp1252"
         raise InputError(
-            f"{name}, line {_line_at(block, error.start, line)}: this is not UTF-8, and its encoding is "
+            f"{name}, line {line}: this is not UTF-8, and its encoding is "
             f"unclear; save it as UTF-8, or name the encoding with --encoding, such as {example}"
         ) from error
     return "utf-8"
 
 
-def _recoded(block: bytes, encoding: str, name: str, line: int) -> bytes:
+def _recoded(
+    block: bytes, encoding: str, name: str, line: int, on_bad_line: Callable[[int, str], None] | None
+) -> bytes:
     try:
         text = block.decode(encoding)
-    except UnicodeDecodeError as error:
-        raise InputError(
-            f"{name}, line {_line_at(block, error.start, line)}: byte 0x{block[error.start]:02X} is not "
-            f"{encoding}; save the file as UTF-8, or name its encoding with --encoding"
-        ) from error
+    except UnicodeError:
+        lines = []
+        for number, data in enumerate(block.split(b"\n"), line):
+            try:
+                lines.append(data.decode(encoding))
+            except UnicodeError as error:
+                problem = f"not all of it is {encoding}, which the file is read as (see --encoding)"
+                if on_bad_line is None:
+                    raise InputError(f"{name}, line {number}: {problem}; save it as UTF-8") from error
+                on_bad_line(number, problem)
+                lines.append("")
+        text = "\n".join(lines)
     # Files joined with `cat` have a mark at the start of each part.
-    if "\ufeff" in text:
-        return re.sub("(?m)^\ufeff+", "", text).encode()
-    return block if encoding == "utf-8" else text.encode()
-
-
-def _line_at(block: bytes, position: int, first_line: int) -> int:
-    return first_line + block.count(b"\n", 0, position)
+    return re.sub("(?m)^\ufeff+", "", text).encode() if "\ufeff" in text else text.encode()

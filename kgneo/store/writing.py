@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from typing import Any
 
+from kgneo.store import schema
 from kgneo.store.database import Database
+from kgneo.store.migrations import read_migrations
 from kgneo.store.statements import any_of, statement
+
+_ENTITY_INDEXES = 2
 
 # An entity's uri, the types to add, and the properties to set.
 Change = tuple[str, Sequence[str], dict[str, Any]]
@@ -31,7 +35,19 @@ def count_edges(database: Database) -> int:
     return int(database.read(statement("loading/count_edges"))[0]["edges"])
 
 
+def index_entities(database: Database) -> None:
+    """Make the indexes on `uri` and `name` ahead of their migration, and side by side.
+
+    The migration also starts the full-text index, which would take the processors from these two.
+    """
+    [migration] = (each for each in read_migrations() if each.version == _ENTITY_INDEXES)
+    # The constraint comes last, because creating it waits for its index.
+    for text in reversed(migration.statements):
+        if "FULLTEXT" not in text:
+            schema.create(database, text)
+
+
 def await_name_index(database: Database) -> None:
-    """Wait until anchors are found by index. The full-text index goes on filling in the background."""
+    """Wait until anchors are found by index."""
     for record in database.write(statement("loading/name_index")):
         database.write(statement("loading/await_index"), name=record["name"], seconds=int(database.timeout))

@@ -17,8 +17,6 @@ from kgneo.loading.source import Source, Stream
 MAX_NESTING = 200
 
 _TRIPLES_A_PART = 100_000
-# A minified document is one line.
-_LONGEST_LINE = 2**30
 _XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*\?>")
 _JSON_STRING = re.compile(rb'"[^"\\\n]*(?:\\.[^"\\\n]*)*"')
 
@@ -28,7 +26,7 @@ def read_document(source: Source, syntax: ox.RdfFormat) -> Iterator[Facts]:
         _check_xml(source)
     if syntax == ox.RdfFormat.JSON_LD:
         _check_json(source)
-    reader = TripleReader(source, labels_are_stable=False)
+    reader = TripleReader(source, by_line=False)
     triples = _triples(source, syntax)
     while len(lines := plain_lines(islice(triples, _TRIPLES_A_PART))):
         yield reader.facts(lines)
@@ -36,7 +34,6 @@ def read_document(source: Source, syntax: ox.RdfFormat) -> Iterator[Facts]:
 
 def _triples(source: Source, syntax: ox.RdfFormat) -> Iterator[ox.Triple]:
     quads = _parser(source, syntax, _blocks(source))
-    last_bad_line = 0
     while True:
         try:
             for quad in quads:
@@ -46,10 +43,8 @@ def _triples(source: Source, syntax: ox.RdfFormat) -> Iterator[ox.Triple]:
             line = getattr(error, "lineno", None) or _line_of_first_error(source, syntax)
             if syntax not in (ox.RdfFormat.TURTLE, ox.RdfFormat.TRIG) or isinstance(error, MemoryError):
                 raise InputError(f"{source.name}, line {line}: {explained(error)}") from error
-            # The parser resumes at the next statement, and may stumble on its way there.
-            if line != last_bad_line:
-                source.bad_line(line, explained(error))
-            last_bad_line = line
+            # The parser resumes at the next statement.
+            source.bad_line(line, explained(error))
 
 
 def _parser(source: Source, syntax: ox.RdfFormat, blocks: Iterator[bytes]) -> Iterator[ox.Quad]:
@@ -60,7 +55,7 @@ def _parser(source: Source, syntax: ox.RdfFormat, blocks: Iterator[bytes]) -> It
 
 def _blocks(source: Source) -> Iterator[bytes]:
     """The text is UTF-8 by now, so an XML declaration that names another encoding has to go."""
-    blocks = source.blocks(_LONGEST_LINE)
+    blocks = source.blocks(by_line=False)
     first = next(blocks, b"")
     if declaration := _XML_DECLARATION.match(first):
         first = b"\n" * declaration[0].count(b"\n") + first[declaration.end() :]
@@ -113,7 +108,9 @@ def _check_xml(source: Source) -> None:
 
 
 def _check_json(source: Source) -> None:
-    """The parser recurses, and would overflow its stack on deep nesting."""
+    """Refuse plain JSON, which the parser reads as nothing, and nesting that would overflow its stack."""
+    if '"' in (opening := source.opening()) and not re.search('"@|"https?:', opening):
+        raise InputError(f"{source.name} is JSON but not JSON-LD; give it a @context, or save it as a table")
     depth, line = 0, 1
     for block in _blocks(source):
         marks = np.frombuffer(re.sub(rb"[^\[\]{}\n]+", b"", _JSON_STRING.sub(b"", block)), dtype=np.uint8)

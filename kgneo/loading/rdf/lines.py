@@ -23,9 +23,9 @@ def read_lines(source: Source, syntax: ox.RdfFormat) -> Iterator[Facts]:
 
     Any other line goes through the parser, which has the last word on what is valid.
     """
-    reader = TripleReader(source, labels_are_stable=True)
+    reader = TripleReader(source, by_line=True)
     first_line = 1
-    for block in source.blocks():
+    for block in source.blocks(by_line=True):
         lines = split_lines(block)
         plain = matching(lines, _PLAIN_LINE)
         if plain.all():

@@ -19,6 +19,7 @@ from kgneo.loading.columns import (
     as_ints,
     as_mask,
     changed_where,
+    composed,
     each_distinct,
     one_text,
     text,
@@ -52,11 +53,11 @@ def explained(error: Exception) -> str:
 
 
 class TripleReader:
-    """Turns the lines of one file into facts. Each line is `subject predicate object .` with single spaces."""
+    """Turns one file's lines into facts. Each is `subject predicate object .` with single spaces."""
 
-    def __init__(self, source: Source, labels_are_stable: bool) -> None:
+    def __init__(self, source: Source, by_line: bool) -> None:
         self._source = source
-        self._labels_are_stable = labels_are_stable
+        self._by_line = by_line
         self._blank_numbers: dict[str, int] = {}
         self._units: dict[str, set[str]] = defaultdict(set)
 
@@ -97,14 +98,16 @@ class TripleReader:
         return facts.add_entities(uris)[as_ints(coded.indices)]
 
     def _blank_nodes(self, labels: Array) -> Array:
-        """A blank node belongs to its file's content. The parser makes up labels at random, so count them."""
+        """A blank node belongs to its file's content. In a document, where the parser makes up labels at
+        random, it is known by its place in the order of appearance.
+        """
         self._source.has_blank_nodes = True
-        if self._labels_are_stable:
+        if self._by_line:
             suffixes = _sliced(labels, len("_:"), None)
         else:
             known = self._blank_numbers
             suffixes = texts(str(known.setdefault(label, len(known))) for label in labels.to_pylist())
-        start = text(f"<_:{self._source.digest()[:16]}-")
+        start = text(f"<_:{self._source.digest(self._by_line)[:16]}-")
         return pc.binary_join_element_wise(start, suffixes, text(">"), text(""))
 
     def _add_types(self, facts: Facts, owners: Ints, objects: Array) -> None:
@@ -129,6 +132,8 @@ class TripleReader:
         forms = changed_where(
             forms, escaped, lambda some: each_distinct(some, lambda form: _unquoted(f'"{form}"'))
         )
+
+        forms = composed(forms)
 
         sources = texts(map(names.naming_property, predicates.dictionary.to_pylist())).take(
             predicates.indices

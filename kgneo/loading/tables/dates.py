@@ -11,8 +11,14 @@ from kgneo.loading.summary import shown
 from kgneo.loading.tables.rows import Rows
 from kgneo.loading.values import Kind, parse
 
-_MONTHS = ("january february march april may june july august september october november december").split()
-_TIME = r"(?:,?[T ] ?(?P<hour>\d\d?):(?P<rest>\d\d(?::\d\d(?:\.\d+)?)?) ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[+-][\d:]+)?)?"
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june"),
+    *("july", "august", "september", "october", "november", "december"),
+)
+_TIME = (
+    r"(?:,?[T ] ?(?P<hour>\d\d?):(?P<rest>\d\d(?::\d\d(?:\.\d+)?)?)"
+    r" ?(?P<half>[AP]M)? ?(?P<zone>Z|UTC|[+-][\d:]+)?)?"
+)
 _SPELLINGS = (
     r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)",
     r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})",
@@ -41,15 +47,15 @@ def orders_shown(cells: Array) -> set[str]:
 
 
 def dates_in_iso(rows: Rows, cells: Array, orders_in_file: set[str]) -> Array:
-    """Spell a column's dates the ISO way. Refuse a column whose day and month could be either way round."""
+    """Spell a column's dates the ISO way. Refuse one whose day and month could be either way round."""
     order = rows.source.options.dates
     if order is None and (unclear := matching(cells, _EITHER_ORDER)).any():
         orders = orders_shown(cells) or orders_in_file
         if len(orders) != 1:
             row = int(unclear.argmax())
             raise InputError(
-                f"{rows.place(row)}: the column with {shown(cells[row].as_py())} does not show whether the day "
-                "or the month comes first; say so with --dates dmy or --dates mdy"
+                f"{rows.place(row)}: the column with {shown(cells[row].as_py())} does not show whether "
+                "the day or the month comes first; say so with --dates dmy or --dates mdy"
             )
         [order] = orders
     return each_distinct(cells, lambda cell: _in_iso(cell, order))

@@ -25,11 +25,12 @@ from kgneo.loading.columns import (
 )
 from kgneo.loading.source import MAX_LINE_BYTES, Source
 from kgneo.loading.summary import shown
-from kgneo.loading.tables.layouts import EXPECTED, layout_of
-from kgneo.loading.tables.rows import MAX_COLUMNS, Rows, trimmed
+from kgneo.loading.tables.layouts import EXPECTED, Layout, find_column, layout_of
+from kgneo.loading.tables.rows import MAX_COLUMNS, Rows, as_title, trimmed
 
 _DELIMITERS = ",\t;|"
 _LINES_SEARCHED = 30
+_REMARKS = ("#", "```")
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,19 @@ class _Shape:
     first_line: int
     has_header: bool = True
 
+    def quoted_text(self, repeat: str) -> str:
+        """A pattern for what may stand between a cell's quotes.
+
+        Tab-separated files are mostly written without quoting, so two quotes in different rows and
+        columns are just characters there.
+        """
+        barred = [""] if self.delimiter != "\t" else [r"\n", r"\t"] if self.has_header else [r"\n\t"]
+        return "|".join(rf'''(?:[^"{marks}]|""){repeat}''' for marks in barred)
+
 
 def read_delimited(source: Source, format: str | None, header_line: bytes = b"") -> tuple[Rows, bool]:
     """The file's rows, and whether it has a header. `header_line` is one that is kept in another file."""
-    data = b"".join(source.blocks())
+    data = b"".join(source.blocks(by_line=True))
     shape = _shape(source, data, format, header_line)
     if len(shape.header) > MAX_COLUMNS:
         raise InputError(f"{source.name} has {len(shape.header):,} columns, and the limit is {MAX_COLUMNS:,}")
@@ -69,21 +79,23 @@ def _shape(source: Source, data: bytes, format: str | None, header_line: bytes) 
         return _Shape(shape.delimiter, shape.header, 0, 1)
     if format not in ("triples", "paper") and (shape := _find_header(source, data, chosen or _DELIMITERS)):
         return shape
-    delimiter = chosen or "\t"
-    lines = [line for line in _first_lines(data) if line[2].strip()]
-    if format != "csv":
+    lines = [line for line in _first_lines(data) if line[2].strip() and not line[2].startswith("```")]
+    for delimiter in chosen or ("\t,;| " if format in ("triples", "paper") else "\t"):
         widths = [len(text.rstrip().split(delimiter)) for _, _, text in lines]
-        usual = max((3, 5), key=widths.count)
-        if widths.count(usual) and (format in ("triples", "paper") or widths.count(usual) >= len(widths) / 2):
+        usual = max((5, 3), key=widths.count)
+        if widths.count(usual) >= max(len(widths) / 2, 1):
             # A title or a count may stand above the rows.
-            number, start, _ = next(line for line, width in zip(lines, widths, strict=True) if width > 1)
+            first = next(place for place, width in enumerate(widths) if width > 1)
+            number, start, _ = lines[first]
+            if first:
+                source.note(f"left out what stands above line {number}")
             return _Shape(
                 delimiter, [f"column {n + 1}" for n in range(usual)], start, number, has_header=False
             )
     number, _, text = lines[0] if lines else (1, 0, "")
     raise InputError(
-        f"{source.name}, line {number}: {shown(text)} is no header that kgneo knows; {EXPECTED}. "
-        "Add such a header, or say what the file is with --format or --delimiter"
+        f"{source.name}, line {number}: {shown(text)} is no header that kgneo knows; {EXPECTED}. Add one, "
+        "or say what the file is with --format (triples: three columns without a header) or --delimiter"
     )
 
 
@@ -102,9 +114,8 @@ def _find_header(source: Source, data: bytes, delimiters: str) -> _Shape | None:
             shape = _header_at(data, start, number, delimiter)
             if shape is None or not layout_of(shape.header):
                 continue
-            # In a file without a header, some entity may well be called "id".
             width = sum(map(bool, shape.header))
-            if width >= 3 and any(len(line.strip().split("\t")) >= width for line in above):
+            if delimiter == "\t" and width in (3, 5) and _is_a_row(shape, data, above):
                 return None
             if width == 1:
                 lone_id = lone_id or shape
@@ -112,9 +123,18 @@ def _find_header(source: Source, data: bytes, delimiters: str) -> _Shape | None:
             if above:
                 source.note(f"left out what stands above the header in line {number}")
             return shape
-        if text.strip(_DELIMITERS + ' "') and not text.lower().startswith(("#", "sep=", '"sep=')):
+        if text.strip(_DELIMITERS + ' "') and not text.lower().startswith((*_REMARKS, "sep=", '"sep=')):
             above.append(text)
     return lone_id
+
+
+def _is_a_row(shape: _Shape, data: bytes, above: list[str]) -> bool:
+    """In a file without a header, some entity may well be called "id". Then its line is like the others."""
+    if layout_of(shape.header) is not Layout.NODES or find_column(shape.header, ["type", "name"]) is not None:
+        return False
+    middle = f"\t{shape.header[len(shape.header) // 2]}\t"
+    others = [text for _, _, text in _first_lines(data) if text.split("\t") != shape.header]
+    return any(middle in text for text in others) or any(text.strip().count("\t") >= 2 for text in above)
 
 
 def _header_at(data: bytes, start: int, line: int, delimiter: str) -> _Shape | None:
@@ -127,7 +147,7 @@ def _header_at(data: bytes, start: int, line: int, delimiter: str) -> _Shape | N
     _, cells = next(_records(text, _Shape(delimiter, [], start, line)), (0, None))
     if not cells or text.count('"') % 2:
         return None
-    header = [" ".join(cell.split()) for cell in cells]
+    header = [as_title(cell) for cell in cells]
     header[0] = header[0].removeprefix("#").lstrip()
     return _Shape(delimiter, header, start + len(text.encode()), line + text.count("\n"))
 
@@ -135,8 +155,7 @@ def _header_at(data: bytes, start: int, line: int, delimiter: str) -> _Shape | N
 def _regular_columns(body: memoryview, shape: _Shape, has_quotes: bool) -> list[Array] | None:
     """Read by pyarrow, unless a row is ragged or has a stray quote, at which pyarrow would swallow lines."""
     mark = f"\\x{ord(shape.delimiter):02x}"
-    spanning = "" if shape.has_header else "\\n\\t"
-    cell = rf"""(?:"(?:[^"{spanning}]|"")*"| *(?:[^" {mark}\n][^{mark}\n]*)?)"""
+    cell = rf"""(?:"(?:{shape.quoted_text("*")})"| *(?:[^" {mark}\n][^{mark}\n]*)?)"""
     if has_quotes and not matching(one_text(body), rf"{cell}(?:[{mark}\n]{cell})*")[0]:
         return None
     names = [str(place) for place in range(len(shape.header))]
@@ -161,7 +180,7 @@ def _irregular_rows(source: Source, text: str, shape: _Shape) -> Rows:
     for line, cells in _records(text, shape):
         if cells is None:
             source.bad_line(line, "a quote is opened and not closed where its cell ends")
-        elif not "".join(cells).strip() or (len(cells) != width and cells[0].startswith("#")):
+        elif not "".join(cells).strip() or (len(cells) != width and cells[0].startswith(_REMARKS)):
             continue
         elif len(cells) < needed or "".join(cells[width:]).strip():
             source.bad_line(line, f"the row has {len(cells)} cell{'s' * (len(cells) > 1)}, not {needed}")
@@ -177,8 +196,7 @@ def _irregular_rows(source: Source, text: str, shape: _Shape) -> Rows:
 def _records(text: str, shape: _Shape) -> Iterator[tuple[int, list[str] | None]]:
     """Each row that is not empty, with its line. A row with a broken quote is None."""
     mark = re.escape(shape.delimiter)
-    spanning = "" if shape.has_header else "\\n\\t"
-    quoted = rf""" *"((?:[^"{spanning}]++|"")*+)" *"""
+    quoted = rf""" *"({shape.quoted_text("*+")})" *"""
     cell = re.compile(rf"(?:{quoted}|([^{mark}\n]*+))({mark}|\n|\Z)")
     position, line = 0, shape.first_line
     while position < len(text):
@@ -197,7 +215,6 @@ def _quoted_cells(
     cells = []
     for found in cell.finditer(text, position):
         quoted, plain, after = found.groups()
-        # Tab-separated files are mostly written without quoting, so a quote there is just a character.
         if plain and plain.lstrip().startswith('"') and plain.count('"') % 2 and shape.delimiter != "\t":
             return None, text.find("\n", found.start()) + 1 or len(text)
         cells.append(plain if quoted is None else quoted.replace('""', '"'))

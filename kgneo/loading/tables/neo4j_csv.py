@@ -7,9 +7,9 @@ from pathlib import PurePath
 import numpy as np
 import pyarrow.compute as pc
 
-from kgneo.arrays import Ints
+from kgneo.arrays import Ints, Mask
 from kgneo.errors import InputError
-from kgneo.loading.columns import Array, as_ints, constant, present, text
+from kgneo.loading.columns import Array, as_ints, constant, matching, only, present, text
 from kgneo.loading.facts import Facts
 from kgneo.loading.summary import shown
 from kgneo.loading.tables import dates
@@ -21,6 +21,7 @@ from kgneo.loading.tables.plain import (
     add_types,
     edge_facts,
     note_edge_attributes,
+    without_total,
 )
 from kgneo.loading.tables.rows import Rows, trimmed
 from kgneo.loading.values import Kind, parse
@@ -95,7 +96,7 @@ def _relationships(rows: Rows, start: _Field, end: _Field, types: list[_Field]) 
 
 
 def _nodes(rows: Rows, key: _Field, labels: list[_Field], properties: list[_Field]) -> Facts:
-    rows = rows.with_keys(key.place)
+    rows = without_total(rows, key.place, labels[0].place if labels else None).with_keys(key.place)
     if key.name and (key.name != "uri" or key.group):
         type = (key.option("id-type") or "").lower()
         properties = [replace(key, type=type if type in _KINDS else "string"), *properties]
@@ -114,8 +115,10 @@ def _nodes(rows: Rows, key: _Field, labels: list[_Field], properties: list[_Fiel
         if field.name.casefold() == "name":
             add_names(facts, entities, rows, field.place)
         elif rows.delimiter:
-            owners, _, values = _values(rows, field, marks)
-            facts.add_values(entities[owners], constant(field.name, len(values)), values, _KINDS[field.type])
+            owners, cells, values = _values(rows, field, marks)
+            attributes = constant(field.name, len(values))
+            facts.add_values(entities[owners], attributes, values, _KINDS[field.type])
+            facts.add_values(entities[owners], attributes, only(cells, _infinite(cells, field)), Kind.TEXT)
         else:
             add_parquet_column(facts, entities, rows, field.place, field.name)
     return facts
@@ -131,9 +134,13 @@ def _marks_shown(rows: Rows, fields: list[_Field]) -> set[str]:
 def _without_misfits(rows: Rows, field: _Field, marks: set[str]) -> Rows:
     owners, cells, values = _values(rows, field, marks)
     bad = np.zeros(len(rows), dtype=bool)
-    bad[owners[present(cells) & ~present(values)]] = True
+    bad[owners[present(cells) & ~present(values) & ~_infinite(cells, field)]] = True
     column, title = rows.columns[field.place], shown(rows.header[field.place])
     return rows.without(bad, lambda row: f"{shown(column[row].as_py())} does not fit the column {title}")
+
+
+def _infinite(cells: Array, field: _Field) -> Mask:
+    return matching(cells, r"(?i)[+-]?inf(?:inity)?") & (_KINDS[field.type] is Kind.FLOAT)
 
 
 def _values(rows: Rows, field: _Field, marks: set[str]) -> tuple[Ints, Array, Array]:

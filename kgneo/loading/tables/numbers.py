@@ -13,7 +13,12 @@ from kgneo.loading.tables.rows import Rows
 _SPACE = " \u00a0\u202f\u2009"
 _UNIT = "[$€£¥₹%]"
 _OTHER_MARK = {".": ",", ",": "."}
-_NUMBER_LIKE = rf"[-+−(]?(?:{_UNIT}[{_SPACE}]?)?[-−(]?[\d.,][\d.,'’{_SPACE}]*(?:[eE][+-]?\d+)?(?:{_UNIT}|[{_SPACE}]{_UNIT})?[-)]?"
+_MINUS = "\u2212"
+_NUMBER_LIKE = (
+    rf"[-+({_MINUS}]?(?:{_UNIT}[{_SPACE}]?)?[-({_MINUS}]?"
+    rf"[\d.,][\d.,'’{_SPACE}]*(?:[eE][+-]?\d+)?(?:[{_SPACE}]?{_UNIT})?[-)]?"
+)
+_ADVICE = "name the decimal mark with --decimal . or --decimal ,"
 # Postcodes, article numbers and telephone numbers would lose something as numbers.
 _CODE = r"0\d+|\+[1-9]\d{9,14}"
 
@@ -35,7 +40,7 @@ class Numerals:
     @classmethod
     def of(cls, cells: Array) -> "Numerals":
         cells = only(cells, matching(cells, _NUMBER_LIKE))
-        dressed = matching(cells, rf".*(?:{_UNIT}|[−(]).*|.*\d-")
+        dressed = matching(cells, rf".*(?:{_UNIT}|[({_MINUS}]).*|.*\d-")
         found = pc.extract_regex(cells.filter(dressed), f"(?P<unit>{_UNIT})").drop_null()
         cells = changed_where(cells, dressed, _undressed)
         fits = {mark: matching(cells, _spelling(mark)) for mark in _OTHER_MARK}
@@ -47,7 +52,7 @@ class Numerals:
 
     @property
     def are_codes(self) -> bool:
-        return bool(matching(self.cells, _CODE).any())
+        return bool(matching(self.cells, _CODE).any() and not matching(self.cells, ".*[.,].*").any())
 
     @property
     def marks_shown(self) -> set[str]:
@@ -71,7 +76,9 @@ class Numerals:
             point, comma = (int((self.fits[mark] & ~self.fits[_OTHER_MARK[mark]]).argmax()) for mark in ".,")
             both = f"{shown(self.cells[point].as_py())} and {shown(self.cells[comma].as_py())}"
             raise InputError(f"{rows.place(max(point, comma))}: one column has both {both}; {_ADVICE}")
-        if len(marks := own or marks_in_file) == 1:
+        # Between commas, another column's "1,2" is as likely a list as a number, and proves nothing.
+        marks = own or marks_in_file
+        if len(marks) == 1 and (own or marks == {"."} or rows.delimiter != ","):
             return next(iter(marks))
         # 1.234 is a plain number unless something, such as a semicolon, hints at decimal commas.
         hinted = rows.delimiter == ";" or bool(marks)
@@ -84,11 +91,8 @@ class Numerals:
         return "."
 
 
-_ADVICE = "name the decimal mark with --decimal . or --decimal ,"
-
-
 def _undressed(cells: Array) -> Array:
     """Drop the unit, and turn an accountant's (5) and 5- into -5."""
     cells = pc.replace_substring_regex(cells, rf"[{_SPACE}]?{_UNIT}[{_SPACE}]?", "")
     cells = pc.replace_substring_regex(cells, r"^\((.*)\)$|^(\d.*)-$", r"-\1\2")
-    return pc.replace_substring(cells, "−", "-")
+    return pc.replace_substring(cells, _MINUS, "-")

@@ -13,7 +13,7 @@ from kgneo.loading.columns import TEXT, Array, as_ints, as_mask, only, present, 
 from kgneo.loading.source import Source
 from kgneo.loading.summary import shown
 from kgneo.loading.tables.dates import iso_values
-from kgneo.loading.tables.rows import MAX_COLUMNS, Rows, trimmed
+from kgneo.loading.tables.rows import MAX_COLUMNS, Rows, as_title, trimmed
 from kgneo.loading.values import Kind, parse
 
 # What pandas adds for an index without a name.
@@ -26,7 +26,7 @@ def read_parquet(source: Source) -> Rows:
         table.validate(full=True)
         while any(pa.types.is_struct(field.type) for field in table.schema):
             table = table.flatten()
-        titles = [" ".join(title.split()) for title in table.column_names]
+        titles = [as_title(title) for title in table.column_names]
         columns = [_plain(column) for column in table.columns]
     except (pa.ArrowException, OSError, ValueError) as error:
         reason = shown(str(error))

@@ -1,5 +1,6 @@
 """Node tables and edge tables."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -16,11 +17,13 @@ from kgneo.loading.tables.cells import typed_columns
 from kgneo.loading.tables.layouts import EDGE_COLUMNS, ID_COLUMNS, find_column
 from kgneo.loading.tables.rows import Rows, trimmed
 
+_TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
+
 
 def node_table(rows: Rows) -> Facts:
     key, types, name = (find_column(rows.header, titles) for titles in (ID_COLUMNS, ["type"], ["name"]))
     assert key is not None
-    rows = rows.with_keys(key)
+    rows = without_total(rows, key, types).with_keys(key)
     facts = Facts(replaces=True)
     entities = facts.add_entities(rows.columns[key])
     if types is not None:
@@ -39,12 +42,23 @@ def node_table(rows: Rows) -> Facts:
     return facts
 
 
+def without_total(rows: Rows, key: int, types: int | None) -> Rows:
+    """A spreadsheet's last row may sum up the others. It says so in its id or first cell, and has no type."""
+    if not rows.delimiter or len(rows) < 2:
+        return rows
+    last = [column[-1].as_py() for column in rows.columns]
+    word = last[key] or next(filter(None, last))
+    if not _TOTAL.fullmatch(word) or (types is not None and last[types] not in (None, word)):
+        return rows
+    rows.source.note(f"left out the last row, {shown(word)}, as a sum of the others")
+    return rows.where(np.arange(len(rows)) < len(rows) - 1)
+
+
 def edge_table(rows: Rows) -> Facts:
-    source, predicate, target = (find_column(rows.header, titles) for titles in EDGE_COLUMNS)
-    assert source is not None and predicate is not None and target is not None
-    note_edge_attributes(rows, rows.other_places(source, predicate, target))
-    rows = rows.with_keys(source, predicate, target)
-    return edge_facts(*(rows.columns[place] for place in (source, predicate, target)))
+    places = [place for titles in EDGE_COLUMNS if (place := find_column(rows.header, titles)) is not None]
+    note_edge_attributes(rows, rows.other_places(*places))
+    rows = rows.with_keys(*places)
+    return edge_facts(*(rows.columns[place] for place in places))
 
 
 def edge_facts(sources: Array, predicates: Array, targets: Array) -> Facts:

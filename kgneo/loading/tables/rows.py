@@ -1,5 +1,7 @@
 """A table as the layouts see it, whichever kind of file it came from."""
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,12 +12,16 @@ import pyarrow.compute as pc
 
 from kgneo.arrays import Mask
 from kgneo.errors import InputError
-from kgneo.loading.columns import TEXT, Array, as_mask, changed_where, only, present, text
+from kgneo.loading.columns import TEXT, Array, as_mask, changed_where, composed, matching, only, present, text
 from kgneo.loading.facts import MAX_KEY_BYTES
 from kgneo.loading.source import Source
 from kgneo.loading.summary import shown
 
 MAX_COLUMNS = 10_000
+
+# How data frames and spreadsheets rewrite ids that they took for numbers.
+_REWRITTEN = r"\d+\.0+|\d(?:[.,]\d+)?E\+\d+"
+_PADDING = " \t\n\r\0\x1a\u2009\u200b\u202f\u3000\ufeff"
 
 
 @dataclass(frozen=True)
@@ -46,7 +52,7 @@ class Rows:
         if not bad.any():
             return self
         for row in np.flatnonzero(bad).tolist():
-            self.source.oddities.bad_line(self.source.name, self.line_of(row), problem(row), self._unit)
+            self.source.bad_line(self.line_of(row), problem(row), self._unit)
         return self.where(~bad)
 
     def where(self, wanted: Mask) -> "Rows":
@@ -69,6 +75,13 @@ class Rows:
         keys, title = self.text(place), shown(self.header[place])
         keys = changed_where(keys, as_mask(pc.starts_with(keys, "<")), _without_brackets)
         columns = [keys if at == place else column for at, column in enumerate(self.columns)]
+
+        if (
+            len(keys)
+            and re.fullmatch(_REWRITTEN, first := keys[0].as_py() or "")
+            and matching(keys, _REWRITTEN).all()
+        ):
+            self.source.note(f"ids are text, so {shown(first)} in {title} is not the id of a whole number")
 
         def problem(row: int) -> str:
             if not keys[row].is_valid:
@@ -106,8 +119,15 @@ class Rows:
         return places
 
 
+def as_title(cell: str) -> str:
+    return unicodedata.normalize("NFC", " ".join(cell.strip(_PADDING).split()))
+
+
 def trimmed(cells: Array) -> Array:
-    cells = pc.utf8_trim_whitespace(cells)
+    """Cells as they read: without padding, with plain spaces and whole accents, and null if empty."""
+    if not pc.all(pc.string_is_ascii(cells), min_count=0).as_py():
+        cells = composed(pc.replace_substring(cells, "\xa0", " "))
+    cells = pc.utf8_trim(cells, _PADDING)
     return only(cells, as_mask(pc.not_equal(cells, text(""))))
 
 
