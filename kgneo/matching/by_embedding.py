@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Mapping
 from math import prod
 
-from kgneo.errors import InputError
 from kgneo.matching.judgements import End, Judgement
-from kgneo.matching.options import MAX_PATTERNS
+from kgneo.matching.options import MAX_PATTERNS, TooManyPatternsError
 from kgneo.matching.patterns import Pattern
 from kgneo.store.similarities import Similarities
 from kgneo.store.snapshot import Snapshot
@@ -47,7 +46,7 @@ def judge(
             score = product ** (1 / length)
             judgements.append(Judgement(pattern, score, score, None, None, "judged by the embedding"))
             if len(judgements) > MAX_PATTERNS:
-                raise InputError(
+                raise TooManyPatternsError(
                     f"over {MAX_PATTERNS:,} patterns score at least {tau:g}; raise tau, lower hops, "
                     "write the types of the edge's ends, or match by evidence"
                 )

@@ -1,7 +1,8 @@
 """The evidence rule: judge a pattern by how well the graph itself bears it out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 from kgneo.matching.evidence import NO_STEP
 from kgneo.matching.judgements import End, Judgement
@@ -53,9 +54,9 @@ class _View:
         self._add_strangers(scores, similarity)
         if container := self._commonest_container(scores):
             theirs = self._scores(container, {})
-            theirs.add_parts()
+            theirs.add_parts(self._follower(container))
             scores.borrow(theirs)
-        scores.add_parts()
+        scores.add_parts(self._follower(self.base))
 
         starts = steps_leaving(self.snapshot, self.near.types, {catalogue.step(c[0]) for c in scores.of})
         usable = {scores.base, *map(catalogue.code, starts)}
@@ -88,6 +89,18 @@ class _View:
         found = containment_of(self.snapshot)
         counts = zip(found.steps.tolist(), found.hits.tolist(), found.pairs.tolist(), strict=True)
         return {code: Tally(hits, pairs - hits, witnesses=hits) for code, hits, pairs in counts}
+
+    def _follower(self, step: Step) -> Callable[[int, int], bool]:
+        """Tells whether a second step leaves any type of node that a first one was seen to reach."""
+        evidence, catalogue = evidence_for(self.snapshot, step), self.snapshot.catalogue
+        last_steps = evidence.last_steps
+
+        @cache
+        def can_follow(first: int, second: int) -> bool:
+            kinds = [evidence.kinds[kind] for kind in set(evidence.far[last_steps == first].tolist())]
+            return not kinds or any(steps_leaving(self.snapshot, k, [catalogue.step(second)]) for k in kinds)
+
+        return can_follow
 
     def _commonest_container(self, scores: Scores) -> Step | None:
         """If the predicate is a word for "in": the other such word that most often reaches the far end."""

@@ -43,6 +43,10 @@ class Evidence:
     fans_out: bool
     """Whether the predicate leads from few nodes to many, so that its other end is the one to ask."""
 
+    @property
+    def last_steps(self) -> Ints:
+        return self.patterns[np.arange(len(self.patterns)), (self.patterns != NO_STEP).sum(axis=1) - 1]
+
 
 class _Paths(NamedTuple):
     patterns: Ints

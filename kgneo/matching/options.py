@@ -15,6 +15,10 @@ MAX_HOPS = 5
 MAX_PATTERNS = 300_000
 
 
+class TooManyPatternsError(InputError):
+    """More than MAX_PATTERNS patterns would have to be listed."""
+
+
 @dataclass(frozen=True)
 class MatchOptions:
     """`tau=None` stands for the calibrated threshold, or else the rule's own."""

@@ -71,9 +71,11 @@ def _judge(
     if options.match == "literal":
         return options.tau or 1.0, []
     similarities = similarities_of(snapshot, predicate)
+    tau = options.tau or own_tau(options.match, similarities)
     calibrated = read_thresholds(snapshot).get(options.match)
+    if calibrated and not options.tau and calibrated.model in (None, similarities and similarities.model):
+        tau = calibrated.tau
     if options.match == "evidence":
-        tau = options.tau or (calibrated.tau if calibrated else by_evidence.TAU)
         key = (predicate, tail, head, options.hops)
         return tau, snapshot.remember(
             ("judged", key), lambda: by_evidence.judge(*key, similarities, snapshot)
@@ -82,13 +84,15 @@ def _judge(
         raise InputError(
             f"the rule {options.match} needs an embedding, and none is stored; run `kgneo refresh`"
         )
-    directed = options.match == "embedding"
-    default = similarities.tau if directed else by_embedding.PAPER_TAU
-    tau = options.tau or (
-        calibrated.tau if calibrated and calibrated.model == similarities.model else default
-    )
-    similarity = by_embedding.step_similarities(similarities, snapshot, directed=directed)
+    similarity = by_embedding.step_similarities(similarities, snapshot, directed=options.match == "embedding")
     return tau, by_embedding.judge(similarity, tail, head, options.hops, tau, snapshot)
+
+
+def own_tau(rule: str, similarities: Similarities | None) -> float:
+    """A rule's threshold before any calibration. Cosines run higher in some models than in others."""
+    if rule == "embedding" and similarities:
+        return similarities.tau
+    return by_evidence.TAU if rule == "evidence" else by_embedding.PAPER_TAU
 
 
 def similarities_of(snapshot: Snapshot, predicate: str) -> Similarities | None:

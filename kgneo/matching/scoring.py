@@ -5,14 +5,13 @@ similarity and a handful of hits are two weak reasons, not a strong one.
 """
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from itertools import pairwise
+from itertools import pairwise, starmap
 from math import prod
 
-from kgneo.errors import InputError
-from kgneo.matching.options import MAX_PATTERNS
+from kgneo.matching.options import MAX_PATTERNS, TooManyPatternsError
 from kgneo.matching.tallies import ENOUGH_MISSES, ENOUGH_PAIRS, Codes, Tallies, Tally
 
 DOUBT = 2
@@ -129,7 +128,7 @@ class Scores:
                 least = min(score.value, self.value(synonym))
                 self.offer(codes, Score(least, Ground.SYNONYM, score.tally, (synonym,)))
 
-    def add_parts(self) -> None:
+    def add_parts(self, can_follow: Callable[[int, int], bool]) -> None:
         """What means the predicate may stand for it: from builtIn and assembly/country, builtIn/country."""
         frames = {
             c: s.value for c, s in self.of.items() if s.value >= SOUND and self.base in c and len(c) > 1
@@ -143,11 +142,13 @@ class Scores:
                         if place and len(part) > 1 and (frame[place - 1], part[0]) not in meeting:
                             continue
                         codes = frame[:place] + part + frame[place + 1 :]
-                        if not self._refuted(codes):
+                        if all(starmap(can_follow, pairwise(codes))) and not self._refuted(codes):
                             least = min(value, self.of[part].value)
                             self.offer(codes, Score(least, Ground.PARTS, self.tallies[codes], (frame, part)))
                 if len(self.of) > MAX_PATTERNS:
-                    raise InputError(f"over {MAX_PATTERNS:,} patterns have to be judged; lower hops")
+                    raise TooManyPatternsError(
+                        f"over {MAX_PATTERNS:,} patterns have to be judged; lower hops"
+                    )
             sound[length] = [
                 c for c, s in self.of.items() if len(c) == length and s.value >= SOUND and c != (self.base,)
             ]

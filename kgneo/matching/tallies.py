@@ -18,7 +18,7 @@ ENOUGH_PAIRS = 50
 ENOUGH_MISSES = 5
 """With this many of either, the question's own types decide, and other types are not heard."""
 
-OPEN_PER_MISS = 10
+OPEN_PER_MISS = 20
 """Open pairs are not free: a few chance hits among very many of them would prove any hierarchy."""
 
 
@@ -40,10 +40,7 @@ class Tallies:
 
     def __init__(self, evidence: Evidence, near: End, far: End, inside: Collection[int]) -> None:
         # A town lies inside several things at once, so there it is enough that one of them is a hit.
-        last = evidence.patterns[
-            np.arange(len(evidence.near)), (evidence.patterns != NO_STEP).sum(axis=1) - 1
-        ]
-        excused = np.isin(last, list(inside)) & (evidence.patterns[:, 1] != NO_STEP)
+        excused = np.isin(evidence.last_steps, list(inside)) & (evidence.patterns[:, 1] != NO_STEP)
         evidence = replace(evidence, counts=evidence.counts.copy())
         evidence.counts[excused, MISS] -= evidence.counts[excused, BESIDE]
         keys = row_keys(list((evidence.patterns + 1).T))

@@ -1,0 +1,67 @@
+import json
+
+import pytest
+
+# Cars 1 to 4 name both a city and its country, so assembly/country scores 4 / (4 + 2). Cars 5 to 8 name
+# only the city. Car 9 is shown there, as two of the others are: shownIn scores 2 / (2 + 2).
+GRAPH = """
+CREATE (de:Country {name: 'Germany'})<-[:country]-(ulm:City {name: 'Ulm'}),
+  (:Car {name: 'c9'})-[:shownIn]->(de)
+FOREACH (i IN range(1, 8) |
+  CREATE (car:Car {name: 'c' + i})-[:assembly]->(ulm)
+  FOREACH (_ IN range(i, 4) [..1] | CREATE (car)-[:assembly]->(de))
+  FOREACH (_ IN range(i, 2) [..1] | CREATE (car)-[:shownIn]->(de)))"""
+QUESTION = "MATCH (c:Car)-[:assembly]->({name: 'Germany'}) RETURN count(c)"
+KNOWN = "type,predicate,anchor,answer\n" + "".join(f"Car,assembly,Germany,c{i}\n" for i in range(1, 9))
+
+
+@pytest.fixture
+def calibrate(cypher, cli, tmp_path):
+    cypher(GRAPH)
+
+    def run(*options, text=KNOWN):
+        (tmp_path / "known.csv").write_text(text)
+        return cli("calibrate", tmp_path / "known.csv", *options)
+
+    return run
+
+
+def count(cli, *options):
+    return json.loads(cli("query", QUESTION, "--json", *options).stdout)["rows"][0][0]
+
+
+def test_the_curve_shows_where_each_pattern_comes_in(calibrate, cli):
+    found = json.loads(calibrate("--json").stdout)
+    curve = {
+        point["tau"]: (point["jaccard"], point["precision"], point["recall"]) for point in found["curve"]
+    }
+    assert [curve[tau] for tau in (0.7, 0.65, 0.55, 0.5)] == [
+        (0.5, 1, 0.5),
+        (1, 1, 1),
+        (1, 1, 1),
+        (8 / 9, 8 / 9, 1),
+    ]
+    assert found["tau"] == 0.65
+    assert count(cli) == 4
+
+
+def test_an_arguable_answer_counts_neither_way(calibrate):
+    text = KNOWN.replace("answer\n", "answer,arguable\n") + "Car,assembly,Germany,c9,yes\n"
+    assert json.loads(calibrate("--json", text=text).stdout)["curve"][0]["jaccard"] == 1
+
+
+def test_a_stored_tau_is_the_default_until_it_is_reset(calibrate, cli):
+    assert "The best tau for evidence is 0.65" in calibrate("--store").stdout
+    assert (count(cli), count(cli, "--tau", 0.8)) == (8, 4)
+    assert cli("calibrate", "--reset").exit_code == 0
+    assert count(cli) == 4
+
+
+def test_a_file_that_does_not_fit_the_graph_is_refused(calibrate):
+    for wrong, message in [
+        (KNOWN.replace("Germany", "Germny"), "known.csv, line 2: no node has name 'Germny'; did you mean"),
+        (KNOWN.replace("Car", "Cars"), 'line 2: no type "Cars"'),
+        (KNOWN.replace(",c", ",car "), "no known answer was found at any tau"),
+    ]:
+        result = calibrate("--store", text=wrong)
+        assert (result.exit_code, message in result.stderr) == (2, True), result.stderr

@@ -1,0 +1,192 @@
+"""The evidence rule, on graphs whose truth is planted. Entity i belongs to Country i % 4 throughout."""
+
+import random
+from itertools import pairwise
+
+import pytest
+
+
+def built_in(numbers, predicate="assembly", country=lambda i: i % 4):
+    return [(f"Car {i}", predicate, f"Country {country(i)}") for i in numbers]
+
+
+def test_a_continuation_counts_when_the_graph_bears_it_out(world):
+    world.plant(world.factories())
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 60, 4))
+    found = world.judged("Car", "assembly", "Country")[0]["assembly/country"]
+    assert (found.hits, found.pairs, found.prior, found.score) == (40, 40, 0, pytest.approx(40 / 42))
+
+
+def test_a_graph_without_types_gives_the_same_answers(world):
+    world.plant(world.factories(), typed=False)
+    assert world.answers(None, "assembly", "Country 1") == world.cars(range(1, 60, 4))
+
+
+def test_an_anchor_needs_no_type(world):
+    world.plant((tail, name, head.replace("Country", "land")) for tail, name, head in world.factories())
+    assert world.answers("Car", "assembly", "land 1") == world.cars(range(1, 60, 4))
+
+
+def test_a_level_that_is_never_named_is_crossed(world):
+    triples = [triple for triple in world.factories() if triple[1] != "country"]
+    triples += [(f"City {i}", "state", f"State {i}") for i in range(8)]
+    world.plant(triples + [(f"State {i}", "country", f"Country {i % 4}") for i in range(8)])
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 60, 4))
+    assert world.answers("Car", "assembly", "Country 1", hops=2) == world.cars(range(1, 40, 4))
+
+
+def test_containment_may_point_downward(world):
+    world.plant((h, "hasCity", t) if name == "country" else (t, name, h) for t, name, h in world.factories())
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 60, 4))
+
+
+def test_places_of_one_type_nest_to_any_depth(world):
+    triples = [(f"Place {i}", "partOf", f"Place {i // 3}") for i in range(3, 243)]
+    triples += [(f"Car {i}", "assembly", f"Place {81 + i}") for i in range(162)]
+    world.plant(triples + [(f"Car {i}", "assembly", f"Place {27 + i // 3}") for i in range(0, 162, 3)])
+    assert world.answers("Car", "assembly", "Place 9") == world.cars(range(9))
+    assert world.answers("Car", "assembly", "Place 1", hops=5) == world.cars(range(81))
+
+
+def test_a_few_chance_hits_do_not_make_a_hierarchy_transitive(world):
+    triples = [(f"Person {i}", "reportsTo", f"Person {i // 3}") for i in range(3, 243)]
+    world.plant(triples + [(f"Person {i}", "reportsTo", f"Person {i // 9}") for i in range(100, 112)])
+    assert world.answers("Person", "reportsTo", "Person 4") == {f"Person {i}" for i in (12, 13, 14)}
+
+
+@pytest.mark.parametrize("one_in", [2, 10, 20])
+def test_a_predicate_that_merely_correlates_is_a_near_miss(world, one_in):
+    sold = built_in(range(400), "soldIn", lambda i: (i + (i % one_in == 0)) % 4)
+    world.plant(built_in(range(200)) + sold)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 200, 4))
+    missed = world.judged("Car", "assembly", "Country")[1]["soldIn"]
+    assert (missed.hits, missed.pairs) == (200 - 200 // one_in, 200)
+
+
+def test_a_close_embedding_does_not_save_a_correlate(world):
+    world.plant(built_in(range(100)) + built_in(range(300), "soldIn", lambda i: (i + (i % 10 == 0)) % 4))
+    world.embed("assembly", soldIn=0.95)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 100, 4))
+
+
+def test_a_step_to_several_places_is_not_right_because_one_of_them_is(world):
+    exports = [(f"City {i}", "exportsTo", f"Country {(i + k) % 4}") for i in range(8) for k in (0, 1)]
+    world.plant(world.factories() + exports)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 60, 4))
+
+
+def test_a_synonym_counts_and_takes_the_predicates_continuations(world):
+    later = [(f"Car {i}", "builtIn", f"City {i % 8}") for i in range(60, 80)]
+    world.plant(world.factories() + built_in([*range(20), *range(80, 100)], "builtIn") + later)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 100, 4))
+    reason = world.judged("Car", "assembly", "Country")[0]["builtIn/country"].reason
+    assert reason == "follows from assembly/country and builtIn"
+
+
+def test_a_synonym_on_one_type_need_not_be_one_on_another(world):
+    trucks = [(f"Truck {i}", name, f"Country {i % 4}") for i in range(900) for name in ("assembly", "soldIn")]
+    world.plant(trucks + built_in(range(16)) + built_in(range(100), "soldIn", lambda i: i % 3))
+    assert "soldIn" in world.judged("Truck", "assembly", "Country")[0]
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 16, 4))
+
+
+def test_a_pattern_seen_a_handful_of_times_does_not_multiply_a_count(world):
+    world.plant(built_in(range(40)) + built_in([*range(6), *range(40, 400)], "shownIn"))
+    world.embed("assembly", shownIn=0.6)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 40, 4))
+    assert world.judged("Car", "assembly", "Country")[1]["shownIn"].reason == "seen on only 6 entities"
+
+
+def test_many_pairs_of_one_entity_are_still_a_handful(world):
+    twins = [("Car 0", name, f"Country {i}") for i in range(30) for name in ("assembly", "shownIn")]
+    world.plant(twins + built_in(range(1, 40)) + built_in(range(40, 100), "shownIn"))
+    assert world.answers("Car", "assembly", "Country 1") == world.cars([0, *range(1, 40, 4)])
+
+
+def test_no_pattern_walks_back_through_a_hub(world):
+    """Every city of a country has cars that name it, and one car is built in two countries."""
+    world.plant([*world.factories(400, 0), ("Car 0", "assembly", "Country 1")])
+    world.embed("assembly", country=0.9)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars([0, *range(1, 400, 4)])
+    assert not any("/^" in text for text in world.judged("Car", "assembly", "Country")[0])
+
+
+def test_an_inverse_predicate_counts(world):
+    triples = [(f"Person {i}", "advisor", f"Person {i // 4}") for i in range(4, 60)]
+    world.plant(triples + [(f"Person {i // 4}", "student", f"Person {i}") for i in range(40, 80)])
+    assert world.answers("Person", "advisor", "Person 16") == {f"Person {i}" for i in range(64, 68)}
+    assert world.answers("Person", "advisor", "Person 3") == {f"Person {i}" for i in range(12, 16)}
+
+
+def test_the_target_may_be_the_predicates_object(world):
+    world.plant(
+        (h, "builds", t) if name == "assembly" else (t, name, h) for t, name, h in world.factories(600, 200)
+    )
+    assert world.listed("({name: $anchor})-[:builds]->(x:Car)", "Country 1") == world.cars(range(1, 800, 4))
+
+
+def test_an_anchor_may_be_the_predicates_subject(world):
+    world.plant(world.factories())
+    assert world.listed("({name: $anchor})-[:assembly]->(x:Country)", "Car 57") == {"Country 1"}
+
+
+def test_merged_sources_that_never_meet_are_joined_by_the_embedding(world):
+    second = [(f"Car {i}", "madeIn", f"City {i % 8}") for i in range(60, 80)] + built_in(
+        range(80, 100), "madeIn"
+    )
+    world.plant(world.factories() + second + built_in(range(100, 140), "scrappedIn"))
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 60, 4))
+    assert "no embedding" in world.judged("Car", "assembly", "Country")[1]["madeIn"].reason
+    world.embed("assembly", madeIn=0.95, scrappedIn=0.5)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 100, 4))
+
+
+def test_a_merged_source_brings_its_own_continuations(world):
+    second = [(t, "madeIn" if name == "assembly" else name, h) for t, name, h in world.factories()]
+    world.plant(built_in(range(60, 80)) + second)
+    world.embed("assembly", madeIn=0.95)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 80, 4))
+
+
+def test_an_untyped_target_takes_no_synonym_from_another_type(world):
+    world.plant(built_in(range(20)) + [(f"Person {i}", "bornIn", "Country 1") for i in range(20)])
+    world.embed("assembly", bornIn=0.95)
+    assert world.answers(None, "assembly", "Country 1") == world.cars(range(1, 20, 4))
+
+
+def test_without_evidence_only_the_literal_edge_counts(world):
+    world.plant(
+        [*world.factories(0, 8), ("Car 8", "assembly", "Country 1"), ("Car 9", "soldIn", "Country 1")]
+    )
+    assert world.answers("Car", "assembly", "Country 1") == {"Car 8"}
+
+
+def test_other_predicates_vouch_for_containment(world):
+    """Ships name a port or a country, almost never both. People, firms and clubs name both."""
+    triples = [(f"City {i}", "country", f"Country {i % 4}") for i in range(16)]
+    triples += [(f"Country {i}", "capital", f"City {i}") for i in range(4)]
+    for type_, name in (("Person", "bornIn"), ("Firm", "seat"), ("Club", "ground")):
+        places = [(i, place) for i in range(16) for place in (f"City {i}", f"Country {i % 4}")]
+        triples += [(f"{type_} {i}", name, place) for i, place in places]
+    triples += [(f"Ship {i}", "port", f"City {i % 16}") for i in range(32)]
+    world.plant(triples + [(f"Ship {i}", "port", f"Country {i % 4}") for i in (0, 1, 32, 36)])
+    assert world.answers("Ship", "port", "Country 1") == {f"Ship {i}" for i in range(1, 32, 4)}
+    assert world.answers("Ship", "port", "City 0") == {"Ship 0", "Ship 16"}
+    found = world.judged("Ship", "port", "Country")[0]["port/country"]
+    assert (found.hits, found.pairs) == (3 * 16 + 2, 3 * 16 + 2)
+
+
+def test_raising_tau_only_removes_patterns(world):
+    noise = random.Random(1)
+    extra = [
+        triple
+        for share in (0.6, 0.9, 0.97, 0.99, 1)
+        for triple in built_in(
+            range(200), f"in{share}", lambda i, p=share: i % 4 if noise.random() < p else 0
+        )
+    ]
+    world.plant(world.factories(200) + extra)
+    accepted = [world.judged("Car", "assembly", "Country", tau=tau)[0] for tau in (0.3, 0.7, 0.9, 1)]
+    for lower, higher in pairwise(accepted):
+        assert higher.items() < lower.items()
+    assert list(accepted[-1]) == ["assembly"]
