@@ -4,7 +4,7 @@ import csv
 import io
 import re
 
-from hypothesis import HealthCheck, given, settings
+from hypothesis import HealthCheck, assume, given, settings
 from hypothesis import strategies as st
 
 from kgneo.errors import InputError
@@ -59,6 +59,8 @@ def test_a_damaged_file_gives_a_graph_or_a_clear_refusal(staged, content, skip_b
     st.sampled_from(["", "  \n"]),
 )
 def test_what_the_csv_module_writes_is_read_back(staged, notes, delimiter, quoting, ragged_end):
+    # Between tabs, such a cell cannot be told from two rows with a stray quote each.
+    assume(delimiter != "\t" or not any("\t" in note and "\n" in note for note in notes))
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter, quoting=quoting).writerows([("id", "note"), *enumerate(notes)])
     assert staged({"a.csv": text.getvalue() + ragged_end}).column("note") == notes

@@ -30,6 +30,7 @@ from kgneo.loading.tables.rows import MAX_COLUMNS, Rows, as_title, trimmed
 
 _DELIMITERS = ",\t;|"
 _LINES_SEARCHED = 30
+_ODD_QUOTING = {"quoted cells that span lines": r"\n", "cells that start with a lone quote": '^"[^"]*$'}
 _REMARKS = ("#", "```")
 
 
@@ -231,9 +232,10 @@ def _tidied(rows: Rows, has_quotes: bool) -> Rows:
             changed_where(column, as_mask(pc.starts_with(column, '="')), _unwrapped) for column in columns
         ]
         for title, column in zip(rows.header, columns, strict=True):
-            if (spanning := as_mask(pc.match_substring(column, "\n"))).any():
-                example = f"{shown(title)} in {rows.place(int(spanning.argmax()))}"
-                rows.source.oddities.count("quoted cells that span lines", int(spanning.sum()), example)
+            for what, pattern in _ODD_QUOTING.items():
+                if (odd := as_mask(pc.match_substring_regex(column, pattern))).any():
+                    example = f"{shown(title)} in {rows.place(int(odd.argmax()))}"
+                    rows.source.oddities.count(what, int(odd.sum()), example)
     filled, repeated = np.zeros(len(rows), dtype=bool), np.ones(len(rows), dtype=bool)
     for title, column in zip(rows.header, columns, strict=True):
         filled |= present(column)
