@@ -67,10 +67,6 @@ class RefreshOptions:
     def given_training(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in _RANGES if getattr(self, name) is not None}
 
-    @property
-    def asks_for_training(self) -> bool:
-        return self.vectors is None and bool(self.force or self.model or self.given_training)
-
     def settle(self, stored: Version | None) -> tuple[Model, Training]:
         """The model and settings to train with: as given, else as stored for that model, else default."""
         model = model_named(self.model or (stored.model if stored else DEFAULT_MODEL))

@@ -24,7 +24,8 @@ class Sample:
         nodes, numbers = np.unique(np.concatenate(list(edges.values())), return_inverse=True)
         tails, heads = numbers.reshape(-1, 2).T
         predicates = np.repeat(np.arange(len(edges)), [len(rows) for rows in edges.values()])
-        return cls(tuple(edges), len(nodes), np.column_stack([tails, predicates, heads]))
+        # To corrupt a triple takes a second entity, even where the graph is one loop.
+        return cls(tuple(edges), max(len(nodes), 2), np.column_stack([tails, predicates, heads]))
 
 
 def quota(counts: Collection[int], budget: int) -> int:

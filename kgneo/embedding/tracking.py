@@ -7,7 +7,13 @@ from kgneo.errors import InputError
 from kgneo.progress import Progress
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Database
-from kgneo.store.weights import mark_tracked, remove_weights, tracked_predicates, write_weights
+from kgneo.store.weights import (
+    mark_tracked,
+    remove_weights,
+    tracked_predicates,
+    weights_are_right,
+    write_weights,
+)
 
 
 def choose_tracked(
@@ -32,6 +38,13 @@ def choose_tracked(
     for predicate in leaving:
         remove_weights(database, predicate, progress)
     return leaving
+
+
+def settled_tracking(database: Database, wanted: Sequence[str]) -> list[str] | None:
+    """The tracked predicates, if they include `wanted` and every weight is right. Only reads."""
+    names = [entry.predicate for entry in tracked_predicates(database)]
+    right = set(wanted) <= set(names) and all(weights_are_right(database, name) for name in names)
+    return names if right else None
 
 
 def update_weights(database: Database, progress: Progress) -> dict[str, int]:

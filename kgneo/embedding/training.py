@@ -78,7 +78,7 @@ def build_network(model: Model, dimensions: int, entities: int, predicates: int)
     """
     norm = {} if model.name == "rescal" else {"p": 2, "power_norm": False}
     interaction = interaction_resolver.make(model.title, norm)
-    on_sphere = {"initializer": torch.nn.init.normal_, "constrainer": _to_unit_length}
+    on_sphere: dict[str, Any] = {"initializer": torch.nn.init.normal_, "constrainer": _to_unit_length}
     start = _identity if model.name == "se" else _near_zero
     entity_parts = [{"shape": dimensions, "initializer": _near_zero} for _ in interaction.entity_shape]
     parts = [
@@ -105,7 +105,7 @@ def _fit(network: Network, sample: Sample, epochs: int | None, title: str, progr
     optimiser = _optimiser(network)
     slowing = torch.optim.lr_scheduler.LinearLR(optimiser, 1.0, 0.0, total_iters=epochs * batches)
     corrupter = BasicNegativeSampler(
-        mapped_triples=triples, num_entities=max(sample.entities, 2), num_relations=len(sample.predicates)
+        mapped_triples=triples, num_entities=sample.entities, num_relations=len(sample.predicates)
     )
     ranking = SoftMarginRankingLoss(margin=1.0)
     losses: list[float] = []
@@ -131,14 +131,16 @@ def _fit(network: Network, sample: Sample, epochs: int | None, title: str, progr
 
 
 def _optimiser(network: Network) -> torch.optim.Optimizer:
+    entities = torch.nn.ModuleList(network.entity_representations)
+    predicates = torch.nn.ModuleList(network.relation_representations)
     if network.device.type == "cpu":
         # Sparse gradients add up in one lasting buffer. Dense ones would each be a new table of entities.
-        for table in network.entity_representations.modules():
+        for table in entities.modules():
             if isinstance(table, torch.nn.Embedding):
                 table.sparse, table.weight.grad = True, torch.zeros_like(table.weight)
     groups = [
-        {"params": network.entity_representations.parameters(), "weight_decay": 0.0},
-        {"params": network.relation_representations.parameters(), "weight_decay": WEIGHT_DECAY},
+        {"params": entities.parameters(), "weight_decay": 0.0},
+        {"params": predicates.parameters(), "weight_decay": WEIGHT_DECAY},
     ]
     return torch.optim.AdamW(groups, lr=LEARNING_RATE, fused=network.device.type in ("cpu", "cuda"))
 

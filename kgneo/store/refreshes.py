@@ -20,13 +20,13 @@ class Failure:
 
 @dataclass(frozen=True)
 class History:
-    """`covered` is the digest of the graph and version for which a refresh last did all its work."""
+    """`settled` says that the last refresh to begin has also done all its work."""
 
     now: datetime
     running: bool
     succeeded: datetime | None
     failure: Failure | None
-    covered: str | None
+    settled: bool
 
 
 def read_history(database: Database) -> History:
@@ -39,7 +39,7 @@ def read_history(database: Database) -> History:
         running="started" in record and leased,
         succeeded=_time(record["succeeded"]) if "succeeded" in record else None,
         failure=failure,
-        covered=record.get("covered"),
+        settled=record.get("settled", False),
     )
 
 
@@ -48,7 +48,7 @@ def recorded(database: Database) -> Iterator[None]:
     """Record how a refresh ends. Call it under the lease: a start without an end is then a crash."""
     [(record, _, now)] = database.read(statement("refreshes/read"))
     crash = {"failed": record["started"], "failure": _UNFINISHED} if "started" in record else {}
-    _note(database, started=now, **crash)
+    _note(database, started=now, settled=False, **crash)
     try:
         yield
     except BaseException as error:
@@ -56,11 +56,7 @@ def recorded(database: Database) -> Iterator[None]:
             failure = {"failed": _now(database), "failure": describe(error)}
             _note(database, started=None, **(failure if isinstance(error, Exception) else {}))
         raise
-    _note(database, started=None, succeeded=_now(database))
-
-
-def mark_covered(database: Database, digest: str) -> None:
-    _note(database, covered=digest)
+    _note(database, started=None, settled=True, succeeded=_now(database))
 
 
 def describe(error: BaseException) -> str:

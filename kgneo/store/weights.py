@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from kgneo.errors import ServerError
 from kgneo.progress import SILENT, Progress
-from kgneo.store.blocks import change_in_blocks
+from kgneo.store.blocks import BLOCK_SIZE, change_in_blocks
 from kgneo.store.cleanup import remove_properties
 from kgneo.store.database import Database
-from kgneo.store.similarities import WEIGHT_FLOOR, WEIGHT_PREFIX, read_similarities
+from kgneo.store.similarities import WEIGHT_FLOOR, WEIGHT_PREFIX, Similarities, read_similarities
 from kgneo.store.statements import quote, statement
 
 _OVERTAKEN = "the embedding changed while its weights were being written; run kgneo refresh again"
@@ -33,6 +33,15 @@ def mark_tracked(database: Database, predicates: Iterable[str], *, leaving: bool
         database.write(statement("weights/track"), predicates=names, leaving=leaving)
 
 
+def weights_are_right(database: Database, predicate: str) -> bool:
+    """Whether a predicate's weights are marked as current, and no edge says otherwise."""
+    similarities = read_similarities(database, predicate)
+    if similarities is None or similarities.weight_property is None:
+        return False
+    stale = statement("weights/stale_blocks", property=quote(similarities.weight_property))
+    return not database.read(stale, size=BLOCK_SIZE, weights=_by_type(similarities), floor=WEIGHT_FLOOR)
+
+
 def write_weights(database: Database, predicate: str, progress: Progress = SILENT) -> int:
     """Give every edge the current weight for a tracked predicate. Return how many edges had to change."""
     similarities = read_similarities(database, predicate)
@@ -48,9 +57,7 @@ def write_weights(database: Database, predicate: str, progress: Progress = SILEN
         progress,
         version=similarities.version,
         predicate=predicate,
-        weights={
-            other: similarities.weight(other) for other in (*similarities.forward, *similarities.inverse)
-        },
+        weights=_by_type(similarities),
         floor=WEIGHT_FLOOR,
     ):
         if not rows:
@@ -66,3 +73,7 @@ def remove_weights(database: Database, predicate: str, progress: Progress = SILE
     removed = remove_properties(database, "edge", [WEIGHT_PREFIX + predicate], progress)
     database.write(statement("weights/forget"), predicate=predicate)
     return removed
+
+
+def _by_type(similarities: Similarities) -> dict[str, float]:
+    return {other: similarities.weight(other) for other in (*similarities.forward, *similarities.inverse)}

@@ -8,8 +8,10 @@ import pytest
 from benchmarks.planted import planted_edges
 from kgneo.embedding import EmptyGraphError, refresh
 from kgneo.errors import InputError
+from kgneo.store import kept_evidence
 from kgneo.store.lease import Lease
 from kgneo.store.similarities import read_similarities
+from kgneo.store.snapshot import Snapshots
 
 QUICK = {"epochs": 2, "dimensions": 4}
 WITHOUT_TORCH = "import sys; sys.modules.update(torch=None, pykeen=None); from kgneo.cli import main; main()"
@@ -63,6 +65,19 @@ def test_drift_decides_whether_to_train_again(database, cars, cypher, change, ac
     refresh(database, **QUICK)
     cypher(change)
     assert refresh(database).action == action
+
+
+def test_a_refresh_with_nothing_to_do_writes_nothing(database, cars, vectors):
+    refresh(database, vectors=vectors, track="assembly")
+    before = database.bookmark()
+    refresh(database)
+    refresh(database, vectors=vectors, track="assembly")
+    assert database.bookmark() == before
+
+
+def test_a_refresh_leaves_evidence_that_still_holds(database, cars, vectors):
+    refresh(database, vectors=vectors)
+    assert kept_evidence.subjects(Snapshots(database).current())
 
 
 def test_small_changes_add_up_to_a_drift(database, cars, cypher):
@@ -141,7 +156,7 @@ def test_a_single_self_loop_trains(database, cypher):
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
-        (["--model", "TransF"], 'did you mean "TransE"'),
+        (["--model", "reskal"], 'did you mean "RESCAL"'),
         (["--dimensions", "0"], "--dimensions is 0"),
         (["--model", "se", "--dimensions", "500"], "up to 128"),
         (["--epochs", "-1"], "--epochs is -1"),
