@@ -74,7 +74,7 @@ def _one_question(graph: "Graph", count: Planted, price: Planted) -> Iterator[st
     yield from table(look, ["", *exact.columns], rows, {1, 2})
     (edge,) = exact.explain().edges
     yield from pattern_lines(look, [edge], exact=True)
-    refused = sorted(edge.near_misses, key=lambda miss: -miss.added)[:_LOOK_ALIKES]
+    refused = sorted(edge.near_misses, key=lambda miss: (miss.pattern.count("/"), -miss.added))[:_LOOK_ALIKES]
     yield ""
     yield from table(
         look,
@@ -93,6 +93,8 @@ def _more_questions(graph: "Graph", planted: list[Planted]) -> Iterator[str]:
             advance(1)
     yield ""
     yield from table(screen.look(), ["literal", "kgneo", "truth", ""], rows, {0, 1, 2})
+    if any(found != truth for _, found, truth, _ in rows):
+        yield "kgneo leaves out a pattern that is in doubt. `kgneo explain` shows it, and --include takes it."
 
 
 def _next_steps(home: Path, question: Planted) -> Iterator[str]:

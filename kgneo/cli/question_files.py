@@ -15,7 +15,7 @@ _PADDING = " \t,;\x1a"
 def read_questions(path: str, encoding: str | None) -> Iterable[tuple[str, str]]:
     """Pairs of a place and a question. Standard input, "-", is read as it comes; a file at once."""
     if path == "-":
-        chunks = iter(lambda: sys.stdin.buffer.read1(1 << 16), b"")  # type: ignore[attr-defined]
+        chunks = iter(lambda: sys.stdin.buffer.read1(1 << 16), b"")  # type: ignore[union-attr]
         blocks = utf8_blocks(chunks, "standard input", encoding)
         lines = (line for block in blocks for line in block.decode().removesuffix("\n").split("\n"))
         return _questions("standard input", lines)

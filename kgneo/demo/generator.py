@@ -38,8 +38,8 @@ _LEVELS = {
 }
 
 
-def generate(cars: int = 20_000, seed: int = 0) -> World:
-    """The same arguments give the same world. It has about 2 entities and 9 edges for each car."""
+def generate(cars: int = 10_000, seed: int = 0) -> World:
+    """The same arguments give the same world. It has about 2 entities and 7 edges for each car."""
     maker = _Maker(cars, random.Random(seed))
     for part in (maker.places, maker.companies, maker.cars, maker.football, maker.films, maker.culture):
         part()

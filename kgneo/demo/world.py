@@ -44,7 +44,7 @@ class World:
         """Save a node table and an edge table, as `kgneo load` reads them."""
         things = [thing for kind in self.things.values() for thing in kind]
         keys = sorted({key for thing in things for key in thing.values})
-        tables = {
+        tables: dict[Path, list[tuple[object, ...]]] = {
             folder / "synthetic-nodes.csv": [
                 ("id", "type", "name", *keys),
                 *((thing.uri, thing.type, thing.name, *map(thing.values.get, keys)) for thing in things),

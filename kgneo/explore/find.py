@@ -61,12 +61,12 @@ def find(snapshot: Snapshot, text: str, of_type: str | None = None, limit: int =
 def _search(snapshot: Snapshot, types: list[str], wanted: str) -> tuple[dict[int, float], list[str]]:
     """Ask the indexes, then scan for what they cannot hold, unless they gave the very name."""
     longest = sorted(filter(str.isalnum, wanted.split()), key=len, reverse=True)[:_WORDS_SEARCHED]
-    words = {word: typos_allowed(word) for word in longest}
+    words = {word: typos_allowed(word) for word in wanted.split() if word in longest}
     indexes = lookup.name_indexes(snapshot, types) if words else []
     names = [pair for index in indexes for pair in lookup.search(snapshot, index, types, words)]
     near = _near(wanted, names)
     served = bool(near) and any(index.complete for index in indexes)
-    if served and 0 in near.values():
+    if served and (0 in near.values() or lookup.all_are_named(snapshot)):
         return near, []
     scanned = lookup.scan(snapshot, types, pieces(wanted), nameless=served)
     warnings = []

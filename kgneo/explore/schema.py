@@ -128,8 +128,9 @@ def _example(
 
 
 def _average(sample: KeySample) -> str:
-    """The mean of the commonest attribute that holds only numbers, and is no id."""
-    keys = [key for key, n in sample.having.items() if sample.numbers[key] == n and key[-2:].lower() != "id"]
+    """The mean of an attribute that most entities have, that holds only numbers, and that is no id."""
+    common = {key: n for key, n in sample.having.items() if 2 * n > sample.entities}
+    keys = [key for key, n in common.items() if sample.numbers[key] == n and key[-2:].lower() != "id"]
     return f", avg(x.{spell_name(max(sorted(keys), key=sample.having.__getitem__))})" if keys else ""
 
 

@@ -50,7 +50,7 @@ def draw(rounds: Sequence[Result]) -> "Figure":
     if not columns:
         raise InputError("there is nothing to draw; --plot needs an aggregate with a numeric value")
     note = verdict(result)
-    if is_total(result) and len(rounds) > 1:
+    if is_total(result) and any(is_total(earlier) and earlier.draws for earlier in rounds[:-1]):
         figure = Figure(figsize=(7.5, 0.8 + 2.8 * len(columns)), layout="constrained")
         panels = figure.subplots(len(columns), sharex=True, squeeze=False).ravel()
         for axes, column in zip(panels, columns, strict=True):
@@ -70,7 +70,7 @@ def draw(rounds: Sequence[Result]) -> "Figure":
 
 
 def _convergence(axes: "Axes", rounds: Sequence[Result], column: int) -> None:
-    totals = [result for result in rounds if is_total(result)]
+    totals = [result for result in rounds if is_total(result) and result.draws and not result.exact]
     draws = [result.draws for result in totals]
     values, lows, highs = zip(*(_point(result, 0, column) for result in totals), strict=True)
     axes.fill_between(draws, lows, highs, color=_BLUE, alpha=0.2, linewidth=0)
@@ -80,7 +80,9 @@ def _convergence(axes: "Axes", rounds: Sequence[Result], column: int) -> None:
     axes.xaxis.set_major_formatter(_tick)
     axes.xaxis.set_minor_formatter(lambda value, _: _tick(value) if f"{value:.0e}"[0] in "25" else "")
     axes.yaxis.set_major_formatter(_tick)
-    last = rounds[-1]
+    if (last := rounds[-1]).exact:
+        axes.axhline(last.rows[0][column], color="black", linestyle="--", linewidth=1, label="exact")
+        axes.legend(frameon=False)
     text = format_cell(last.rows[0][column], last.intervals[0][column])
     axes.set_title(printable(f"{last.columns[column]}: {text}"), loc="left")
 

@@ -3,10 +3,11 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import naming_keys
 from kgneo.store.overview import count_entities
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import all_of, statement
+from kgneo.store.statements import all_of, quote, statement
 
 Names = list[tuple[int, str]]
 """Pairs of a node and one of its names."""
@@ -44,19 +45,29 @@ def name_indexes(snapshot: Snapshot, types: Collection[str]) -> list[NameIndex]:
 def search(snapshot: Snapshot, index: NameIndex, types: Collection[str], words: dict[str, int]) -> Names:
     """Names with any of the words, or its start, or the word with as many typos as it maps to.
 
-    A word is letters and digits in lower case, in which Lucene finds no syntax.
+    A word is letters and digits in lower case, in which Lucene finds no syntax. Lucene takes a name
+    like Steven_Spielberg for one word, so the words are also tried as parts of such a name.
     """
     clauses = (f"{word}^4 {word}*" + f" {word}~{typos}" * (typos > 0) for word, typos in words.items())
+    joined = (f"*_{max(words, key=len)}*", f"{'_'.join(words)}~{max(words.values())}^8")
     nodes, names = snapshot.read(
         statement("lookup/search"),
         index=index.name,
-        search=" ".join(clauses),
+        search=" ".join((*clauses, *joined)),
         types=list(types),
         keys=name_keys(snapshot),
         hidden=list(snapshot.catalogue.hidden_labels),
         limit=_MOST_FROM_AN_INDEX,
     )[0]
     return list(zip(nodes, names, strict=True))
+
+
+def all_are_named(snapshot: Snapshot) -> bool:
+    """True of a graph that kgneo loaded, which its index on names shows without a scan."""
+    if RESOURCE not in snapshot.catalogue.types:
+        return False
+    named = statement("lookup/count_named", labels=all_of([RESOURCE]), key=quote("name"))
+    return bool(snapshot.read(named)[0][0] >= count_entities(snapshot))
 
 
 def scan(snapshot: Snapshot, types: Collection[str], pieces: Iterable[str], nameless: bool) -> Names:

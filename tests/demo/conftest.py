@@ -14,14 +14,15 @@ from kgneo.server import LocalServer
 
 @pytest.fixture(scope="package")
 def demo_home(own_environment, tmp_path_factory):
-    """Under KGNEO_TEST_HOME it is made once, and stays up between runs."""
+    """The file `printed` has the demo's output. Under KGNEO_TEST_HOME it is made once, and stays up."""
     kept = os.environ.get("KGNEO_TEST_HOME")
     home = (Path(f"{kept}-with-demo") if kept else tmp_path_factory.mktemp("with-demo")) / "demo"
     try:
-        if not (home / "tested").exists():
-            done = CliRunner().invoke(main, ["demo", "--no-embed"], env={"KGNEO_HOME": str(home.parent)})
+        if not (home / "printed").exists():
+            environment = {"KGNEO_HOME": str(home.parent), "NEO4J_URI": "not to be used"}
+            done = CliRunner().invoke(main, ["demo", "--no-embed"], env=environment)
             assert done.exit_code == 0, done.output
-            (home / "tested").touch()
+            (home / "printed").write_text(done.stdout, "utf-8")
         yield home
     finally:
         if not kept:

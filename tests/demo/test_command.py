@@ -6,22 +6,32 @@ from click.testing import CliRunner
 
 from kgneo.cli import main
 from kgneo.demo import generate, questions
-from kgneo.demo.setup import embed, fill
+from kgneo.demo.setup import claim_home, embed, fill
+from kgneo.errors import InputError
 from kgneo.store.similarities import read_similarities
 
 
-def test_a_second_run_shows_the_truth_and_touches_no_other_graph(cli, cypher, demo_home, planted):
-    done = cli("demo", "--no-embed", env={"KGNEO_HOME": str(demo_home)})
-
-    assert done.exit_code == 0, done.output
+def test_it_shows_the_truth_and_how_to_go_on_in_a_home_of_its_own(demo_home, planted):
+    printed = (demo_home / "printed").read_text("utf-8")
     truth = f"{planted['Q1'].rows[0][0]:,} +{planted['Q2'].rows[0][0]:,.2f}"
-    assert re.search(f"kgneo, exact +{truth}\nplanted truth +{truth}\n", done.stdout)
-    assert re.search(r"95% interval +[\d,]+ ± [\d,]+ +[\d,]+ ± [\d,]+\n", done.stdout)
+    assert re.search(f"kgneo, exact +{truth}\nplanted truth +{truth}\n", printed)
+    assert re.search(r"95% interval +[\d,]+ ± [\d,]+ +[\d,]+ ± [\d,]+\n", printed)
     for words in ("synthetic", "Skipped the embedding", "assembly/country", "unset NEO4J_URI", "server stop"):
-        assert words in done.stdout
-    assert f"export KGNEO_HOME={demo_home}\n" in done.stdout
-    assert cypher("MATCH (n) RETURN count(n)")[0][0] == 0
-    assert not (demo_home.parent / "data").exists()
+        assert words in printed
+    assert f"export KGNEO_HOME={demo_home}\n" in printed
+    assert [path.name for path in demo_home.parent.iterdir()] == ["demo"]
+
+
+def test_a_second_run_finds_its_home_and_adds_nothing(database, cypher, tmp_path, monkeypatch):
+    world = generate(cars=50)
+    for home in (tmp_path, tmp_path, tmp_path / "demo"):
+        monkeypatch.setenv("KGNEO_HOME", str(home))
+        assert claim_home(world) == tmp_path / "demo"
+    with pytest.raises(InputError, match="does not hold this demo's graph"):
+        claim_home(generate(cars=51))
+    for _ in range(2):
+        fill(database, world)
+        assert cypher("MATCH (:Resource)-[r]->() RETURN count(r)")[0][0] == len(world.edges)
 
 
 def test_a_folder_of_that_name_with_other_content_is_left_alone(tmp_path):

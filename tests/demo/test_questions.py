@@ -36,5 +36,5 @@ def test_a_sampled_interval_holds_the_truth(demo_graph, planted, name, method):
     for intervals, row in zip(result.intervals, question.rows, strict=True):
         low, high = intervals[-1]
         assert low * (1 - 1e-9) <= row[-1] <= high * (1 + 1e-9)
-    if len(question.answers) > 2500:  # A sampler may well exhaust fewer.
+    if len(question.answers) > 2000:  # A sampler may well exhaust fewer.
         assert not result.exact

@@ -18,6 +18,7 @@ NAMES = [
     "C++ (language)",
     "!!!",
     "Peru",
+    "Peru_Mountain_Range",
 ]
 SOUGHT = {
     "MUNCHEN": "München",
@@ -28,6 +29,7 @@ SOUGHT = {
     "the who": "The Who",
     "lodz": "Łódź",
     "東京": "東京都",
+    "mountain": "Peru_Mountain_Range",
     "ac/dc": "AC/DC",
     "c++ (": "C++ (language)",
     "!!!": "!!!",
@@ -63,7 +65,7 @@ def test_a_users_own_index_reaches_what_a_bounded_scan_does_not(named, cypher, m
     assert "only a part" in find(Snapshots(named).current(), "peru").warnings[0]
     cypher("CREATE FULLTEXT INDEX mine FOR (n:Resource) ON EACH [n.name]")
     cypher("CALL db.awaitIndexes()")
-    assert names(named, "preu") == ["Peru"]
+    assert names(named, "preu")[0] == "Peru"
 
 
 def test_each_anchor_names_its_own_entity(cli, cypher):
