@@ -54,7 +54,8 @@ def calibrate(
         raise InputError("the rule literal has no threshold to calibrate")
     snapshot, graph = Snapshots(database).current(), Graph(database)
     askers = [_asker(question, graph, snapshot, options) for question in known]
-    curve, warnings, scores = [], [], []
+    curve: list[Point] = []
+    warnings, scores = [], []
     with progress.task("Calibrating", len(TAUS)) as advance:
         for tau in TAUS:
             try:

@@ -45,7 +45,8 @@ class Evidence:
 
     @property
     def last_steps(self) -> Ints:
-        return self.patterns[np.arange(len(self.patterns)), (self.patterns != NO_STEP).sum(axis=1) - 1]
+        lengths = (self.patterns != NO_STEP).sum(axis=1)
+        return np.asarray(self.patterns[np.arange(len(lengths)), lengths - 1])
 
 
 class _Paths(NamedTuple):
@@ -64,15 +65,18 @@ def gather(snapshot: Snapshot, base: Step) -> Evidence:
     shapes = Shapes.of(around.links, step_count)
 
     pattern = row_keys(list((paths.patterns + 1).T))
-    outcome = outcomes(around, code, shapes.climbing, paths.subjects, paths.ends)
-    pair = _numbered(pattern, paths.subjects, paths.ends)[1]
+    outcome, rivals = outcomes(around, code, shapes.climbing, paths.subjects, paths.ends)
+    pairs, pair = _numbered(pattern, paths.subjects, paths.ends)
+    hits = pairs[outcome[pairs] == HIT]
     fork = _numbered(pattern, paths.subjects, paths.vias)[1]
     beside = np.bincount(pair, np.bincount(fork, outcome == HIT)[fork])[pair] > 0
+    # A river names two provinces and the first one's country. That says nothing against the second's.
+    walk = _numbered(pattern, paths.subjects)[1]
+    accounted = np.bincount(walk[hits], minlength=len(walk))[walk] >= rivals
+    outcome[(outcome == MISS) & accounted & ~beside & (paths.patterns[:, 0] == code)] = OPEN
 
     near, far = around.kind_of(paths.subjects), around.kind_of(paths.ends)
     firsts, row = _numbered(pattern, near, far)
-    pairs = first_rows([pair])
-    hits = pairs[outcome[pairs] == HIT]
     counted = [pairs[outcome[pairs] == kind] for kind in (HIT, MISS, OPEN, SILENT)]
     counted += [counted[MISS][beside[counted[MISS]]], hits[first_rows([row[hits], paths.subjects[hits]])]]
     counts = np.column_stack([np.bincount(row[chosen], minlength=len(firsts)) for chosen in counted])
@@ -127,9 +131,9 @@ def _onward(snapshot: Snapshot, around: Surroundings, shapes: Shapes, patterns: 
     hits = np.where(counts[:, HIT] > counts[:, MISS], counts[:, HIT], 0)
     inner = patterns[:, 1:] != NO_STEP
     support = np.bincount(patterns[:, 1:][inner], hits[np.nonzero(inner)[0]], len(shapes.onward))
-    steps = np.flatnonzero(shapes.onward & (support >= _FEW_HITS))
+    steps: Ints = np.flatnonzero(shapes.onward & (support >= _FEW_HITS))
     steps, hubs = steps[steps % 2 == 1], around.unread_inward()
     if not len(steps) or not len(hubs):
         return steps
     degrees = snapshot.degrees(hubs, [snapshot.catalogue.step(code) for code in steps.tolist()])
-    return steps[(degrees**2).sum(axis=0) <= NARROW * degrees.sum(axis=0)]
+    return steps[np.flatnonzero((degrees**2).sum(axis=0) <= NARROW * degrees.sum(axis=0))]

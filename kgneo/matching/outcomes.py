@@ -14,8 +14,10 @@ from kgneo.store.surroundings import Links, Surroundings
 HIT, MISS, OPEN, SILENT = range(4)
 
 
-def outcomes(around: Surroundings, base: int, climbing: Mask, subjects: Ints, ends: Ints) -> Ints:
-    """The outcome of each pair of a subject and an end."""
+def outcomes(
+    around: Surroundings, base: int, climbing: Mask, subjects: Ints, ends: Ints
+) -> tuple[Ints, Ints]:
+    """For each pair of a subject and an end: its outcome, and the subject's objects of the end's kind."""
     _, firsts, pair = np.unique(row_keys([subjects, ends]), return_index=True, return_inverse=True)
     subjects, ends, links = subjects[firsts], ends[firsts], around.links
     literal = (links.step == base) & among(links.source, around.subjects)
@@ -31,7 +33,7 @@ def outcomes(around: Surroundings, base: int, climbing: Mask, subjects: Ints, en
     found[row] = OPEN
     found[row[~nested]] = MISS
     found[row[rivals == ends[row]]] = HIT
-    return found[pair]
+    return found[pair], np.bincount(row, minlength=len(firsts))[pair]
 
 
 class _Likeness:

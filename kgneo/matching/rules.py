@@ -10,6 +10,7 @@ from kgneo.matching import by_embedding, by_evidence
 from kgneo.matching.judgements import End, Judgement, Matches, Relation
 from kgneo.matching.options import MatchOptions
 from kgneo.matching.patterns import Pattern, parse_pattern
+from kgneo.matching.scoring import DOUBT
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.similarities import Similarities, read_similarities
 from kgneo.store.snapshot import Snapshot
@@ -124,7 +125,7 @@ def _overrules(
 def _interest(judgement: Judgement) -> tuple[float, int, Pattern]:
     """Short patterns with many hits are the ones that a reader would have expected to count."""
     hits, pairs = judgement.hits or 0, judgement.pairs or 0
-    weight = max(judgement.score, hits / (pairs + by_evidence.DOUBT)) * (1 + hits) ** 0.25
+    weight = max(judgement.score, hits / (pairs + DOUBT)) * (1 + hits) ** 0.25
     return -weight / len(judgement.pattern), len(judgement.pattern), judgement.pattern
 
 

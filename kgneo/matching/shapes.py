@@ -36,7 +36,7 @@ class Shapes:
     @property
     def onward(self) -> Mask:
         """The steps that may follow another. Going back along a wide one reaches a node's every sibling."""
-        return (np.arange(len(self.fan_out)) % 2 == 0) | (self.fan_out <= NARROW)
+        return np.asarray((np.arange(len(self.fan_out)) % 2 == 0) | (self.fan_out <= NARROW))
 
 
 def _squared_degrees(predicates: Ints, nodes: Ints, size: int) -> Floats:

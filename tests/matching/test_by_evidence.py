@@ -48,6 +48,12 @@ def test_places_of_one_type_nest_to_any_depth(world):
     assert world.answers("Car", "assembly", "Place 1", hops=5) == world.cars(range(81))
 
 
+def test_naming_only_some_of_ones_countries_is_no_contradiction(world):
+    second_plants = [(f"Car {i}", "assembly", f"City {(i + 1) % 8}") for i in range(40)]
+    world.plant(world.factories(40, 0) + second_plants)
+    assert world.answers("Car", "assembly", "Country 1") == world.cars([*range(1, 40, 4), *range(0, 40, 4)])
+
+
 def test_a_few_chance_hits_do_not_make_a_hierarchy_transitive(world):
     triples = [(f"Person {i}", "reportsTo", f"Person {i // 3}") for i in range(3, 243)]
     world.plant(triples + [(f"Person {i}", "reportsTo", f"Person {i // 9}") for i in range(100, 112)])
