@@ -7,13 +7,14 @@ import argparse
 import os
 import tempfile
 import time
+from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 
-from benchmarks.models import Stopwatch
 from benchmarks.planted import planted_edges, store_edges
 from kgneo.embedding import refresh
+from kgneo.progress import Progress
 from kgneo.server import LocalServer
 from kgneo.store.database import Database
 from kgneo.store.statements import Cypher
@@ -24,6 +25,19 @@ HEAP = Cypher(
     "CALL dbms.queryJmx('java.lang:type=Memory') YIELD attributes "
     "RETURN attributes.HeapMemoryUsage.value.properties.max"
 )
+
+
+class Stopwatch(Progress):
+    """The seconds that each piece of work took, by the first word of its title."""
+
+    def __init__(self):
+        self.seconds = {}
+
+    @contextmanager
+    def task(self, title, total=None):
+        started = time.monotonic()
+        yield lambda amount: None
+        self.seconds[title.split()[0]] = time.monotonic() - started
 
 
 def measure(database, size):
