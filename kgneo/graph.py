@@ -55,7 +55,7 @@ class Graph:
         inquiry, checked = self._inquiry(text, parameters, options)
         if checked.top or checked.why:
             raise InputError("a plain statement has no scores, so it cannot rank; leave out top and why")
-        return plain_statement(problem_of(inquiry.question, self._snapshots.current(), checked), checked)
+        return plain_statement(problem_of(inquiry.question, self._snapshots.current(), checked))
 
     def close(self) -> None:
         """Close the connection, unless the driver is the caller's own."""

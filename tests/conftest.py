@@ -15,6 +15,7 @@ import pytest
 from click.testing import CliRunner
 
 from kgneo.cli import main
+from kgneo.graph import Graph
 from kgneo.server import Address, LocalServer
 from kgneo.server.releases import DEFAULT, release_named
 from kgneo.server.settings import free_port
@@ -194,3 +195,9 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("needs the data sets in ../shared")
     return folder
+
+
+@pytest.fixture
+def graph(database):
+    """The library's connection to the emptied database."""
+    return Graph(database)

@@ -45,7 +45,9 @@ class Inquiry:
     If that moved, the work starts again; after the last attempt the result carries a warning.
     """
 
-    def __init__(self, snapshots: Snapshots, question: Question, options: Options) -> None:
+    def __init__(
+        self, snapshots: Snapshots, question: Question, options: Options, *, infers: bool = True
+    ) -> None:
         if (options.top or options.why) and not question.is_listing:
             raise InputError(
                 "top and why rank listed answers; return the answers themselves, as in RETURN x.name"
@@ -54,6 +56,7 @@ class Inquiry:
             raise InputError("greedy validation misses answers, so it cannot list them")
         self.snapshots = snapshots
         self.question = question
+        self._infers = infers
         self._run: Run | None = None
         self._lock = threading.Lock()
 
@@ -76,7 +79,7 @@ class Inquiry:
                 )
                 self._run = None
             try:
-                run = self._run = self._run or Run(problem_of(self.question, snapshot, options), options)
+                run = self._run = self._run or self._new_run(snapshot, options)
                 rounds = run.rounds(options, deadline)
                 for latest in rounds if every_round else deque(rounds, maxlen=1):
                     result = result_of(
@@ -100,6 +103,10 @@ class Inquiry:
                     raise ServerError(
                         "the graph kept changing under the question; ask again when it is quiet"
                     ) from error
+
+    def _new_run(self, snapshot: Snapshot, options: Options) -> Run:
+        problem = problem_of(self.question, snapshot, options)
+        return Run(problem if self._infers else replace(problem, inferable=frozenset()), options)
 
 
 def _lost_an_entity(error: ServerError) -> bool:
@@ -133,10 +140,10 @@ class _Origin:
         return explanation(origin.run, origin.latest, result, self.options)
 
     def literal(self) -> Result:
-        literally = {"match": "literal", "tau": None, "include": (), "exclude": (), "infer_types": False}
+        literally = {"match": "literal", "tau": None, "include": (), "exclude": ()}
         plainly = {"method": "auto", "validation": "exact", "top": None, "why": False}
         options = self.options.changed(literally | plainly)
-        return Inquiry(self.inquiry.snapshots, self.inquiry.question, options).answer(options)
+        return Inquiry(self.inquiry.snapshots, self.inquiry.question, options, infers=False).answer(options)
 
     def _is_current(self) -> bool:
         return self.inquiry.snapshots.current() is self.run.problem.snapshot

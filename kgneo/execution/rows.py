@@ -25,7 +25,7 @@ def ordered(question: Question, groups: Groups, lines: Sequence[Line]) -> list[L
     """By ORDER BY, and then by the groups' keys."""
     aggregates = [column.expression for column in question.columns if column.is_aggregate]
     lines = sorted(lines, key=lambda line: sort_key(groups.keys[line.group]))
-    for key, descending in reversed(question.order):
+    for key, descending in reversed(question.order if lines else ()):
         position = [*aggregates, *question.keys].index(key)
         lines.sort(
             key=lambda line: sort_key((*line.values, *groups.keys[line.group])[position]), reverse=descending

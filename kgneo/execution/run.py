@@ -92,7 +92,7 @@ class Run:
     def use(self, way: Way, reason: str, first: float = 0, validate: Validate | None = None) -> None:
         """Sample this way from now on."""
         sampler = way.sampler(self._rng)
-        plan = Plan(way.method, way.start, reason)
+        plan, self._exact = Plan(way.method, way.start, reason), None
         self._drawing = Drawing(plan, way, sampler, validate or self.validate, Sample.empty(sampler), first)
 
     def _begin(self, options: Options) -> None:

@@ -13,9 +13,12 @@ from datetime import UTC, date, datetime
 from functools import partial
 from typing import Any
 
-NUMBER_TEXT = r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?"
-_NUMBER = re.compile(rf"\s*({NUMBER_TEXT})\s*(\^\^.*)?")
-_CODE = re.compile(r"\s*(\+|0[0-9])")
+NUMBER_TEXT = r"\s*([+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?)\s*(\^\^.*)?"
+CODE_TEXT = r"\s*(\+|0[0-9]).*"
+TEXT_ATTRIBUTES = ("name", "uri")
+"""As a group's key these stay text, whatever they spell."""
+
+_NUMBER, _CODE = re.compile(NUMBER_TEXT, re.ASCII), re.compile(CODE_TEXT, re.ASCII)
 _LONGEST_INTEGER = 19
 
 

@@ -11,13 +11,11 @@ from kgneo.arrays import Ints, Mask, Objects, objects, run_starts
 from kgneo.errors import InputError
 from kgneo.language import Column
 from kgneo.language.expressions import Attribute, Expression, Variable
-from kgneo.language.values import as_key, as_number, is_number
+from kgneo.language.values import TEXT_ATTRIBUTES, as_key, as_number, is_number
 from kgneo.search.bindings import Bindings, evaluate
 from kgneo.search.problem import Problem
 
 MAX_GROUPS = 1_000_000
-
-_TEXT_ATTRIBUTES = ("name", "uri")
 
 
 @dataclass(frozen=True)
@@ -73,7 +71,7 @@ class Groups:
 
 
 def _key(expression: Expression, value: Any) -> Any:
-    is_name = isinstance(expression, Attribute) and expression.key in _TEXT_ATTRIBUTES
+    is_name = isinstance(expression, Attribute) and expression.key in TEXT_ATTRIBUTES
     return value if is_name or isinstance(expression, Variable) else as_key(value)
 
 

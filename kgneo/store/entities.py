@@ -148,6 +148,14 @@ class Entities:
             (text, attribute), lambda: bool(self._read(text, key=attribute, hidden=hidden))
         )
 
+    def value_kinds(self, attribute: str, types: Collection[str], number: str) -> frozenset[str]:
+        """What an attribute holds, by a scan. `number` is the regular expression of a number as text."""
+        text = statement("catalogue/value_kinds", labels=all_of(types))
+        return self._cache.remember(
+            (text, attribute),
+            lambda: frozenset(record[0] for record in self._read(text, key=attribute, number=number)),
+        )
+
     def _scan(self, labels: Collection[str]) -> Ints:
         text = statement("graph/members", labels=all_of(labels))
         found = [ints(self._read(text, after=-1, limit=4 * PAGE)[0][0])]

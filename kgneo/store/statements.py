@@ -4,8 +4,10 @@ Values are always parameters. Labels, relationship types and property keys canno
 has `{{slots}}` for them, and a slot takes only a `Cypher` fragment made in this module.
 """
 
+import json
 import re
 from collections.abc import Iterable
+from datetime import date, datetime
 from functools import cache
 from pathlib import Path
 from typing import NewType
@@ -14,6 +16,8 @@ Cypher = NewType("Cypher", str)
 
 _SLOT = re.compile(r"\{\{(\w+)\}\}")
 _COMMENT = re.compile(r"^\s*//.*\n", re.MULTILINE)
+# Words that Cypher would not read as a variable.
+_RESERVED = {"ALL", "CASE", "DISTINCT", "FALSE", "INF", "INFINITY", "NAN", "NOT", "NULL", "TRUE", "WHERE"}
 
 
 def data_folder(name: str) -> Path:
@@ -24,8 +28,8 @@ def data_folder(name: str) -> Path:
 
 
 def quote(name: str) -> Cypher:
-    """Quote a label, type or key. Neo4j resolves \\uXXXX before it parses, so those are escaped too."""
-    return Cypher("`" + name.replace("`", "``").replace("\\u", "\\u005Cu") + "`")
+    """Quote a label, type or key. Neo4j resolves \\uXXXX before it parses, so a backslash is escaped too."""
+    return Cypher("`" + name.replace("`", "``").replace("\\", "\\u005C") + "`")
 
 
 def all_of(labels: Iterable[str]) -> Cypher:
@@ -52,3 +56,26 @@ def _template(name: str) -> str:
 def statement(file: str, /, **slots: Cypher) -> Cypher:
     """The statement in cypher/<file>.cypher, with its slots filled."""
     return Cypher(_SLOT.sub(lambda slot: slots[slot[1]], _template(file)))
+
+
+def plain_name(name: str) -> Cypher:
+    """A name for a statement that people read: quoted only where it must be, and safe to print."""
+    if re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) and name.upper() not in _RESERVED:
+        return Cypher(name)
+    return Cypher(_printable(quote(name)))
+
+
+def literal(value: object) -> Cypher:
+    """A value as Cypher text, for a statement that is printed. kgneo's own statements use parameters."""
+    if isinstance(value, tuple | list):
+        return Cypher(f"[{', '.join(map(literal, value))}]")
+    if isinstance(value, str):
+        return Cypher(_printable("'" + value.replace("\\", "\\\\").replace("'", "\\'") + "'"))
+    if isinstance(value, date):
+        kind = "date" if not isinstance(value, datetime) else "datetime" if value.tzinfo else "localdatetime"
+        return Cypher(f"{kind}('{value.isoformat()}')")
+    return Cypher(json.dumps(value))
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or ord(c) > 0xFFFF else f"\\u{ord(c):04X}" for c in text)

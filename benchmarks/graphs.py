@@ -1,0 +1,99 @@
+"""The graphs that benchmarks run on, each in a home of its own under --work, built on first use."""
+
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import click
+
+from benchmarks import large_graph, league
+from benchmarks.labels import DATA
+from kgneo.server import LocalServer
+from kgneo.store.database import Database
+from kgneo.store.statements import Cypher
+from kgneo.store.versions import Draft, store_version
+
+_US = "{uri: 'http://dbpedia.org/resource/United_States'}"
+_FROM_US = f"(x:Band)-[:hometown]->(k {_US})"
+_CYCLE = f"{_FROM_US}, (x)-[:recordLabel]->(:RecordLabel)-[:country]->(k)"
+_ROCK = "(x)-[:genre]->({uri: 'http://dbpedia.org/resource/Alternative_rock'})"
+DBPEDIA_SHAPES = {
+    "simple": f"MATCH {_FROM_US} RETURN",
+    "filter": f"MATCH {_FROM_US} WHERE x.activeYearsStartYear >= 1990 RETURN",
+    "group": f"MATCH {_FROM_US} RETURN x.activeYearsEndYear IS NULL,",
+    "chain": f"MATCH (x:Band)-[:recordLabel]->(:RecordLabel)-[:country]->({_US}) RETURN",
+    "star": f"MATCH {_FROM_US}, {_ROCK} RETURN",
+    "cycle": f"MATCH {_CYCLE} RETURN",
+    "flower": f"MATCH {_CYCLE}, {_ROCK} RETURN",
+}
+"""Questions about bands, up to their aggregate."""
+
+BAND_AGE = "2014 - x.activeYearsStartYear"
+
+
+def folder_options(command: Callable[..., None]) -> Callable[..., None]:
+    folder = click.Path(path_type=Path)
+    command = click.option("--data", type=folder, default=DATA, help="Holds data/ and questions/.")(command)
+    return click.option("--work", type=folder, default="build/benchmarks", help="Keeps the loaded graphs.")(
+        command
+    )
+
+
+@contextmanager
+def served(name: str, work: Path, data: Path) -> Iterator[Database]:
+    """dbpedia, league, large or tenth. A server that was not running is stopped again."""
+    server = LocalServer((work / name).resolve())
+    was_running = server.status().running
+    try:
+        with _opened(server) as database:
+            if not database.read(Cypher("MATCH (n) RETURN n LIMIT 1")):
+                _build(name, data, server, database)
+        with _opened(server) as database:
+            yield database
+    finally:
+        if not was_running:
+            server.stop()
+
+
+def _opened(server: LocalServer) -> Database:
+    address = server.start()
+    return Database.open(address.uri, address.auth, address.database)
+
+
+def _build(name: str, data: Path, server: LocalServer, database: Database) -> None:
+    from kgneo.embedding import refresh
+    from kgneo.loading import load
+
+    if name == "league":
+        league.build(database, 100_000)
+        store_version(database, Draft(dict.fromkeys(("born", "team", "sponsor"), league.SIMILARITIES)))
+    elif name == "dbpedia":
+        load(sorted((data / "data" / "dbpedia").glob("*.nt.gz")), database, local=server)
+        refresh(database)
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            load(
+                large_graph.generate(Path(folder), {"large": 1.0, "tenth": 0.1}[name]), database, local=server
+            )
+
+
+def timed(work: Callable[[], Any]) -> tuple[float, Any]:
+    started = time.perf_counter()
+    result = work()
+    return time.perf_counter() - started, result
+
+
+def warm(work: Callable[[], Any], runs: int = 5, warm_ups: int = 1) -> float:
+    """The median seconds of some runs."""
+    return median([timed(work)[0] for _ in range(warm_ups + runs)][warm_ups:])
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Print Markdown, a row as soon as it is known."""
+    click.echo(f"\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        click.echo(f"| {' | '.join(map(str, row))} |")

@@ -1,0 +1,100 @@
+"""Each expectation is checked twice: from kgneo, and from its plain statement on Neo4j."""
+
+from datetime import date
+
+import pytest
+
+from kgneo import InputError, QuestionError
+
+ITEMS = "MATCH (i:Item)-[:soldBy]->({name: 'Corner'})"
+
+
+@pytest.fixture
+def shop(cypher, graph):
+    def stock(*values):
+        cypher(
+            "CREATE (s:Shop {name: 'Corner'}) FOREACH (v IN $values | CREATE (:Item {v: v})-[:soldBy]->(s))",
+            values=values,
+        )
+
+        def ask(rest):
+            result = graph.query(f"{ITEMS} {rest}", match="literal")
+            plain = cypher(graph.cypher(f"{ITEMS} {rest}", match="literal"))
+            assert [list(record) for record in plain] == result.rows
+            return result
+
+        return ask
+
+    return stock
+
+
+def test_numbers_as_text_count_and_other_text_is_left_out_with_a_warning(shop):
+    ask = shop(1, "2", " 3.5 ", "4^^xsd__int", "n/a", "1_000", "inf", float("nan"), float("inf"), True, None)
+    result = ask("RETURN count(i), count(i.v), sum(i.v), avg(i.v), min(i.v), max(i.v), sum(i.v * 2)")
+    assert result.rows == [[11, 10, 10.5, 2.625, 1, 4, 21]]
+    assert result.warnings == ["left out 6 values of i.v: text, NaN or infinite"]
+
+
+def test_several_values_give_their_mean_or_their_extreme(shop):
+    result = shop([10, 30], 5, [])("RETURN sum(i.v), avg(i.v), min(i.v), max(i.v), count(i.v)")
+    assert result.rows == [[25, 12.5, 5, 30, 2]]
+    assert "1 answer has several values of i.v; each gives its mean" in result.warnings
+
+
+def test_one_single_value_must_pass_the_whole_filter(shop):
+    ask = shop([20, 40], [26, 99], "27", None)
+    assert ask("WHERE 25 <= i.v <= 30 RETURN count(i)").rows == [[2]]
+    assert ask("WHERE i.v > 25 AND 1 = 1 AND i.v < 30 RETURN count(i)").rows == [[2]]
+    assert ask("WHERE NOT i.v > 25 OR i.v IS NULL RETURN count(i)").rows == [[2]]
+    assert ask("WHERE i.v IN [27, '40'] RETURN count(i)").rows == [[2]]
+
+
+def test_groups_join_numbers_as_text_but_keep_codes_apart(shop):
+    rows = shop(7, "7", "007", [7, 8], None, float("nan"))("RETURN i.v AS v, count(i) ORDER BY v").rows
+    assert rows == [["007", 1], [7, 3], [8, 1], [None, 2]]
+
+
+def test_true_is_not_the_group_of_one(shop):
+    assert shop(True, 1, 1.0)("RETURN i.v, count(*)").rows == [[True, 1], [1, 2]]
+
+
+def test_large_integers_stay_exact(shop):
+    ask = shop(2**60 + 1, 2**60 + 3)
+    assert ask("RETURN sum(i.v), max(i.v)").rows == [[2**61 + 4, 2**60 + 3]]
+    assert ask(f"WHERE i.v > {2**60 + 2} RETURN count(i)").rows == [[1]]
+
+
+def test_without_values_count_and_sum_are_zero_and_the_rest_null(shop):
+    result = shop(1)("WHERE i.v > 1 RETURN count(i), sum(i.v), avg(i.v), min(i.v)")
+    assert (result.rows, result.intervals) == ([[0, 0, None, None]], [[[0, 0], [0, 0], None, None]])
+
+
+def test_dates_are_filtered_grouped_and_compared(shop):
+    ask = shop(date(1999, 5, 1), date(2001, 1, 1), date(2001, 7, 9), None)
+    assert ask("WHERE i.v >= date('2000-01-01') AND i.v < '2001-02-01' RETURN count(i)").rows == [[1]]
+    assert ask("RETURN i.v.year, count(i)").rows == [[1999, 1], [2001, 2], [None, 1]]
+    assert ask("RETURN max(i.v)").to_dict()["rows"] == [["2001-07-09"]]
+
+
+def test_years_and_dates_in_one_attribute_group_together(shop):
+    assert shop(1999, date(1999, 5, 1), "1999-12-31")("RETURN i.v.year, count(i)").rows == [[1999, 3]]
+
+
+def test_a_listing_is_ordered_cut_and_made_distinct(shop):
+    ask = shop(3, 1, [2, 5], 3, None)
+    assert ask("WHERE i.v <> 2 AND i.v <> 5 RETURN DISTINCT i.v ORDER BY i.v DESC").rows == [[3], [1]]
+    assert ask("RETURN i.v ORDER BY i.v SKIP 0 LIMIT 2").rows == [[[2, 5]], [1]]
+    assert ask("WHERE i.v = 1 RETURN i").rows == [[{"v": 1}]]
+
+
+def test_a_sum_that_overflows_is_refused(shop):
+    with pytest.raises(InputError, match="overflows"):
+        shop(1e308, 1e308)("RETURN sum(i.v)")
+
+
+def test_an_attribute_of_another_type_warns_and_a_vanished_one_is_refused(shop, cypher):
+    ask = shop(1)
+    cypher("CREATE (n {gone: 1}) DELETE n")
+    assert ask("RETURN avg(i.name)").warnings == ['no Item has an attribute "name"']
+    with pytest.raises(QuestionError, match='no attribute "gone"'):
+        ask("RETURN avg(i.gone)")

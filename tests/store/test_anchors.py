@@ -1,0 +1,56 @@
+import pytest
+
+from kgneo import QuestionError
+from kgneo.store import anchors
+
+
+def count(graph, anchor, **options):
+    return graph.query(f"MATCH (x:Car)-[:madeIn]->({anchor}) RETURN count(x)", match="literal", **options)
+
+
+@pytest.mark.parametrize(
+    ("stored", "name"),
+    [
+        ("{name: ['Sverige', 'Sweden']}", "Sweden"),
+        ("{rdfs__label: 'Sweden@en'}", "Sweden"),
+        ("{uri: 'http://example.org/Sweden'}", "Sweden"),
+        ("{uri: 'http://example.org/place#%C3%85land'}", "Åland"),
+        ("{name: '1984'}", 1984),
+    ],
+)
+def test_a_name_is_found_however_it_is_stored(graph, cypher, stored, name):
+    cypher(
+        f"CREATE (:Car)-[:madeIn]->({stored}), (:Car)-[:madeIn]->({{name: 'x', uri: 'http://example.org/x/Sweden'}})"
+    )
+    assert count(graph, "{name: $name}", parameters={"name": name}).rows == [[1]]
+
+
+def test_a_missing_anchor_suggests_near_names(graph, cypher):
+    cypher("CREATE (:Car)-[:madeIn]->({name: 'Sweden'})")
+    with pytest.raises(
+        QuestionError, match=r'no node has name .Swden. \(line 1, column 26\); did you mean "Sweden"'
+    ):
+        count(graph, "{name: 'Swden'}")
+
+
+def test_an_ambiguous_anchor_lists_the_nodes_also_where_only_one_was_loaded(graph, cypher):
+    cypher(
+        "CREATE (:Car)-[:madeIn]->(:Resource:Country {name: 'Georgia', uri: 'a'}), (:State {name: 'Georgia'})"
+    )
+    with pytest.raises(QuestionError, match=r"\(:Country \{uri: 'a'\}\), \(:State\).*choose one"):
+        count(graph, "{name: 'Georgia'}")
+
+
+def test_kgneos_own_nodes_are_neither_anchors_nor_answers(graph, cypher):
+    cypher("CREATE (:Car)-[:madeIn]->({name: 'Sweden'}), (:KgneoThing {name: 'Sweden'}), (:_GraphConfig)")
+    assert count(graph, "{name: 'Sweden'}").rows == [[1]]
+    assert graph.query("MATCH (x) RETURN count(x)").rows == [[2]]
+
+
+def test_a_slow_look_up_names_the_index_that_mends_it(graph, cypher, monkeypatch):
+    monkeypatch.setattr(anchors, "SLOW_SCAN", 1)
+    cypher("CREATE (:Car)-[:madeIn]->(:Land {code: 'SE'})")
+    (warning,) = count(graph, ":Land {code: 'SE'}").warnings
+    cypher(warning[warning.index("CREATE INDEX") :])
+    cypher("CALL db.awaitIndexes()")
+    assert count(graph, ":Land {code: 'SE'}").warnings == []

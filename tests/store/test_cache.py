@@ -1,0 +1,33 @@
+import numpy as np
+
+from kgneo.arrays import ints, row_keys
+from kgneo.store.cache import Cache, Segment, Table
+
+
+def test_the_least_recently_used_entry_goes_first():
+    cache = Cache(100)
+    cache.put("a", 1, 40)
+    cache.put("b", 2, 40)
+    cache.get("a")
+    cache.put("c", 3, 40)
+    cache.put("too large", 4, 101)
+    assert ([cache.get(key) for key in ("a", "b", "c", "too large")], cache.size) == ([1, None, 3, None], 80)
+
+
+def test_a_table_gives_back_each_nodes_rows_however_they_were_added_and_dropped():
+    rng, cache = np.random.default_rng(0), Cache(30_000)
+    table = Table(cache, "rows", [np.int64])
+    for _ in range(100):
+        nodes = np.unique(rng.integers(0, 3000, 200))
+        rows = table.find(nodes)
+        owners = np.repeat(rows.missing, rows.missing % 3)
+        table.add(Segment.of(rows.missing, owners, (owners * 7,)), rows)
+        found, (values,) = rows.all()
+        assert nodes[found].tolist() == np.repeat(nodes, nodes % 3).tolist()
+        assert values.tolist() == (nodes[found] * 7).tolist()
+        assert 0 < cache.size <= 30_000
+
+
+def test_row_keys_keep_their_order_where_a_product_would_overflow():
+    columns = [ints([2**40, 5, 2**40, 5]), ints([2**41, 2**41, 1, 2**41]), ints([0, 9, 2**42, 9])]
+    assert np.unique(row_keys(columns), return_inverse=True)[1].tolist() == [2, 0, 1, 0]
