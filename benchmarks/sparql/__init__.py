@@ -1,0 +1,1 @@
+"""The labelled DBpedia questions as SPARQL on Virtuoso, Jena and Oxigraph, beside kgneo."""
