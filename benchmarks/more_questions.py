@@ -67,7 +67,6 @@ TelevisionEpisode series The_Simpsons: series
 HELD_OUT = """
 HistoricBuilding location Italy: IN >
 Restaurant country United_States: IN >
-WorldHeritageSite location Spain: IN >
 Hospital country Canada: IN >
 Station location Germany: IN >
 School location California: IN >

@@ -1,7 +1,8 @@
 """A bounded piece of the graph around some nodes: what evidence is counted on."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
@@ -37,8 +38,11 @@ class Surroundings:
         self._kinds: dict[Kind, int] = {}
         self._nodes = self._node_kinds = self._visited = ints()
         self.links = Links(ints(), ints(), ints())
-        self.subjects = distinct(joined(members for _, members in subjects))
-        self._add_kinds(subjects)
+        nodes = joined(members for _, members in subjects)
+        self.subjects = distinct(nodes)
+        self._add_kinds(
+            [labels for labels, _ in subjects], ints([len(group) for _, group in subjects]), nodes
+        )
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
@@ -61,28 +65,34 @@ class Surroundings:
             out_cap=max(_EDGES_OUT // len(nodes), _LEAST_OUT),
             in_cap=_EDGES_IN // len(nodes) if incoming else 0,
         )
-        records = [record for record in records if record[0] in catalogue.predicate_numbers]
-        groups = [(record[2], ints(record[4])) for record in records]
-        codes = ints([catalogue.code(Step(record[0], record[1])) for record in records])
-        source = joined([self.links.source, *(ints(record[3]) for record in records)])
-        step = joined([self.links.step, np.repeat(codes, [len(others) for _, others in groups])])
-        target = joined([self.links.target, *(others for _, others in groups)])
+        rows = [row for row in map(tuple, records) if row[0] in catalogue.predicate_numbers]
+        if not rows:
+            return
+        names, forwards, labels, sources, targets = zip(*rows, strict=True)
+        sizes, reached = ints([*map(len, targets)]), _flat(targets)
+        codes = np.repeat([*map(catalogue.code, map(Step, names, forwards))], sizes)
+        source, step = joined([self.links.source, _flat(sources)]), joined([self.links.step, codes])
+        target = joined([self.links.target, reached])
         kept = first_rows([source, step, target])
         kept = kept[source[kept] != target[kept]]
         self.links = Links(source[kept], step[kept], target[kept])
-        self._add_kinds(groups)
+        self._add_kinds(labels, sizes, reached)
 
     def unread_inward(self) -> Ints:
         """The visited nodes of which no incoming edge was read: hubs, mostly."""
         return self._visited[~among(self._visited, distinct(self.links.source[self.links.step % 2 == 1]))]
 
-    def _add_kinds(self, groups: Sequence[Group]) -> None:
-        kinds = (frozenset(labels) - {RESOURCE} for labels, _ in groups)
+    def _add_kinds(self, labels: Sequence[list[str]], sizes: Ints, nodes: Ints) -> None:
+        """The first sizes[0] nodes have labels[0], and so on."""
+        kinds = (frozenset(names) - {RESOURCE} for names in labels)
         numbers = ints([self._kinds.setdefault(kind, len(self._kinds)) for kind in kinds])
-        nodes = joined([self._nodes, *(members for _, members in groups)])
-        numbers = joined([self._node_kinds, np.repeat(numbers, [len(members) for _, members in groups])])
+        nodes, numbers = joined([self._nodes, nodes]), joined([self._node_kinds, np.repeat(numbers, sizes)])
         kept = first_rows([nodes])
         self._nodes, self._node_kinds = nodes[kept], numbers[kept]
+
+
+def _flat(columns: Iterable[list[int]]) -> Ints:
+    return np.fromiter(chain.from_iterable(columns), dtype=np.int64)
 
 
 def co_objects(snapshot: Snapshot, most: int) -> tuple[Ints, Ints, Ints]:
