@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, first_rows, join, row_keys
+from kgneo.arrays import Ints, Mask, among, distinct, first_rows, join, row_keys
 from kgneo.matching.outcomes import HIT, MISS, OPEN, SILENT, outcomes
 from kgneo.matching.shapes import CLIMB, NARROW, Shapes
 from kgneo.store.snapshot import Snapshot
@@ -22,7 +22,7 @@ DEPTH = 3
 NO_STEP = -1
 BESIDE, WITNESSES = 4, 5
 
-_PATHS = 12_000
+_PATHS = 8000
 _FEW_HITS = 8
 
 
@@ -103,6 +103,12 @@ def _walk(around: Surroundings, base: int, step_count: int) -> _Paths:
         usable = np.flatnonzero(Shapes.of(links, step_count).onward[links.step] | (depth == 1))
         path, link = join(nodes[:, -1], links.source[usable])
         link = usable[link]
+        if depth == DEPTH:
+            # A last step that reaches no object of the predicate cannot hit, and most steps are such.
+            objects = distinct(links.target[links.step == base])
+            lands = np.bincount(links.step, among(links.target, objects), step_count) > 0
+            useful = lands[links.step[link]] | (steps[path, 0] == base)
+            path, link = path[useful], link[useful]
         simple = (nodes[path] != links.target[link, None]).all(axis=1)
         nodes = np.column_stack([nodes[path[simple]], links.target[link[simple]]])
         steps = np.column_stack([steps[path[simple]], links.step[link[simple]]])
