@@ -36,10 +36,8 @@ def main():
         for question in questions:  # The comment makes the text new to the server's cache of plans.
             database.read(Cypher(f"{question.cypher} // {started}"), **question.parameters)
         cypher = time.perf_counter() - started - evidence
-    print(
-        f"evidence: {evidence:.1f} s in {sent} statements; Cypher: {cypher:.1f} s; ratio {evidence / cypher:.1f}"
-    )
-    print(f"load average: {os.getloadavg()[0]:.1f}")
+    print(f"evidence: {evidence:.1f} s in {sent} statements; Cypher: {cypher:.1f} s")
+    print(f"ratio: {evidence / cypher:.1f}; load average: {os.getloadavg()[0]:.1f}")
 
 
 if __name__ == "__main__":

@@ -55,14 +55,19 @@ class _Likeness:
 
 
 def _nested(links: Links, climbing: Mask, alike: _Likeness, first: Ints, second: Ints) -> Mask:
-    """Whether one or two climbing steps, among nodes of a kind, lead from either node to the other."""
+    """Whether up to three climbing steps, among nodes of a kind, lead from either node to the other."""
     up, down = climbing[links.step], climbing[links.step ^ 1]
     inner = joined([links.source[up], links.target[down]])
     outer = joined([links.target[up], links.source[down]])
     kept = first_rows([inner, outer])
     kept = kept[alike(inner[kept], outer[kept])]
     inner, outer = inner[kept], outer[kept]
-    lower, upper = join(outer, inner)
-    inner, outer = joined([inner, inner[lower]]), joined([outer, outer[upper]])
+    starts, reached = [inner], [outer]
+    for _ in range(2):
+        lower, upper = join(reached[-1], inner)
+        once = first_rows([starts[-1][lower], outer[upper]])
+        starts.append(starts[-1][lower[once]])
+        reached.append(outer[upper[once]])
+    inner, outer = joined(starts), joined(reached)
     keys = row_keys([joined([first, inner, outer]), joined([second, outer, inner])])
     return among(keys[: len(first)], distinct(keys[len(first) :]))

@@ -142,7 +142,9 @@ class Scores:
                         if place and len(part) > 1 and (frame[place - 1], part[0]) not in meeting:
                             continue
                         codes = frame[:place] + part + frame[place + 1 :]
-                        if all(starmap(can_follow, pairwise(codes))) and not self._refuted(codes):
+                        # A synonym may reach all that the predicate does, even where the sample shows less.
+                        possible = len(part) == 1 or all(starmap(can_follow, pairwise(codes[place + 1 :])))
+                        if possible and not self._refuted(codes):
                             least = min(value, self.of[part].value)
                             self.offer(codes, Score(least, Ground.PARTS, self.tallies[codes], (frame, part)))
                 if len(self.of) > MAX_PATTERNS:
