@@ -20,7 +20,7 @@ from kgneo.store.database import Database
 from kgneo.store.statements import Cypher
 
 PEER = "MATCH ()-[r]->() CALL (r) { SET r.peer = 0.123 } IN TRANSACTIONS OF 10000 ROWS"
-WEIGHTED = Cypher("MATCH ()-[r]->() RETURN count(r.kgneo_weight_bornIn)")
+WEIGHTED = Cypher("MATCH ()-[r]->() WHERE r.kgneo_weight_bornIn IS NOT NULL RETURN count(*)")
 HEAP = Cypher(
     "CALL dbms.queryJmx('java.lang:type=Memory') YIELD attributes "
     "RETURN attributes.HeapMemoryUsage.value.properties.max"

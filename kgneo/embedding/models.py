@@ -66,14 +66,15 @@ def _transposed(vectors: Floats) -> Floats:
     return vectors.reshape(count, side, side).transpose(0, 2, 1).reshape(count, length)
 
 
+# Each tau is at or near the model's best in benchmarks/models.py.
 MODELS = {
     model.name: model
     for model in (
-        Model("TransE", _first, _negated, dimensions=50, tau=0.75),
+        Model("TransE", _first, _negated, dimensions=50, tau=0.8),
         Model("TransH", _within_hyperplane, _negated, dimensions=50, tau=0.75),
-        Model("TransD", _first, _negated, dimensions=50, tau=0.75),
-        Model("RESCAL", _first, _transposed, dimensions=16, tau=0.75),
-        Model("SE", _coupling, _transposed, dimensions=16, tau=0.75),
+        Model("TransD", _first, _negated, dimensions=50, tau=0.7),
+        Model("RESCAL", _first, _transposed, dimensions=16, tau=0.65),
+        Model("SE", _coupling, _transposed, dimensions=16, tau=0.95),
     )
 }
 DEFAULT_MODEL = "transe"
