@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from statistics import fmean
+from unicodedata import normalize
 
 from kgneo.calibration.known import Known
 from kgneo.errors import InputError, QuestionError
@@ -132,7 +133,8 @@ def _score(known: Known, rows: Iterable[Sequence[object]]) -> tuple[float, float
     """The Jaccard index, precision and recall. Of two entities with a known answer's name, one is wrong."""
     missing, wrong = set(known.answers), 0
     for row in rows:
-        texts = [str(value) for cell in row for value in (cell if isinstance(cell, list) else [cell])]
+        values = [value for cell in row for value in (cell if isinstance(cell, list) else [cell])]
+        texts = [normalize("NFC", str(value)) for value in values if value is not None]
         names = [*texts, *(text.rpartition("/")[2].rpartition("#")[2] for text in texts if "://" in text)]
         if right := [name for name in names if name in missing]:
             missing.remove(right[0])

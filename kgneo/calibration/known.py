@@ -8,6 +8,7 @@ import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from unicodedata import normalize
 
 from kgneo.errors import InputError
 from kgneo.loading.text import read_text, utf8_blocks
@@ -31,19 +32,19 @@ class Known:
     place: str = ""
 
 
-def read_known(path: str | Path) -> list[Known]:
-    text = _text(Path(path))
+def read_known(path: str | Path, encoding: str | None = None) -> list[Known]:
+    text = normalize("NFC", _text(Path(path), encoding))
     known = list(_from_json(text, path) if text.lstrip().startswith(("[", "{")) else _from_table(text, path))
     if not known:
         raise InputError(f"{path} holds no question with known answers")
     return known
 
 
-def _text(path: Path) -> str:
+def _text(path: Path, encoding: str | None) -> str:
     if path.suffix.lower() != ".gz":
-        return read_text(path)
+        return read_text(path, encoding)
     try:
-        return b"".join(utf8_blocks([gzip.decompress(path.read_bytes())], str(path))).decode()
+        return b"".join(utf8_blocks([gzip.decompress(path.read_bytes())], str(path), encoding)).decode()
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', None) or error}") from error
 

@@ -21,12 +21,20 @@ from kgneo.matching.options import RULES, MatchOptions
     help="The rule to tune.",
 )
 @click.option("--hops", type=int, default=MatchOptions.hops, show_default=True, help="The longest path.")
+@click.option("--encoding", metavar="NAME", help="The file's encoding.  [default: detected]")
 @click.option("--store", is_flag=True, help="Make the best tau the rule's default, for everyone.")
 @click.option("--reset", is_flag=True, help="Forget the rule's stored tau. Takes no FILE.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @server_options
 def command(
-    server: ServerChoice, file: str | None, rule: str, hops: int, store: bool, reset: bool, as_json: bool
+    server: ServerChoice,
+    file: str | None,
+    rule: str,
+    hops: int,
+    encoding: str | None,
+    store: bool,
+    reset: bool,
+    as_json: bool,
 ) -> None:
     """Tune tau against questions with known answers.
 
@@ -41,7 +49,7 @@ def command(
         raise InputError("give either a FILE of known answers, or --reset alone")
     if file is None:
         return _reset(server, rule)
-    options, known = MatchOptions(match=rule, hops=hops), read_known(file)
+    options, known = MatchOptions(match=rule, hops=hops), read_known(file, encoding)
     with server.open() as database:
         check_version(database)
         found = calibrate(database, known, options, terminal_progress())

@@ -1,5 +1,6 @@
 import gzip
 import json
+import unicodedata
 
 import pytest
 
@@ -29,11 +30,12 @@ SPREADSHEET = (
     [
         ("known.csv", TABLE.encode()),
         ("known.csv", TABLE.encode("utf-16")),
+        ("known.csv", unicodedata.normalize("NFD", TABLE).encode()),
         ("known.txt", SPREADSHEET.encode("utf-8-sig")),
         ("known.json", json.dumps([ENTRY]).encode()),
         ("known.json.gz", gzip.compress(json.dumps([ENTRY | {"cypher": "ignored"}]).encode(), mtime=0)),
     ],
-    ids=["plain", "utf-16", "spreadsheet", "json", "gzip"],
+    ids=["plain", "utf-16", "decomposed", "spreadsheet", "json", "gzip"],
 )
 def test_every_form_gives_the_same_question(tmp_path, name, data):
     (tmp_path / name).write_bytes(data)
