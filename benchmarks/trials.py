@@ -98,7 +98,8 @@ def trials(
 
 def _probe_a_copy(snapshot: Snapshot, ids: Ints, predicate: str) -> tuple[Ints, Ints]:
     text = Cypher(
-        f"MATCH (a)-[r{any_of([predicate])}]->(b) WITH * ORDER BY id(r) RETURN collect(id(r)), collect(id(a)), collect(id(b))"
+        f"MATCH (a)-[r{any_of([predicate])}]->(b) WITH * ORDER BY id(r) "
+        "RETURN collect(id(r)), collect(id(a)), collect(id(b))"
     )
     edges, tails, heads = snapshot.remember(text, lambda: tuple(map(ints, snapshot.read(text)[0])))
     places, found = locate(edges, ids)

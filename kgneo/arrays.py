@@ -1,6 +1,7 @@
 """Set and join operations on columns of integers."""
 
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,11 @@ def objects(values: Sequence[object]) -> Objects:
 
 def joined(parts: Iterable[Ints]) -> Ints:
     return np.concatenate([ints(), *parts])
+
+
+def sums(index: Ints, values: NDArray[Any], size: int) -> Floats:
+    """For each i below `size`, the sum of the values whose index is i."""
+    return np.bincount(index, values, size).astype(np.float64, copy=False)
 
 
 def run_starts(ordered: Ints) -> Mask:

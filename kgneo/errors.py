@@ -17,7 +17,8 @@ class QuestionError(InputError):
     def __init__(self, problem: str, place: tuple[int, int] | None = None, advice: str = "") -> None:
         where = f" (line {place[0]}, column {place[1]})" if place else ""
         super().__init__(f"{problem}{where}; {advice}" if advice else f"{problem}{where}")
-        self.line, self.column = place or (None, None)
+        self.line = place[0] if place else None
+        self.column = place[1] if place else None
 
 
 class ServerError(KgneoError):

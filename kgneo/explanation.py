@@ -20,7 +20,7 @@ class PatternReport:
     answers: float
     """How many answers it matches."""
     added: float
-    """For a pattern taken, those that the literal edge lacks. For a near miss, those that the result lacks."""
+    """Those that the literal edge lacks or, for a near miss, that the result lacks."""
     example: str | None
     """One path, by name: `Golf -assembly-> Wolfsburg -country-> Germany`."""
     moved: list[Any] | None = None

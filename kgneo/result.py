@@ -29,7 +29,7 @@ class Result:
     columns: list[str]
     rows: list[list[Any]]
     intervals: list[list[Interval | None]]
-    """In the shape of `rows`: None for a key or a null, [v, v] for an exact value, None for an open end."""
+    """Shaped as `rows`: None for a key or a null, [v, v] for an exact value, None for an open end."""
     exact: bool
     converged: bool
     """Whether every interval meets the error bound."""
@@ -43,7 +43,7 @@ class Result:
     _origin: Origin = field(repr=False, compare=False)
 
     def refine(self, **options: Any) -> "Result":
-        """Draw on to a tighter `error`, or another `confidence`, `budget` or `max_draws`, keeping the draws."""
+        """Draw on to another `error`, `confidence`, `budget` or `max_draws`, keeping the draws so far."""
         return self._origin.refine(options)
 
     def patterns(self) -> tuple[EdgeReport, ...]:

@@ -14,8 +14,10 @@ class Toy:
     def store(self, cypher):
         cypher("MATCH (n) DETACH DELETE n")
         cypher(
-            "UNWIND range(0, size($types) - 1) AS i CREATE (n:$($types[i]) {key: i}) WITH collect(n) AS nodes "
-            "UNWIND $edges AS e WITH nodes[e[0]] AS tail, e[1] AS type, nodes[e[2]] AS head "
+            "UNWIND range(0, size($types) - 1) AS i CREATE (n:$($types[i]) {key: i}) "
+            "WITH collect(n) AS nodes "
+            "UNWIND $edges AS e WITH nodes[e[0]] AS tail, e[1] AS type, "
+            "nodes[e[2]] AS head "
             "CREATE (tail)-[:$(type)]->(head)",
             types=self.types,
             edges=[list(edge) for edge in self.edges],

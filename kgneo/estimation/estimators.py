@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints, Mask
+from kgneo.arrays import Floats, Ints, Mask, sums
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ class Spread:
 
     def moment(self, power: int) -> Floats:
         terms = self.count * np.prod([self.term] * power, axis=0)
-        return np.bincount(self.group, terms, len(self.value))
+        return sums(self.group, terms, len(self.value))
 
 
 def count(design: Design, hits: Hits, ones: Floats, groups: int) -> Spread:
@@ -75,35 +75,35 @@ def total(design: Design, hits: Hits, values: Floats, groups: int) -> Spread:
     n counts all draws. Eq. 7-8 divide by the hits alone, which overstates by 1 / P(a draw is a hit).
     """
     answers = hits.answers(design)
-    count = np.bincount(hits.group, answers, groups)
-    typical = np.bincount(hits.group, answers * np.abs(values), groups) / np.where(count > 0, count, 1)
-    return _spread(design, hits, np.bincount(hits.group, answers * values, groups), values, typical)
+    count = sums(hits.group, answers, groups)
+    typical = sums(hits.group, answers * np.abs(values), groups) / np.where(count > 0, count, 1)
+    return _spread(design, hits, sums(hits.group, answers * values, groups), values, typical)
 
 
 def mean(design: Design, hits: Hits, values: Floats, groups: int) -> Spread:
-    """AVG = SUM / COUNT (Eq. 9). Its error is that of the total of (value - AVG) / COUNT. NaN without hits."""
+    """AVG = SUM / COUNT (Eq. 9). Its error is the total of (value - AVG) / COUNT. NaN without hits."""
     answers = hits.answers(design)
-    count = np.bincount(hits.group, answers, groups)
+    count = sums(hits.group, answers, groups)
     count = np.where(count > 0, count, np.nan)
-    value = np.bincount(hits.group, answers * values, groups) / count
+    value = sums(hits.group, answers * values, groups) / count
     residuals = values - value[hits.group]
-    varied = np.bincount(hits.group, np.abs(residuals) > 1e-9 * np.abs(values), groups) > 0
+    varied = sums(hits.group, np.abs(residuals) > 1e-9 * np.abs(values), groups) > 0
     unit = np.where(varied, 0.0, np.abs(value) / count)
     return _spread(design, hits, value, residuals * varied[hits.group] / count[hits.group], unit)
 
 
 def _spread(design: Design, hits: Hits, value: Floats, linear: Floats, unit: Floats) -> Spread:
-    """Var = sum over strata of (1 - n / N) * s^2 / n, where s^2 is the variance of linear / p over all draws."""
+    """Var = sum over strata of (1 - n / N) * s^2 / n, s^2 being the variance of linear / p."""
     groups, strata = len(value), len(design.draws)
     draws = np.maximum(design.draws, 1)
     scale = np.sqrt(design.undrawn / (draws * np.maximum(draws - 1, 1)))
     cell, expanded = hits.group * strata + hits.stratum, linear * hits.weight
     cell_group, cell_stratum = np.divmod(np.arange(groups * strata), strata)
-    centre = np.bincount(cell, expanded * hits.repeats, groups * strata) / draws[cell_stratum]
-    misses = design.draws[cell_stratum] - np.bincount(cell, hits.repeats, groups * strata).astype(np.int64)
+    centre = sums(cell, expanded * hits.repeats, groups * strata) / draws[cell_stratum]
+    misses = design.draws[cell_stratum] - sums(cell, hits.repeats, groups * strata).astype(np.int64)
     return Spread(
         value=value,
-        hits=np.bincount(hits.group, hits.repeats, groups).astype(np.int64),
+        hits=sums(hits.group, hits.repeats, groups).astype(np.int64),
         unit=unit,
         group=np.append(hits.group, cell_group),
         term=np.append((expanded - centre[cell]) * scale[hits.stratum], -centre * scale[cell_stratum]),

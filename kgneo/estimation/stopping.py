@@ -18,7 +18,7 @@ def first_draws(candidates: float, sample_ratio: float | None, subsets: int, sca
     """The paper's t * (lambda * |A|)^m for a given sample ratio lambda, or else a small fixed round."""
     if sample_ratio is None:
         return FIRST_DRAWS
-    return max(FEW_HITS, math.ceil(subsets * (sample_ratio * candidates) ** scale))
+    return max(FEW_HITS, math.ceil(subsets * math.pow(sample_ratio * candidates, scale)))
 
 
 def shortfall(estimates: Estimates, error: float, caution: Ints | int = 1) -> Floats:

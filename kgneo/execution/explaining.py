@@ -57,10 +57,9 @@ def _edge_report(problem: Problem, edge: Edge, trace: Trace, answers: Weighted) 
         report = _report(
             judgement, answers.count(owners[part]), answers.count(owners[part[beyond[part]]]), example
         )
-        reports.append(
-            (judgement.pattern not in literal, -report.added, -report.answers, len(reports), report)
-        )
-    taken = tuple(entry[-1] for entry in sorted(reports))
+        reports.append((judgement.pattern in literal, report))
+    reports.sort(key=lambda entry: (entry[0], entry[1].added, entry[1].answers), reverse=True)
+    taken = tuple(report for _, report in reports)
     return EdgeReport(edge.predicate, matches.tau, taken, len(matches.accepted) - len(taken))
 
 

@@ -49,7 +49,7 @@ class Way:
 
 
 class Planner:
-    """Estimates come from degrees and counts, and are fetched only when a choice depends on them."""
+    """Estimates come from degrees and counts, fetched only when a choice depends on them."""
 
     def __init__(self, problem: Problem, options: Options, keep: set[str]) -> None:
         self._problem = problem
@@ -59,7 +59,7 @@ class Planner:
         self.workload = costs.Workload.of(problem)
 
     def small(self) -> tuple[str, Bindings] | None:
-        """The end from which exact search proves small, with what it finds. Trying is the cheapest estimate."""
+        """The end from which exact search proves small, with what it finds. Trying costs least."""
         anchored = [branch for branch in self._branches if branch.root in self._problem.anchors]
         rival = rival_limit(self._targets)
         for limit in (SMALL // 20, SMALL) if len(anchored) > 1 else (SMALL,):
@@ -143,7 +143,9 @@ class Planner:
     def _walk(self, branch: Branch, frontier: Frontier) -> Way:
         # A seed promises the same result again, so with one the plan ignores what happens to be cached.
         warm = self._options.seed is None and self._options.method == "auto"
-        fetches = costs.WalkFetches.of(self._problem, frontier, use_cache=warm)
+        fetches = (
+            costs.WalkFetches.warm(self._problem.snapshot, frontier) if warm else costs.WalkFetches(frontier)
+        )
         return Way(
             "walk",
             self.start_of(branch),

@@ -4,13 +4,14 @@ import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from kgneo import estimation
 from kgneo.arrays import Floats, Ints, among, run_starts
 from kgneo.estimation.stopping import FIRST_DRAWS
-from kgneo.execution.drawing import MAX_GROWTH, Drawing
+from kgneo.execution.drawing import Drawing
 from kgneo.execution.planner import Planner, Way, cheapest
 from kgneo.execution.rows import ordered, window
 from kgneo.execution.sample import Sample, Validate, Weighted
@@ -23,6 +24,9 @@ from kgneo.search.answers import Answers, Groups
 from kgneo.search.bindings import Bindings
 from kgneo.search.join import Join
 from kgneo.search.problem import Problem
+
+_LARGEST_FIRST_ROUND = 20_000
+"""So that a first interval shows within a fraction of a second, however many draws a pilot asks for."""
 
 
 @dataclass(frozen=True)
@@ -68,6 +72,19 @@ class Run:
         bindings = Join(self.problem).from_nodes(self.problem.question.target, targets, self.groups.variables)
         return self.groups.answers(bindings)
 
+    def _validate_among(self, allowed: Ints, targets: Ints) -> Answers:
+        return self.validate(targets[among(targets, allowed)])
+
+    def _validate_drawn(self, way: Way, targets: Ints) -> Answers:
+        """Most draws from a frontier are answers, so all that will be needed of them is fetched at once."""
+        problem, snapshot, target = self.problem, self.problem.snapshot, self.problem.question.target
+        if way.branch and way.method != "stationary" and len(targets):
+            back = problem.automaton(way.branch.edges[-1], target).layers[0]
+            types = partial(snapshot.has_types, targets, problem.question.nodes[target].types)
+            values = (partial(snapshot.values, targets, key) for key in self.planner.workload.keys)
+            snapshot.together([partial(snapshot.expand, targets, back), *values, types])
+        return self.validate(targets)
+
     def rounds(self, options: Options, deadline: float) -> Iterator[Round]:
         """The last round is final. `deadline` is on the clock of time.perf_counter."""
         if not self._exact and not self._drawing:
@@ -82,7 +99,7 @@ class Run:
         sampler = way.sampler(self._rng)
         if not sampler.population:
             return 0.0
-        sample = Sample.empty(sampler).grown(sampler, self.validate, FIRST_DRAWS)
+        sample = Sample.empty(sampler).grown(sampler, partial(self._validate_drawn, way), FIRST_DRAWS)
         if not sample.design.undrawn.any():
             return sampler.population
         lines = self._lines(sampled_tally(self.problem, sample, len(self.groups.keys), options, self._rng))
@@ -93,7 +110,9 @@ class Run:
         """Sample this way from now on."""
         sampler = way.sampler(self._rng)
         plan, self._exact = Plan(way.method, way.start, reason), None
-        self._drawing = Drawing(plan, way, sampler, validate or self.validate, Sample.empty(sampler), first)
+        self._drawing = Drawing(
+            plan, way, sampler, validate or partial(self._validate_drawn, way), Sample.empty(sampler), first
+        )
 
     def _begin(self, options: Options) -> None:
         question, planner, method = self.problem.question, self.planner, options.method
@@ -111,17 +130,14 @@ class Run:
             )
 
     def _choose(self, ways: list[Way], options: Options, reason: str) -> None:
-        way, first, validate = cheapest(ways, FIRST_DRAWS), 0.0, self.validate
+        way, first, validate = cheapest(ways, FIRST_DRAWS), 0.0, None
         if self.planner.needs_pilot(ways) and not self.problem.question.is_listing:
             needed = self.pilot(way, options)
             way = cheapest(ways, needed)
-            first = min(way.draws(needed), MAX_GROWTH * FIRST_DRAWS)
+            first = min(way.draws(needed), _LARGEST_FIRST_ROUND) if options.budget is None else 0
         if options.validation == "greedy" and way.branch:
             found = greedy_answers(self.problem, way.branch, options.hops, options.repeat)
-
-            def validate(targets: Ints) -> Answers:
-                return self.validate(targets[among(targets, found)])
-
+            validate = partial(self._validate_among, found)
         self.use(way, reason, first, validate)
 
     def _sampled(self, options: Options, deadline: float) -> Iterator[Round]:

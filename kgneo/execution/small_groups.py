@@ -55,7 +55,7 @@ class SmallGroups:
         totals = self._workload.exact_from_branch(1) * (sizes.sum() - np.cumsum(sizes))
         # Every size is a candidate, but a hundred of them are enough to come close to the best.
         choices = distinct(np.linspace(0, len(lines) - 1, 100).astype(np.int64)).tolist()
-        last = min(choices, key=lambda last: cost(max(wanted[order[last]], draws)) + totals[last])
+        last = min(choices, key=lambda last: cost(max(float(wanted[order[last]]), draws)) + totals[last])
         enough = max(float(wanted[order[last]]), draws)
         return enough, [line for line, size in zip(lines, wanted, strict=True) if size > enough]
 

@@ -92,7 +92,7 @@ def sampled_tally(
 
 
 def reduced(column: Column, group: Ints, measured: Measure, groups: int) -> list[Any]:
-    """An aggregate of exactly these rows, for each group. With no values, COUNT and SUM are 0, the others None."""
+    """Each group's aggregate of exactly these rows. With no values, COUNT and SUM are 0, the rest None."""
     group, values = group[measured.has], measured.value[measured.has]
     sizes = np.bincount(group, minlength=groups).tolist()
     if column.aggregate == "count":
@@ -166,7 +166,7 @@ def _estimates(
         [found.hits < FEW_HITS, heavy, (low <= 0) & (found.high >= 0)],
         [
             f"rests on fewer than {FEW_HITS} draws that were answers, so its interval is rough",
-            "has a heavy tail: a few values make up its variance, and rarer ones may lie outside its interval",
+            "has a heavy tail: a few values make up its variance, so its interval may be too narrow",
             "may be zero, so no relative error bound can be met",
         ],
         "",
@@ -193,7 +193,8 @@ def _bounds(column: Column, sample: Sample, measured: Measure, groups: int, opti
     hits = np.bincount(sample.hits.group, sample.hits.repeats * measured.has, groups)
     enough = math.log(1 - options.confidence) / math.log(1 - options.error)
     is_min = column.aggregate == "min"
-    doubt = f"{column.name} is only a bound: the true one may be {'lower' if is_min else 'higher'}; method exact finds it"
+    beyond = "lower" if is_min else "higher"
+    doubt = f"{column.name} is only a bound: the true one may be {beyond}; method exact finds it"
     return _Cells(
         values,
         [None if value is None else [None, value] if is_min else [value, None] for value in values],

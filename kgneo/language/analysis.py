@@ -157,7 +157,7 @@ def _condition(expression: Expression, nodes: Mapping[str, Node]) -> Expression:
 
 
 def _independent(conditions: Iterable[Expression]) -> tuple[Expression, ...]:
-    """Split at AND, but keep together the parts that read the same attribute: one value must pass them all."""
+    """Split at AND, but keep together the parts that read one attribute: one value must pass them all."""
     pending = list(conditions)
     groups: list[tuple[set[Attribute], list[Expression]]] = []
     while pending:

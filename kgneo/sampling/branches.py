@@ -33,7 +33,7 @@ class Branch:
 
 
 def branches(problem: Problem) -> list[Branch]:
-    """For each edge of the target, the shortest branch from each anchor. With no anchor, from each other node."""
+    """Through each edge of the target, the shortest branch from each anchor, or else from each node."""
     question, found = problem.question, []
     for last in (edge for edge in question.edges if question.target in edge.ends):
         start = last.other(question.target)

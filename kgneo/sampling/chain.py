@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints
+from kgneo.arrays import Floats, Ints, sums
 from kgneo.search.subgraph import Subgraph
 
 SELF_LOOP = 0.001
@@ -34,7 +34,7 @@ class Chain:
     def stationary(self) -> Floats:
         """The chain is reversible, so pi is proportional to each node's weighted degree."""
         strength = self._strength()
-        return strength / strength.sum()
+        return strength / float(strength.sum())
 
     def transitions(self) -> Floats:
         """Eq. 5: each edge's p_ij, proportional to its weight."""
@@ -45,7 +45,7 @@ class Chain:
         transitions = self.transitions()
         pi = np.bincount(self.starts, minlength=self.states) / len(self.starts)
         while True:
-            pi = np.bincount(self.neighbour, pi[self.origin] * transitions, self.states)
+            pi = sums(self.neighbour, pi[self.origin] * transitions, self.states)
             yield pi
 
     def walk(self, walkers: int, rng: np.random.Generator) -> Iterator[Ints]:
@@ -66,4 +66,4 @@ class Chain:
             yield at
 
     def _strength(self) -> Floats:
-        return np.bincount(self.origin, self.weight, self.states)
+        return sums(self.origin, self.weight, self.states)

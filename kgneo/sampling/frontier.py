@@ -37,6 +37,8 @@ class Frontier:
     degree: Ints
     before: Ints
     """How many edges the earlier bundles hold."""
+    histogram: tuple[Ints, Ints]
+    """The distinct degrees, and how many bundles have each."""
     stratum_sizes: Ints
     stratum_weights: Floats
     """The mean, over a stratum's edges, of the geometric mean of Eq. 5's weights along the best route."""
@@ -123,7 +125,7 @@ def _best(weight: Floats, *columns: Ints) -> Ints:
 def _stratified(
     snapshot: Snapshot, node: Ints, step: Ints, weight: Floats, back_steps: Collection[Step]
 ) -> Frontier:
-    """Strata are by last step and by degree: answers under a hub tend to differ from those under a village."""
+    """Strata are by last step and by degree: answers under a hub tend to differ from the rest."""
     nodes, codes = distinct(node), distinct(step)
     degrees = (
         snapshot.degrees(nodes, [snapshot.catalogue.step(code) for code in codes.tolist()])
@@ -133,7 +135,8 @@ def _stratified(
     degree = (
         ints() if degrees is None else degrees[np.searchsorted(nodes, node), np.searchsorted(codes, step)]
     )
-    node, step, weight, degree = (column[degree > 0] for column in (node, step, weight, degree))
+    held = degree > 0
+    node, step, weight, degree = node[held], step[held], weight[held], degree[held]
     degree_class = (np.log(degree) / np.log(_DEGREE_CLASS)).astype(np.int64)
     kind = np.unique(step * 64 + degree_class, return_inverse=True)[1]
     large = np.bincount(kind, degree) >= _LEAST_STRATUM * degree.sum()
@@ -146,6 +149,7 @@ def _stratified(
         step=step[order],
         degree=degree[order],
         before=np.cumsum(degree[order]) - degree[order],
+        histogram=np.unique(degree, return_counts=True),
         stratum_sizes=sizes.astype(np.int64),
         stratum_weights=np.bincount(stratum, degree * weight) / sizes,
         by_step=tuple(

@@ -24,7 +24,7 @@ def target_slots(problem: Problem) -> Ints | range:
 
 
 class TargetProbe(Sampler):
-    """Uniform draws of targets: p = 1 / N. A gap in the ids is a draw that is no answer, so it biases nothing."""
+    """Uniform draws of targets: p = 1 / N. A gap in the ids is a miss, so it biases nothing."""
 
     def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
         self._problem = problem

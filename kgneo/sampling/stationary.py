@@ -56,7 +56,7 @@ def bounded_chain(problem: Problem, branch: Branch, hops: int) -> tuple[Subgraph
 
 
 class Stationary(Sampler):
-    """Continuous sampling. Successive steps of a walk depend on each other; these draws do not (Theorem 1)."""
+    """Continuous sampling. These draws are independent (Theorem 1), as successive steps are not."""
 
     def __init__(self, distribution: Distribution, rng: np.random.Generator) -> None:
         self.sizes = np.array([np.inf])

@@ -28,6 +28,7 @@ class Walk(Sampler):
 
     def draw(self, count: int) -> Draws:
         frontier = self._frontier
+        self._snapshot.cache.add(("walked", frontier), count)
         appeal = self.sizes * (1 + frontier.stratum_weights) * [urn.left > 0 for urn in self._urns]
         shares = np.maximum(np.ceil(count * appeal / max(appeal.sum(), 1)), _LEAST_DRAWS).astype(np.int64)
         drawn = [urn.draw(share) for urn, share in zip(self._urns, shares.tolist(), strict=True)]

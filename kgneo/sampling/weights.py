@@ -29,6 +29,6 @@ class EdgeWeights:
         return snapshot.remember(("edge weights", predicate), read)
 
     def on(self, steps: Ints, stored: Floats | None) -> Floats:
-        """The weights of some edges: as stored on them, or by their type where that is missing or no weight."""
+        """The weights of some edges: as stored on them, or else by their type."""
         by_type = self.by_step[steps]
         return by_type if stored is None else np.where(stored > 0, np.clip(stored, WEIGHT_FLOOR, 1), by_type)

@@ -96,7 +96,7 @@ def _values(problem: Problem, nodes: Ints, attribute: Attribute) -> tuple[Ints, 
     lacking = np.flatnonzero(np.bincount(owners, minlength=len(known)) == 0)
     if len(lacking):
         places = np.searchsorted(owners, lacking)
-        owners, values = np.insert(owners, places, lacking), np.insert(values, places, None)
+        owners, values = np.insert(owners, places, lacking), np.insert(values, places, np.array(None))
     places = np.searchsorted(known, nodes)
     if len(owners) == len(known):
         return np.arange(len(nodes)), values[places]

@@ -28,7 +28,7 @@ class Subgraph:
     def around(
         cls, snapshot: Snapshot, starts: Ints, hops: int, *, induced: bool = False, weight: str | None = None
     ) -> "Subgraph":
-        """Holds every edge of the nodes short of the last ring, which is all that a path from a start can use.
+        """Holds every edge of the nodes short of the last ring: all that a path from a start can use.
 
         If `induced`, it holds every edge between two of its nodes, once from each end.
         """

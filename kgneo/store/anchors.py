@@ -3,6 +3,7 @@
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
+from unicodedata import normalize
 from urllib.parse import quote as percent_encoded
 
 from kgneo.arrays import distinct, ints
@@ -52,8 +53,7 @@ class _Lookup:
         return Anchor(nodes[0], self._slowness(nodes[0]))
 
     def _found(self) -> list[int]:
-        # A parameter from the command line cannot tell the name "1984" from the number.
-        values = {key: [value, str(value)] for key, value in self._properties.items()}
+        values = {key: _spellings(value) for key, value in self._properties.items()}
         shared = {
             "values": values,
             "hidden": list(self._snapshot.catalogue.hidden_labels),
@@ -112,6 +112,11 @@ class _Lookup:
                 f"write its type, as in (:{label} {{{key}: ...}}), and if there is no index yet, {remedy}"
             )
         return (f"finding the anchor scanned {scanned:,} nodes; to speed it up, {remedy}",)
+
+
+def _spellings(value: object) -> list[object]:
+    """A command line cannot tell the name "1984" from the number, nor a reader one "ü" from the other."""
+    return [*dict.fromkeys([value, str(value), normalize("NFC", str(value)), normalize("NFD", str(value))])]
 
 
 def _indexed(snapshot: Snapshot) -> list[tuple[str, str]]:

@@ -11,7 +11,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from kgneo.arrays import Ints, distinct, locate, spread
+from kgneo.arrays import Ints, locate, spread
 
 T = TypeVar("T")
 Columns = tuple[NDArray[Any], ...]
@@ -63,6 +63,12 @@ class Cache:
             while self.size > self.limit:
                 self.size -= self._entries.popitem(last=False)[1][1]
 
+    def add(self, key: Hashable, amount: int) -> int:
+        """Add to a counter, and return it."""
+        with self.lock:
+            self.put(key, total := int(self.get(key, 0)) + amount, 256)
+            return total
+
     def remember(self, key: Hashable, build: Callable[[], T]) -> T:
         """The cached value, built outside the lock if need be. Two threads may both build it."""
         found = self.get(key, self)
@@ -74,19 +80,28 @@ class Cache:
 
 @dataclass(frozen=True)
 class Segment:
-    """The rows of some sorted nodes: those of nodes[i] stand at offsets[i]:offsets[i + 1]."""
+    """The rows of some sorted nodes: nodes[i] has counts[i] of them, from starts[i] on."""
 
     nodes: Ints
-    offsets: Ints
+    starts: Ints
+    counts: Ints
     columns: Columns
     size: int
 
     @classmethod
     def of(cls, nodes: Ints, owners: Ints, columns: Columns) -> "Segment":
         """From rows that are sorted by the node that owns them. A node may own none."""
-        offsets = np.append(np.searchsorted(owners, nodes), len(owners))
-        columns = tuple(_narrowed(column) for column in columns)
-        return cls(nodes, offsets, columns, weigh((nodes, offsets, *columns)))
+        starts = np.arange(len(nodes)) if np.array_equal(nodes, owners) else np.searchsorted(owners, nodes)
+        counts, columns = np.diff(starts, append=len(owners)), tuple(map(_narrowed, columns))
+        return cls(nodes, starts, counts, columns, weigh((nodes, starts, counts, *columns)))
+
+    def merged(self, other: "Segment") -> "Segment":
+        nodes = np.append(self.nodes, other.nodes)
+        order = np.argsort(nodes, kind="stable")
+        starts = np.append(self.starts, other.starts + len(self.columns[0]))
+        columns = tuple(map(np.append, self.columns, other.columns))
+        counts = np.append(self.counts, other.counts)
+        return Segment(nodes[order], starts[order], counts[order], columns, self.size + other.size)
 
 
 def _narrowed(column: NDArray[Any]) -> NDArray[Any]:
@@ -114,11 +129,13 @@ class Rows:
         return self.nodes[self._open]
 
     def look_in(self, segment: Segment) -> None:
+        if not len(self._open):
+            return
         places, found = locate(segment.nodes, self.missing)
         if found.any():
             rows, places = self._open[found], places[found]
-            self._starts[rows] = segment.offsets[places]
-            self.counts[rows] = segment.offsets[places + 1] - segment.offsets[places]
+            self._starts[rows] = segment.starts[places]
+            self.counts[rows] = segment.counts[places]
             self._homes[rows] = len(self._segments)
             self._segments.append(segment)
             self._open = self._open[~found]
@@ -133,7 +150,7 @@ class Rows:
         return self._gather(owners, self._starts[owners] + offsets)
 
     def _gather(self, owners: Ints, positions: Ints) -> Columns:
-        columns = tuple(np.empty(len(owners), dtype=dtype) for dtype in self._dtypes)
+        columns: Columns = tuple(np.empty(len(owners), dtype=dtype) for dtype in self._dtypes)
         homes = self._homes[owners]
         for home, segment in enumerate(self._segments):
             here = slice(None) if len(self._segments) == 1 else np.flatnonzero(homes == home)
@@ -153,7 +170,7 @@ class Table:
     def find(self, nodes: Ints) -> Rows:
         """What is cached of some distinct nodes. Sorted nodes are found fastest."""
         rows = Rows(nodes, self.dtypes)
-        for segment in self.cache.get(self.key, ()):
+        for segment in reversed(self.cache.get(self.key, ())):
             rows.look_in(segment)
         return rows
 
@@ -163,14 +180,7 @@ class Table:
         with self.cache.lock:
             segments = [*self.cache.get(self.key, ()), segment]
             while len(segments) > 1 and segments[-2].size <= min(2 * segments[-1].size, _MERGED_BYTES):
-                segments[-2:] = [self._merged(*segments[-2:])]
+                segments[-2:] = [segments[-2].merged(segments[-1])]
             while len(segments) > 1 and sum(kept.size for kept in segments) > self.cache.limit:
                 del segments[0]
             self.cache.put(self.key, tuple(segments), sum(kept.size for kept in segments))
-
-    def _merged(self, first: Segment, second: Segment) -> Segment:
-        rows = Rows(distinct(np.concatenate([first.nodes, second.nodes])), self.dtypes)
-        rows.look_in(first)
-        rows.look_in(second)
-        owners, columns = rows.all()
-        return Segment.of(rows.nodes, rows.nodes[owners], columns)

@@ -76,6 +76,7 @@ class Database:
                 auth=auth,
                 user_agent=f"kgneo/{__version__}",
                 connection_timeout=10,
+                notifications_min_severity=neo4j.NotificationMinimumSeverity.OFF,
                 max_transaction_retry_time=RETRY_SECONDS,
             )
         except (exceptions.ConfigurationError, ValueError) as error:

@@ -124,10 +124,6 @@ class Neighbourhoods:
         text = statement("catalogue/count_steps", edge=_one_step(step).fragment("edge", [label]))
         return self._cache.remember(text, lambda: int(self._read(text)[0][0]))
 
-    def uncached(self, nodes: Ints, step: Step) -> Ints:
-        """The nodes for which `pick` would have to ask the server."""
-        return self._table(_one_step(step)).find(nodes).missing
-
     def probe(self, ids: Ints, predicate: str) -> tuple[Ints, Ints]:
         """The tails and heads of those relationship ids that exist and have the predicate."""
         found = [

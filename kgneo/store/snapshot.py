@@ -1,7 +1,8 @@
 """The read side of one unchanged state of the graph, with all that has been fetched from it."""
 
 import threading
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from kgneo.store.cache import Cache
@@ -14,6 +15,8 @@ from kgneo.store.statements import Cypher, any_of, statement
 T = TypeVar("T")
 
 CACHE_BYTES = 256 << 20
+
+_FETCHERS = ThreadPoolExecutor(8, thread_name_prefix="kgneo-fetch")
 
 
 class Snapshot:
@@ -46,6 +49,11 @@ class Snapshot:
     def remember(self, key: Hashable, build: Callable[[], T]) -> T:
         """Cache something derived from this state of the graph, within the byte limit."""
         return self.cache.remember(key, build)
+
+    def together(self, fetches: Iterable[Callable[[], object]]) -> None:
+        """Fill the cache by several fetches at once, so that the server's work overlaps the client's."""
+        for pending in [_FETCHERS.submit(fetch) for fetch in fetches]:
+            pending.result()
 
     def is_current(self) -> bool:
         """Whether all that was read came from one state. Free if nothing was read since the last check."""

@@ -88,7 +88,8 @@ def test_a_walk_reads_the_weights_on_the_edges_and_stays_right_whatever_they_are
 
     cypher(
         "CREATE (s {name: 'Sweden'}) FOREACH (size IN [10, 300] | FOREACH (town IN range(1, 3000 / size) | "
-        "CREATE (t {size: size})-[:country]->(s) FOREACH (i IN range(1, size) | CREATE (:Car {price: 1})-[:madeIn]->(t))))"
+        "CREATE (t {size: size})-[:country]->(s) "
+        "FOREACH (i IN range(1, size) | CREATE (:Car {price: 1})-[:madeIn]->(t))))"
     )
     refresh(database, vectors={"madeIn": [1.0, 0.0], "country": [1.0, 0.1]}, track=["madeIn"])
 

@@ -97,10 +97,13 @@ def test_threads_on_one_connection_get_what_one_thread_gets(ask):
 def test_answering_imports_neither_torch_nor_scipy(league_graph, server_environment):
     script = (
         "import sys, kgneo\n"
-        f"result = kgneo.connect().query({league.SHAPES['simple'] + ' avg(x.wage)'!r}, method='walk', error=0.1)\n"
+        "result = kgneo.connect().query(sys.argv[1], method='walk', error=0.1)\n"
         "print(result.exact, sorted({'torch', 'scipy'} & sys.modules.keys()))"
     )
     done = subprocess.run(
-        [sys.executable, "-c", script], env=server_environment, capture_output=True, text=True
+        [sys.executable, "-c", script, f"{league.SHAPES['simple']} avg(x.wage)"],
+        env=server_environment,
+        capture_output=True,
+        text=True,
     )
     assert (done.stdout, done.stderr) == ("False []\n", "")

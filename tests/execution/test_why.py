@@ -14,7 +14,8 @@ def cars(cypher, database):
         CREATE (de:Country {name: 'Germany'}), (vw:Company {name: 'Volkswagen'})-[:country]->(de),
           (:Car {name: 'Audi TT', price: 40})-[:assembly]->(vw),
           (vw)<-[:assembly]-(:Car {name: 'BMW X6', price: 60})-[:product]->(de),
-          (:Car {name: 'KIA K5', price: 20})-[:designer]->(:Person {name: 'Peter Schreyer'})-[:nationality]->(de)
+          (:Car {name: 'KIA K5', price: 20})
+            -[:designer]->(:Person {name: 'Peter Schreyer'})-[:nationality]->(de)
         """
     )
     similar = {"assembly": 0.98, "country": 0.81, "designer": 0.85, "nationality": 0.79}

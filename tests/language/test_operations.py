@@ -4,7 +4,8 @@ from kgneo.language import read_question
 
 EXPRESSIONS = """
 7 / 2; -7 / 2; 7 % -3; -7 % 3; 7.0 / 2; -7.5 % 2; 2 ^ 3 ^ 2; -2 ^ 2; 1 + 2 * 3 - 4; 'a' + 'b'; null + 1
-floor(-2.5); ceil(2.1); round(2.5); round(-2.5); abs(-3); sqrt(2); log10(1000); toInteger(-2.7); toFloat('2.5')
+floor(-2.5); ceil(2.1); round(2.5); round(-2.5); abs(-3); sqrt(2); log10(1000); toInteger(-2.7)
+toFloat('2.5'); log(1)
 1 = 1.0; 1 = true; 'a' = 1; 'a' < 1; 'a' <> 1; 'a' < 'b'; 1 < 2 < 2; 1 < null; null = null; false < true
 null AND false; null AND true; null OR true; null OR false; NOT null; NOT 1 = 2 AND true
 1 IN [1, null]; 2 IN [1, null]; null IN []; 2 IN []; null IS NULL; 1 IS NOT NULL; coalesce(null, 2, 3)

@@ -98,7 +98,11 @@ def test_limits_are_refused(text):
         read_question(text)
 
 
-WORDS = ["MATCH", "WHERE", "RETURN", "ORDER", "BY", "LIMIT", "SKIP", "DESC", "AS", "AND", "OR", "NOT", "IN", "IS", "NULL", "DISTINCT", "count", "sum", "date", "floor", "(", ")", "[", "]", "{", "}", "-", "->", "<-", "<", ">", "=", ",", ".", ":", "*", "/", "%", "^", "+", ";", "`", "'", '"', "$p", "$q", "c", "d", "c.a", ".year", "0", "1", "1e999", "2.5", "'x'", "'\\ud800'", "\\", "//", "/*", "\x00", "é"]
+WORDS = """
+MATCH WHERE RETURN ORDER BY LIMIT SKIP DESC AS AND OR NOT IN IS NULL DISTINCT count sum date floor
+( ) [ ] { } - -> <- < > = , . : * / % ^ + ; ` ' " $p $q c d c.a .year 0 1 1e999 2.5 'x'
+'\\ud800' \\ // /* \0 é
+""".split()  # noqa: SIM905
 pieces = st.lists(st.sampled_from(WORDS) | st.text(max_size=2), max_size=8).map(" ".join)
 values = st.none() | st.integers() | st.floats() | st.text() | st.lists(st.integers()) | st.binary()
 
@@ -106,6 +110,7 @@ values = st.none() | st.integers() | st.floats() | st.text() | st.lists(st.integ
 @settings(max_examples=1000, deadline=None, derandomize=True)
 @given(st.integers(0, 120), st.integers(0, 6), pieces, values)
 def test_any_text_gives_a_question_or_a_question_error(at, cut, noise, value):
-    text = "MATCH (c:Car)-[:p]->(d {a: 1}) WHERE c.a IN [1, $p] AND -$p / 0 < 2 RETURN c.b, sum(c.a) AS s ORDER BY s LIMIT 3"
+    text = "MATCH (c:Car)-[:p]->(d {a: 1}) WHERE c.a IN [1, $p] AND -$p / 0 < 2 "
+    text += "RETURN c.b, sum(c.a) AS s ORDER BY s LIMIT 3"
     with contextlib.suppress(QuestionError):
         assert read_question(text[:at] + noise + text[at + cut :], {"p": value}).columns

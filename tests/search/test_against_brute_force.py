@@ -58,7 +58,7 @@ def examples(count):
 
 
 def posed(toy, shape, extra):
-    """The MATCH clause, the options that accept just `extra` beside the literal edges, and the true bindings."""
+    """The MATCH clause, options that accept `extra` beside the literal edges, and the true bindings."""
     text, types, anchors, edges = SHAPES[shape]
     pairs = {name: toy.pairs([name, *extra]) for name in "ab"}
     pairs["A"] = pairs["a"] | {(head, tail) for tail, head in pairs["a"]}

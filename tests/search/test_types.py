@@ -12,7 +12,8 @@ def designers(cypher):
         FOREACH (i IN range(1, 4) | CREATE (:Car)-[:designer]->(:Person {name: 'p' + i})-[:nationality]->(de))
         FOREACH (i IN range(1, 3) | CREATE (:Company)-[:listedOn]->(:Exchange))
         CREATE (:Car)-[:designer]->(ada:Resource {name: 'Ada'})-[:nationality]->(de)
-        CREATE (:Car)-[:designer]->(studio {name: 'Studio'})-[:nationality]->(de), (studio)-[:listedOn]->(:Exchange)
+        CREATE (:Car)-[:designer]->(studio {name: 'Studio'})-[:nationality]->(de),
+          (studio)-[:listedOn]->(:Exchange)
         WITH de MATCH (p {name: 'p1'}) CREATE ()-[:designer]->(p)
         """
     )

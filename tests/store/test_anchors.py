@@ -16,6 +16,7 @@ def count(graph, anchor, **options):
         ("{uri: 'http://example.org/Sweden'}", "Sweden"),
         ("{uri: 'http://example.org/place#%C3%85land'}", "Åland"),
         ("{name: '1984'}", 1984),
+        ("{name: 'M\u00fcnchen'}", "Mu\u0308nchen"),
     ],
 )
 def test_a_name_is_found_however_it_is_stored(graph, cypher, stored, name):

@@ -1,4 +1,4 @@
-"""Expressions as Cypher. Tidy attributes are read plainly; lists and numbers as text get kgneo's rules spelt out."""
+"""Expressions as Cypher. The rules for lists and numbers as text are spelt out only where they apply."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date
