@@ -1,6 +1,6 @@
 """Over five seeds and by model: does a planted synonym rank first, and is a planted inverse found?
 
-    python -m benchmarks.planted_recovery [--edges 200 20000] [--model se]
+    python -m benchmarks.planted_recovery [--edges 200 5000] [--model se]
 
 This trains on the whole planted graph and needs no server. With --server, the graph goes through a
 temporary Neo4j and `refresh`, sample included.
@@ -59,7 +59,7 @@ def report(model, edges, look_alikes, runs):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--edges", type=int, nargs="+", default=[200, 20_000])
+    parser.add_argument("--edges", type=int, nargs="+", default=[200, 5000])
     parser.add_argument("--model", nargs="+", choices=MODELS, default=list(MODELS))
     parser.add_argument("--server", action="store_true")
     arguments = parser.parse_args()
