@@ -1,6 +1,7 @@
 """How often intervals at nominal 95% hold the exact answer, under the real stopping rule.
 
-The seed of each cell is its number, fixed here. Runs that ended exactly are left out.
+The error bound is 10%: small samples are the hard case. Each cell's seed is its number.
+Runs that ended exactly are left out.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -72,7 +73,7 @@ def limits(graph: Graph, runs: int) -> None:
         attribute, options = cases[case]
         text = f"{league.SHAPES['simple']} {aggregate}(x.{attribute})"
         found = trials(
-            graph, text, "walk", runs, league.matching(text) | {"error": 0.05, "seed": seed} | options
+            graph, text, "walk", runs, league.matching(text) | {"error": 0.1, "seed": seed} | options
         )
         return [
             case,
@@ -112,7 +113,7 @@ def main(parts: tuple[str, ...], runs: int, work: Path, data: Path) -> None:
             graph = Graph(database, cache_bytes=2 << 30)
             if part == "lognormal":
                 grid(
-                    graph, league.SHAPES, "x.wage", runs, lambda text: league.matching(text) | {"error": 0.05}
+                    graph, league.SHAPES, "x.wage", runs, lambda text: league.matching(text) | {"error": 0.1}
                 )
             elif part == "dbpedia":
                 grid(graph, DBPEDIA_SHAPES, BAND_AGE, runs, lambda _: {"error": 0.1})

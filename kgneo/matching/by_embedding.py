@@ -12,6 +12,7 @@ from kgneo.store.steps import Step
 from kgneo.store.usage import steps_leaving
 
 PAPER_TAU = 0.85
+_NEARLY = 0.05
 
 
 def step_similarities(similarities: Similarities, snapshot: Snapshot, *, directed: bool) -> dict[Step, float]:
@@ -29,7 +30,7 @@ def step_similarities(similarities: Similarities, snapshot: Snapshot, *, directe
 def judge(
     similarity: Mapping[Step, float], tail: End, head: End, hops: int, tau: float, snapshot: Snapshot
 ) -> list[Judgement]:
-    """Each single step, and every pattern that reaches tau, unless the ends' types rule it out."""
+    """Every pattern that reaches tau, and short near misses, unless the ends' types rule them out."""
     firsts = steps_leaving(snapshot, tail.types, similarity)
     lasts = {step.reverse() for step in steps_leaving(snapshot, head.types, map(Step.reverse, similarity))}
     judgements = []
@@ -42,7 +43,8 @@ def judge(
             ]
             for place in range(length)
         ]
-        for pattern, product in _products(choices, tau**length * (1 - 1e-9) if length > 1 else 0):
+        least = {1: 0.0, 2: max(0.0, tau - _NEARLY)}.get(length, tau) ** length * (1 - 1e-9)
+        for pattern, product in _products(choices, least):
             score = product ** (1 / length)
             judgements.append(Judgement(pattern, score, score, None, None, "judged by the embedding"))
             if len(judgements) > MAX_PATTERNS:

@@ -20,6 +20,7 @@ class Distribution:
 
     candidates: Ints
     probability: Floats
+    cumulative: Floats
     least: float
     """The least probability of a candidate that has an edge with which an accepted pattern ends."""
 
@@ -45,7 +46,9 @@ class Distribution:
         candidates, probability = subgraph.nodes[fits], pi[fits] / pi[fits].sum()
         last_steps = problem.automaton(branch.edges[-1], branch.last_start).last_steps()[1]
         possible = among(candidates, distinct(subgraph.neighbour[np.isin(subgraph.step, last_steps)]))
-        return cls(candidates, probability, float(probability[possible].min(initial=1)))
+        return cls(
+            candidates, probability, np.cumsum(probability), float(probability[possible].min(initial=1))
+        )
 
 
 def bounded_chain(problem: Problem, branch: Branch, hops: int) -> tuple[Subgraph, Chain]:
@@ -66,10 +69,15 @@ class Stationary(Sampler):
         self._seen = np.zeros(len(distribution.candidates), dtype=bool)
 
     def draw(self, count: int) -> Draws:
-        repeats = self._rng.multinomial(count, self._distribution.probability)
-        drawn = np.flatnonzero(repeats)
+        if count < len(self._seen):
+            cumulative = self._distribution.cumulative
+            landed = np.searchsorted(cumulative, np.sort(self._rng.random(count)) * cumulative[-1])
+            drawn, repeats = np.unique(landed, return_counts=True)
+        else:
+            landed = self._rng.multinomial(count, self._distribution.probability)
+            drawn, repeats = np.flatnonzero(landed), landed[landed > 0]
         self._seen[drawn] = True
-        return Draws(ints([count]), np.zeros(len(drawn), np.int64), self.candidates()[drawn], repeats[drawn])
+        return Draws(ints([count]), np.zeros(len(drawn), np.int64), self.candidates()[drawn], repeats)
 
     def weights(self, strata: Ints, targets: Ints) -> Floats:
         return 1 / self._distribution.probability[np.searchsorted(self.candidates(), targets)]

@@ -15,6 +15,8 @@ from kgneo.store.statements import all_of, any_of, combine, quote, statement
 
 LISTED = 5
 SLOW_SCAN = 50_000
+_ALIASES = "kgneo_aliases"
+"""Where a load keeps the labels that it did not choose as the name."""
 _SUGGESTION_POOL = 200_000
 
 
@@ -38,7 +40,7 @@ class _Lookup:
         self._properties = properties
         self._labels = {*types, RESOURCE} if _all_are_resources(snapshot) else {*types}
         names = naming_keys(snapshot.catalogue.attributes)
-        self._sources = {key: names if key == "name" else [key] for key in properties}
+        self._sources = {key: [*names, _ALIASES] if key == "name" else [key] for key in properties}
 
     def anchor(self, place: tuple[int, int]) -> Anchor:
         nodes = self._found()

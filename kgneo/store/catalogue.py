@@ -58,6 +58,8 @@ class Catalogue:
         """The graph's name for `name`: itself, or the one `prefix__name` of a neosemantics import."""
         known = self._names(kind)
         found = [name] if name in known else with_local_name(name, known)
+        if not found and kind == "attribute":  # A spreadsheet's header may be PRICE or Price.
+            found = [other for other in known if other.casefold() == name.casefold()]
         if not found:
             raise self.unknown(kind, name, place)
         if len(found) > 1:

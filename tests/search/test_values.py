@@ -87,6 +87,10 @@ def test_a_listing_is_ordered_cut_and_made_distinct(shop):
     assert ask("WHERE i.v = 1 RETURN i").rows == [[{"v": 1}]]
 
 
+def test_an_attribute_is_found_in_another_letter_case(shop):
+    assert shop(1, 2)("RETURN sum(i.V)").rows == [[3]]
+
+
 def test_a_sum_that_overflows_is_refused(shop):
     with pytest.raises(InputError, match="overflows"):
         shop(1e308, 1e308)("RETURN sum(i.v)")

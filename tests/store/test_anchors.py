@@ -16,6 +16,7 @@ def count(graph, anchor, **options):
         ("{uri: 'http://example.org/Sweden'}", "Sweden"),
         ("{uri: 'http://example.org/place#%C3%85land'}", "Åland"),
         ("{name: '1984'}", 1984),
+        ("{name: 'Sverige', kgneo_aliases: ['Sweden']}", "Sweden"),
         ("{name: 'M\u00fcnchen'}", "Mu\u0308nchen"),
     ],
 )
