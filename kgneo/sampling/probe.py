@@ -43,6 +43,10 @@ class TargetProbe(Sampler):
     def candidates(self) -> Ints:
         return population(self._problem, self._problem.question.target)
 
+    @property
+    def exhausted(self) -> bool:
+        return not self._urn.left
+
 
 class EdgeProbe(Sampler):
     """Uniform draws of the frontier's N edges, by trying relationship ids and rejecting all others.

@@ -50,9 +50,9 @@ class Sampler(ABC):
         return float(self.sizes.sum())
 
     @property
+    @abstractmethod
     def exhausted(self) -> bool:
-        """Whether every candidate has been seen, for a sampler whose counts cannot tell."""
-        return False
+        """Whether nothing is left to draw, or every candidate has been seen."""
 
 
 class Urn:

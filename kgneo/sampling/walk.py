@@ -48,3 +48,7 @@ class Walk(Sampler):
 
     def candidates(self) -> Ints:
         return self._frontier.candidates(self._snapshot)
+
+    @property
+    def exhausted(self) -> bool:
+        return not any(urn.left for urn in self._urns)

@@ -16,8 +16,6 @@ T = TypeVar("T")
 
 CACHE_BYTES = 256 << 20
 
-_FETCHERS = ThreadPoolExecutor(8, thread_name_prefix="kgneo-fetch")
-
 
 class Snapshot:
     """Node ids and cached data hold for as long as the database's bookmark stays the same.
@@ -52,8 +50,9 @@ class Snapshot:
 
     def together(self, fetches: Iterable[Callable[[], object]]) -> None:
         """Fill the cache by several fetches at once, so that the server's work overlaps the client's."""
-        for pending in [_FETCHERS.submit(fetch) for fetch in fetches]:
-            pending.result()
+        with ThreadPoolExecutor(4, thread_name_prefix="kgneo-fetch") as fetchers:
+            for pending in [fetchers.submit(fetch) for fetch in fetches]:
+                pending.result()
 
     def is_current(self) -> bool:
         """Whether all that was read came from one state. Free if nothing was read since the last check."""
