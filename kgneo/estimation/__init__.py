@@ -1,8 +1,8 @@
 """Estimators, intervals and the stopping rule. Arrays in, arrays out."""
 
-from kgneo.estimation.estimators import Design, Hits, Spread, count, mean, total
+from kgneo.estimation.estimators import Design, Hits, Spread, count, mean, tail_index, total
 from kgneo.estimation.intervals import Bootstrap, Estimates, intervals
-from kgneo.estimation.stopping import first_draws, shortfall, wanted_draws
+from kgneo.estimation.stopping import corrected, first_draws, shortfall, wanted_draws
 
 __all__ = [
     "Bootstrap",
@@ -10,11 +10,13 @@ __all__ = [
     "Estimates",
     "Hits",
     "Spread",
+    "corrected",
     "count",
     "first_draws",
     "intervals",
     "mean",
     "shortfall",
+    "tail_index",
     "total",
     "wanted_draws",
 ]

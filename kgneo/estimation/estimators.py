@@ -1,10 +1,13 @@
 """Stratified Hansen-Hurwitz estimators (Eq. 7-9, corrected), for all groups at once."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, sums
+
+_TAIL_VALUES = 10
 
 
 @dataclass(frozen=True)
@@ -109,3 +112,11 @@ def _spread(design: Design, hits: Hits, value: Floats, linear: Floats, unit: Flo
         term=np.append((expanded - centre[cell]) * scale[hits.stratum], -centre * scale[cell_stratum]),
         count=np.append(hits.repeats, misses),
     )
+
+
+def tail_index(values: Floats) -> float:
+    """Hill's estimate, from the sqrt(n) largest, of a in P(|value| > x) ~ x^-a."""
+    largest = np.sort(np.abs(values))[-math.isqrt(len(values)) - 1 :]
+    if len(largest) <= _TAIL_VALUES or not largest[0] or largest[0] == largest[-1]:
+        return math.inf
+    return 1 / float(np.log(largest[1:] / largest[0]).mean())

@@ -50,6 +50,10 @@ class Estimates:
     high: Floats
     hits: Ints
     freedom: Floats
+    stopping_bias: Floats
+
+    def shifted(self, by: Floats) -> "Estimates":
+        return replace(self, value=self.value + by, low=self.low + by, high=self.high + by)
 
     @property
     def margin(self) -> Floats:
@@ -71,15 +75,11 @@ def intervals(
     z = NormalDist().inv_cdf((1 + confidence) / 2)
     size = max(float(np.abs(spread.term).max(initial=0)), np.finfo(float).tiny)
     scaled = replace(spread, term=spread.term / size)
-    second, third, fourth = (scaled.moment(power) for power in (2, 3, 4))
-    known = fourth > 0
-    freedom = np.divide(2 * second**2, fourth, out=np.full(len(second), np.inf), where=known)
-    skewness = np.divide(third, second**1.5, out=np.zeros(len(second)), where=known)
-    error = size * (bootstrap.standard_errors(scaled) if bootstrap else np.sqrt(second))
-    quantile = _student(z, np.minimum(freedom, np.maximum(spread.hits - 1, 1)))
-    lean = skewness * (2 * z * z + 1) / 6
+    moments = np.array([scaled.moment(power) for power in (2, 3, 4, 5)])
+    error = size * (bootstrap.standard_errors(scaled) if bootstrap else np.sqrt(moments[0]))
     floor = math.log(2 / (1 - confidence)) * resolution * spread.unit
-    below, above = (np.maximum((quantile + np.maximum(side, 0)) * error, floor) for side in (-lean, lean))
+    freedom, multipliers = _multipliers(z, moments[:3], spread.hits)
+    below, above = np.maximum(multipliers * error, floor)
     blind = ~(above > 0)
     return Estimates(
         value=spread.value,
@@ -87,7 +87,36 @@ def intervals(
         high=np.where(blind, np.inf, spread.value + above),
         hits=spread.hits,
         freedom=freedom,
+        stopping_bias=np.where(above > floor, _stopping_bias(z, moments, spread, size), 0.0),
     )
+
+
+def _multipliers(z: float, moments: Floats, hits: Ints) -> tuple[Floats, Floats]:
+    """The degrees of freedom, and how many standard errors the interval reaches below and above."""
+    second, third, fourth = moments
+    known = (second > 0) & (fourth > 0)
+    freedom = np.divide(2 * second**2, fourth, out=np.full(len(second), np.inf), where=known)
+    skewness = np.divide(third, np.abs(second) ** 1.5, out=np.zeros(len(second)), where=known)
+    quantile = _student(z, np.minimum(freedom, np.maximum(hits - 1, 1)))
+    return freedom, quantile + np.maximum([-skewness, skewness], 0) * (2 * z * z + 1) / 6
+
+
+def _stopping_bias(z: float, moments: Floats, spread: Spread, size: float) -> Floats:
+    """The bias, to first order, of an estimate whose own margin decided the sample's size n.
+
+    A sample that lacks large values looks precise and stops early, so its error is diluted less.
+    That bias is -Cov(estimate, log n), with n proportional to (margin / value)^2. The covariance is
+    the derivative of log n as each draw's weight is tilted by its term, which turns each moment into
+    the next.
+    """
+    tilt, logarithms = 1e-4, []
+    with np.errstate(divide="ignore", invalid="ignore"):
+        for by in (0, tilt):
+            tilted = moments[:3] + by * moments[1:]
+            margin = _multipliers(z, tilted, spread.hits)[1].max(axis=0) * np.sqrt(tilted[0])
+            logarithms.append(2 * np.log(margin / np.abs(spread.value + by * size * moments[0])))
+        bias = size * (logarithms[0] - logarithms[1]) / tilt
+    return np.where(np.isfinite(bias), bias, 0.0)
 
 
 def _student(z: float, freedom: Floats) -> Floats:

@@ -12,6 +12,7 @@ FIRST_DRAWS = 400
 
 # Aiming exactly at the bound would need one more round half of the time.
 _HEADROOM = 1.05
+_NEAR = 0.6
 
 
 def first_draws(candidates: float, sample_ratio: float | None, subsets: int, scale: float) -> int:
@@ -32,6 +33,16 @@ def shortfall(estimates: Estimates, error: float, caution: Ints | int = 1) -> Fl
     )
     ratio = np.where(estimates.hits > 0, ratio, 1 / error)
     return np.maximum(ratio, np.sqrt(FEW_HITS / np.maximum(estimates.hits, 1)))
+
+
+def corrected(estimates: Estimates, error: float) -> Estimates:
+    """Take the stopping bias off those estimates that are near the bound at which the sample's size aimed.
+
+    The others had no say in that size, or are far from final.
+    """
+    ratio = shortfall(estimates, error)
+    decided = (ratio > _NEAR) & (ratio < 1 / _NEAR) & (estimates.hits >= FEW_HITS)
+    return estimates.shifted(np.where(decided, -estimates.stopping_bias, 0.0))
 
 
 def wanted_draws(draws: int, population: float, ratio: Floats, paper_scale: float | None = None) -> Floats:

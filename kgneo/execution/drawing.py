@@ -35,10 +35,12 @@ class Drawing:
         count = estimation.first_draws(self.sampler.population, ratio, options.blb_subsets, options.blb_scale)
         return min(math.ceil(max(count, self.first)), options.max_draws)
 
-    def grow(self, count: int) -> None:
+    def grow(self, count: int, error: float) -> None:
         if count:
             started = time.perf_counter()
-            self.sample = self.sample.grown(self.sampler, self.validate, count)
+            self.sample = self.sample.grown(
+                self.sampler, self.validate, count, error if self.sample.draws else None
+            )
             self.seconds_a_draw = (time.perf_counter() - started) / count
 
     def takes_all(self, count: int, options: Options) -> bool:

@@ -148,7 +148,7 @@ class Run:
         may_be_exact = options.validation == "exact" or not sampler.population
         count = 0 if drawing.sample.draws else drawing.first_count(options)
         while not (may_be_exact and (question.is_listing or drawing.takes_all(count, options))):
-            drawing.grow(count)
+            drawing.grow(count, options.error)
             if may_be_exact and drawing.takes_all(0, options):
                 break
             latest, wanted = self._estimate(drawing, options, deadline)

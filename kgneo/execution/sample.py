@@ -33,13 +33,15 @@ class Weighted:
 
 @dataclass(frozen=True)
 class Sample:
-    """One sample serves all aggregates and groups. The last three columns run beside those of `hits`."""
+    """One sample serves all aggregates and groups. Its columns run beside those of `hits`."""
 
     design: Design
     hits: Hits
     target: Ints
     inferred: Mask
     draw: Ints
+    aim: float | None = None
+    """The error bound for which the sample's own intervals set its size, if they did."""
 
     @classmethod
     def empty(cls, sampler: Sampler) -> "Sample":
@@ -50,7 +52,7 @@ class Sample:
     def draws(self) -> int:
         return int(self.design.draws.sum())
 
-    def grown(self, sampler: Sampler, validate: Validate, count: int) -> "Sample":
+    def grown(self, sampler: Sampler, validate: Validate, count: int, aim: float | None = None) -> "Sample":
         draws = sampler.draw(count)
         answers = validate(distinct(draws.target))
         drawn, found = join(draws.target, answers.target)
@@ -67,6 +69,7 @@ class Sample:
             np.append(self.target, targets),
             np.append(self.inferred, answers.inferred[found]),
             np.append(self.draw, self.draws + drawn),
+            aim,
         )
 
     def weighted(self) -> tuple[Weighted, float]:

@@ -160,10 +160,12 @@ def _estimates(
     found = estimation.intervals(
         estimator(design, hits, values, groups), design.resolution, options.confidence, bootstrap
     )
+    found = estimation.corrected(found, sample.aim) if sample.aim else found
     low = np.maximum(found.low, 0) if column.aggregate == "count" else found.low
     heavy = (found.freedom < HEAVY_TAIL_FREEDOM) & (column.aggregate != "count")
+    without_variance = column.aggregate != "count" and estimation.tail_index(values) < 2
     doubts = np.select(
-        [found.hits < FEW_HITS, heavy, (low <= 0) & (found.high >= 0)],
+        [found.hits < FEW_HITS, heavy | without_variance, (low <= 0) & (found.high >= 0)],
         [
             f"rests on fewer than {FEW_HITS} draws that were answers, so its interval is rough",
             "has a heavy tail: a few values make up its variance, so its interval may be too narrow",

@@ -87,11 +87,17 @@ def test_the_bag_of_little_bootstraps_agrees_with_the_central_limit_theorem():
 
 def test_the_papers_example_of_growth():
     # 578 +- 6.5 from 100 draws, at an error bound of 1%: Eq. 12 asks for about 16 more.
-    found = Estimates(*(np.array([value]) for value in (578.0, 571.5, 584.5, 100, 99.0)))
+    found = Estimates(*(np.array([value]) for value in (578.0, 571.5, 584.5, 100, 99.0, 0.0)))
     ratio = estimation.shortfall(found, 0.01)
     assert ratio[0] == pytest.approx(6.5 / (578 * 0.01 / 1.01))
     assert int(estimation.wanted_draws(100, np.inf, ratio, paper_scale=0.6)[0]) - 100 == 16
     assert estimation.wanted_draws(100, np.inf, ratio)[0] >= 100 * ratio[0] ** 2
+
+
+def test_the_stopping_bias_of_a_count_is_that_of_inverse_sampling():
+    # Drawing until k hits overstates their share by about 1 / k (Haldane 1945).
+    found = interval(estimation.count, *sample([1e6] * 2000, 200_000), [1] * 2000)
+    assert found.stopping_bias[0] == pytest.approx(found.value[0] / 2000, rel=0.05)
 
 
 def test_no_more_draws_are_wanted_than_there_are_units():

@@ -120,6 +120,12 @@ def test_a_hard_estimate_warns_when_forced_and_is_finished_exactly_otherwise(
     assert chosen.draws > 0
 
 
+def test_values_without_a_variance_warn_even_when_the_bound_is_met(ask):
+    pareto, lognormal = (ask("simple", f"avg(x.{key})", method="walk", error=0.3) for key in ("fee", "wage"))
+    assert (pareto.converged, pareto.exact, lognormal.warnings) == (True, False, [])
+    assert "heavy tail" in pareto.warnings[0]
+
+
 def test_negative_values_mirror_positive_ones(ask):
     up, down = (ask("simple", f"sum({sign}x.wage)", method="walk", error=0.05) for sign in ("", "-"))
     assert down.converged
