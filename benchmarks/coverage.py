@@ -13,7 +13,7 @@ import click
 import numpy as np
 
 from benchmarks import league
-from benchmarks.graphs import BAND_AGE, DBPEDIA_SHAPES, folder_options, served, table
+from benchmarks.graphs import BAND_AGE, DBPEDIA_SHAPES, folder_options, served, table, without_typos
 from benchmarks.trials import SAMPLERS, Outcomes, trials
 from kgneo.graph import Graph
 
@@ -116,7 +116,15 @@ def main(parts: tuple[str, ...], runs: int, work: Path, data: Path) -> None:
                     graph, league.SHAPES, "x.wage", runs, lambda text: league.matching(text) | {"error": 0.1}
                 )
             elif part == "dbpedia":
-                grid(graph, DBPEDIA_SHAPES, BAND_AGE, runs, lambda _: {"error": 0.1})
+                shapes = {shape: without_typos(start) for shape, start in DBPEDIA_SHAPES.items()}
+                grid(graph, shapes, BAND_AGE, runs, lambda _: {"error": 0.1})
+                grid(
+                    graph,
+                    {"simple, with the typos": DBPEDIA_SHAPES["simple"]},
+                    BAND_AGE,
+                    runs,
+                    lambda _: {"error": 0.1},
+                )
             else:
                 limits(graph, runs)
 

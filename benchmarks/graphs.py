@@ -35,6 +35,11 @@ DBPEDIA_SHAPES = {
 BAND_AGE = "2014 - x.activeYearsStartYear"
 
 
+def without_typos(start: str) -> str:
+    """Leave out the few bands that DBpedia has starting in years such as 1, 90 or 197."""
+    return start.replace(" RETURN", " MATCH (x) WHERE x.activeYearsStartYear > 1800 RETURN")
+
+
 def folder_options(command: Callable[..., None]) -> Callable[..., None]:
     folder = click.Path(path_type=Path)
     command = click.option("--data", type=folder, default=DATA, help="Holds data/ and questions/.")(command)

@@ -11,7 +11,7 @@ import click
 import numpy as np
 
 from benchmarks import ablations
-from benchmarks.graphs import BAND_AGE, DBPEDIA_SHAPES, folder_options, served, table, timed
+from benchmarks.graphs import BAND_AGE, DBPEDIA_SHAPES, folder_options, served, table, timed, without_typos
 from benchmarks.labels import Labelled, read_labelled
 from benchmarks.plots import Series, panels
 from benchmarks.trials import trials
@@ -27,7 +27,7 @@ from kgneo.store.database import Database
 
 PARTS = ("shapes", "tightening", "ablations", "sensitivity")
 SEEDS = range(5)
-BANDS = f"{DBPEDIA_SHAPES['simple']} avg({BAND_AGE})"
+BANDS = f"{without_typos(DBPEDIA_SHAPES['simple'])} avg({BAND_AGE})"
 ROOMY = 2 << 30
 
 Charts = dict[str, tuple[Sequence[object], str, Series]]
@@ -48,7 +48,7 @@ def shapes(database: Database) -> Charts:
     )
     times, errors = ({method: [] for method in methods} for _ in range(2))
     for shape in names:
-        text = f"{DBPEDIA_SHAPES[shape]} avg({BAND_AGE})"
+        text = f"{without_typos(DBPEDIA_SHAPES[shape])} avg({BAND_AGE})"
         truth = Graph(database).query(text, method="exact").rows[0][0]
         Graph(database).query(text, method="walk")
         for method in methods:

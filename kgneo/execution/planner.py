@@ -173,7 +173,8 @@ class Planner:
             # The frontier's size is known, while these draws must estimate it too.
             z = NormalDist().inv_cdf((1 + self._options.confidence) / 2)
             totals = any(column.aggregate in ("count", "sum") for column in self._problem.question.columns)
-            return (needed + totals * (1 - share()) * (z / self._options.error) ** 2) / share()
+            wanted = (needed + totals * (1 - share()) * (z / self._options.error) ** 2) / share()
+            return min(wanted, len(target_slots(self._problem)))
 
         sampler = partial(TargetProbe, self._problem)
         return Way(

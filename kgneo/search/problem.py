@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 
 from kgneo.language import Edge, Question
 from kgneo.matching import Judgement, Matches, MatchOptions, Relation, check_overrules, match
@@ -43,13 +44,14 @@ class Problem:
         cls, question: Question, snapshot: Snapshot, options: MatchOptions, infer_types: bool
     ) -> "Problem":
         catalogue = snapshot.catalogue
-        question = question.resolved(catalogue.resolve)
+        resolve = partial(catalogue.resolve, in_use=snapshot.entities.has_attribute)
+        question = question.resolved(resolve)
         check_overrules(options, (edge.predicate for edge in question.edges), catalogue)
         anchors, warnings = {}, [*_check_attributes(question, snapshot)]
         for variable, node in question.nodes.items():
             if node.is_anchor:
                 properties = {
-                    "name" if at.key == "name" else catalogue.resolve("attribute", at.key, at.place): value
+                    "name" if at.key == "name" else resolve("attribute", at.key, at.place): value
                     for at, value in node.properties.items()
                 }
                 anchor = find_anchor(snapshot, node.types, properties, node.place)

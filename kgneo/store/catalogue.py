@@ -1,6 +1,6 @@
 """The names in a graph: its types, predicates and attributes, without kgneo's own."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -54,15 +54,25 @@ class Catalogue:
     def step(self, code: int) -> Step:
         return Step(self.predicates[code // 2], code % 2 == 0)
 
-    def resolve(self, kind: Kind, name: str, place: tuple[int, int] | None = None) -> str:
-        """The graph's name for `name`: itself, or the one `prefix__name` of a neosemantics import."""
+    def resolve(
+        self,
+        kind: Kind,
+        name: str,
+        place: tuple[int, int] | None = None,
+        in_use: Callable[[str], bool] = bool,
+    ) -> str:
+        """The graph's name for `name`: itself, or the one `prefix__name` of a neosemantics import.
+
+        A spreadsheet's header may be PRICE, so an attribute may differ in case too. Neo4j remembers a
+        key after its last value is gone, so where there is a choice, `in_use` narrows it.
+        """
         known = self._names(kind)
-        found = [name] if name in known else with_local_name(name, known)
-        if not found and kind == "attribute":  # A spreadsheet's header may be PRICE or Price.
-            found = [other for other in known if other.casefold() == name.casefold()]
+        cased = (other for other in known if kind == "attribute" and other.casefold() == name.casefold())
+        found = [*dict.fromkeys([*[name] * (name in known), *with_local_name(name, known), *cased])]
+        found = [*filter(in_use, found)] if len(found) > 1 and kind == "attribute" else found
         if not found:
             raise self.unknown(kind, name, place)
-        if len(found) > 1:
+        if len(found) > 1 and name not in found:
             raise QuestionError(f'several {kind}s are called "{name}"', place, f"write {' or '.join(found)}")
         return found[0]
 
