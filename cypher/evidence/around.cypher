@@ -1,11 +1,8 @@
-// The edges of some nodes, with the labels at the other end. A node gives all of its edges in a
-// direction or, when it has more than the cap, none: so no order of storage decides what is seen.
+// The edges of some nodes in one direction, with the labels at the other end. A node gives all of them
+// or, when it has more than the cap, none: so no order of storage decides what is seen.
+// The groups run to thousands, and go in one record because a record costs more than its data.
 UNWIND $nodes AS node
-MATCH (n) WHERE id(n) = node AND COUNT { (n)-->() } <= $out_cap
-MATCH (n)-[r]->(m)
-RETURN type(r) AS type, true AS forward, labels(m) AS labels, collect(node) AS nodes, collect(id(m)) AS others
-UNION ALL
-UNWIND $nodes AS node
-MATCH (n) WHERE id(n) = node AND COUNT { (n)<--() } <= $in_cap
-MATCH (n)<-[r]-(m)
-RETURN type(r) AS type, false AS forward, labels(m) AS labels, collect(node) AS nodes, collect(id(m)) AS others
+MATCH (n) WHERE id(n) = node AND COUNT { {{any_edge}} } <= $cap
+MATCH {{edge}}
+WITH type(r) AS type, labels(m) AS labels, collect(node) AS nodes, collect(id(m)) AS others
+RETURN collect([type, labels, nodes, others])

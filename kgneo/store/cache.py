@@ -16,7 +16,7 @@ from kgneo.arrays import Ints, locate, spread
 T = TypeVar("T")
 Columns = tuple[NDArray[Any], ...]
 
-_WEIGHED_ITEMS = 16
+_WEIGHED_ITEMS = 4
 # Larger segments stay apart, because merging two needs room for both twice.
 _MERGED_BYTES = 2 << 20
 

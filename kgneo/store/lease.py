@@ -20,6 +20,9 @@ from kgneo.store.statements import statement
 LEASE_SECONDS = 60.0
 POLL_SECONDS = 0.2
 
+_UNRELEASED: set[str] = set()
+"""The tokens that this process is done with but could not give back, because the server was away."""
+
 
 class LeaseError(ServerError):
     """Another process holds the lease."""
@@ -49,7 +52,7 @@ class Lease:
         schema.create(self._database, statement("lease/constrain"))
         deadline = time.monotonic() + self._wait
         while other := self._take():
-            if _is_dead(other) and not self._take(heir_to=other["token"]):
+            if (other["token"] in _UNRELEASED or _is_dead(other)) and not self._take(heir_to=other["token"]):
                 break
             if time.monotonic() >= deadline:
                 raise LeaseError(
@@ -62,8 +65,10 @@ class Lease:
     def __exit__(self, *_: object) -> None:
         self._released.set()
         self._heart.join()
-        with suppress(ServerError):  # It will expire, and the error that ended the work matters more.
+        try:
             self._database.write(statement("lease/release"), name=self._name, token=self._token)
+        except ServerError:  # It will expire, and the error that ended the work matters more.
+            _UNRELEASED.add(self._token)
 
     def check(self) -> None:
         """Renew the lease now, or raise LeaseError if another process holds it."""

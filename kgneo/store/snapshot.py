@@ -48,11 +48,10 @@ class Snapshot:
         """Cache something derived from this state of the graph, within the byte limit."""
         return self.cache.remember(key, build)
 
-    def together(self, fetches: Iterable[Callable[[], object]]) -> None:
-        """Fill the cache by several fetches at once, so that the server's work overlaps the client's."""
+    def together(self, fetches: Iterable[Callable[[], T]]) -> list[T]:
+        """Several fetches at once, so that the server's work overlaps the client's."""
         with ThreadPoolExecutor(4, thread_name_prefix="kgneo-fetch") as fetchers:
-            for pending in [fetchers.submit(fetch) for fetch in fetches]:
-                pending.result()
+            return [pending.result() for pending in [fetchers.submit(fetch) for fetch in fetches]]
 
     def is_current(self) -> bool:
         """Whether all that was read came from one state. Free if nothing was read since the last check."""

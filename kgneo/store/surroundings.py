@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
+from typing import Any
 
 import numpy as np
 
 from kgneo.arrays import Ints, among, distinct, first_rows, ints, joined
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import statement
+from kgneo.store.statements import Cypher, statement
 from kgneo.store.steps import Step
 from kgneo.store.subjects import Group, spread_nodes
 
@@ -59,13 +61,9 @@ class Surroundings:
             return
         self._visited = distinct(joined([self._visited, nodes]))
         catalogue = self._snapshot.catalogue
-        records = self._snapshot.read(
-            statement("evidence/around"),
-            nodes=nodes.tolist(),
-            out_cap=max(_EDGES_OUT // len(nodes), _LEAST_OUT),
-            in_cap=_EDGES_IN // len(nodes) if incoming else 0,
-        )
-        rows = [row for row in map(tuple, records) if row[0] in catalogue.predicate_numbers]
+        caps = {True: max(_EDGES_OUT // len(nodes), _LEAST_OUT), False: _EDGES_IN // len(nodes) * incoming}
+        sides = self._snapshot.together(partial(self._side, nodes, *side) for side in caps.items() if side[1])
+        rows = [row for side in sides for row in side if row[0] in catalogue.predicate_numbers]
         if not rows:
             return
         names, forwards, labels, sources, targets = zip(*rows, strict=True)
@@ -81,6 +79,16 @@ class Surroundings:
     def unread_inward(self) -> Ints:
         """The visited nodes of which no incoming edge was read: hubs, mostly."""
         return self._visited[~among(self._visited, distinct(self.links.source[self.links.step % 2 == 1]))]
+
+    def _side(self, nodes: Ints, forward: bool, cap: int) -> list[tuple[Any, ...]]:
+        direction, nothing = "forward" if forward else "backward", Cypher("")
+        text = statement(
+            "evidence/around",
+            any_edge=statement(f"evidence/{direction}", type=nothing),
+            edge=statement(f"graph/edge_{direction}", types=nothing, labels=nothing),
+        )
+        groups = self._snapshot.read(text, nodes=nodes.tolist(), cap=cap)[0][0]
+        return [(name, forward, *rest) for name, *rest in groups]
 
     def _add_kinds(self, labels: Sequence[list[str]], sizes: Ints, nodes: Ints) -> None:
         """The first sizes[0] nodes have labels[0], and so on."""
