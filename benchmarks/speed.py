@@ -1,7 +1,6 @@
 """kgneo beside the Cypher that an expert would write, on the same server in one run."""
 
 import multiprocessing
-import resource
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -59,7 +58,7 @@ class Race:
 
     def row(self) -> list[str]:
         times = [f"{1000 * seconds:,.0f}" for seconds in (self.ours, self.theirs)]
-        sooner = f" ({self.theirs / self.ours:.0f}x sooner)" * (self.theirs > 5 * self.ours)
+        sooner = f" ({self.theirs / self.ours:.0f}x sooner)" if self.theirs > 5 * self.ours else ""
         return [
             self.work,
             times[0],
@@ -87,10 +86,10 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
         forget_plans(database)
         return sum(timed(partial(answer, question))[0] for question in questions)
 
-    their_first = np.median([first(partial(theirs)) for _ in range(4)][1:])
+    their_first = np.median([first(partial(theirs)) for _ in range(3)])
     for evidence, unstored in (("gathered", True), ("stored by refresh", False)):
         with patch("kgneo.store.kept_evidence.read", return_value=None) if unstored else nullcontext():
-            our_first = np.median([first(partial(ours, Graph(database))) for _ in range(4)][1:])
+            our_first = np.median([first(partial(ours, Graph(database))) for _ in range(3)])
         yield Race(f"DBpedia, first asking, evidence {evidence}", float(our_first), float(their_first))
 
     cypher, times = np.array([warm(partial(theirs, question)) for question in questions]), {}
@@ -145,7 +144,11 @@ def in_a_new_process(name: str, work: Path, data: Path) -> tuple[float, float]:
     """The warm seconds of COUNT and AVG, and the peak megabytes of the process."""
     with served(name, work, data) as database:
         seconds = warm(partial(Graph(database).query, LARGE["COUNT and AVG"][0]), 9, 5)
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    # getrusage would report the peak of the parent process.
+    peak = next(
+        line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM")
+    )
+    return seconds, int(peak.split()[1]) / 1024
 
 
 def scale(work: Path, data: Path) -> Iterator[Race]:

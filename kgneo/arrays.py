@@ -38,7 +38,9 @@ def run_starts(ordered: Ints) -> Mask:
 
 
 def distinct(values: Ints) -> Ints:
-    """The sorted distinct values. Sorting beats the hash table of `np.unique` on node ids."""
+    """The sorted distinct values: the same array, if it is that. Sorting beats `np.unique`'s hash table."""
+    if np.all(values[1:] > values[:-1]):
+        return values
     ordered = np.sort(values)
     return ordered[run_starts(ordered)]
 

@@ -97,7 +97,7 @@ def _values(problem: Problem, nodes: Ints, attribute: Attribute) -> tuple[Ints, 
     if len(lacking):
         places = np.searchsorted(owners, lacking)
         owners, values = np.insert(owners, places, lacking), np.insert(values, places, np.array(None))
-    places = np.searchsorted(known, nodes)
+    places = np.arange(len(nodes)) if known is nodes else np.searchsorted(known, nodes)
     if len(owners) == len(known):
         return np.arange(len(nodes)), values[places]
     check_size(int(np.bincount(owners)[places].sum()))

@@ -140,7 +140,7 @@ class Join:
         column = bindings.columns[variable]
         nodes = distinct(column)
         fits, inferred = admitted(self.problem, variable, nodes)
-        places = np.searchsorted(nodes, column)
+        places = slice(None) if nodes is column else np.searchsorted(nodes, column)
         return Bindings(bindings.columns, bindings.inferred | inferred[places]).take(fits[places])
 
 
