@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints, Mask, distinct, ints
+from kgneo.arrays import Ints, Mask, distinct, ints
 from kgneo.search.problem import Problem
 from kgneo.store.snapshot import Snapshot
+from kgneo.store.usage import steps_leaving
 
 MAJORITY = 0.5
 
@@ -16,9 +17,7 @@ def admitted(problem: Problem, variable: str, nodes: Ints) -> tuple[Mask, Mask]:
     if variable in problem.inferable and not fits.all():
         unknown = np.flatnonzero(~fits)
         unknown = unknown[entities.untyped(nodes[unknown])]
-        inferred[unknown] = np.all(
-            [likeness(problem.snapshot, nodes[unknown], t) > MAJORITY for t in types], axis=0
-        )
+        inferred[unknown] = np.all([resembles(problem.snapshot, nodes[unknown], t) for t in types], axis=0)
     if variable == problem.question.target:
         eligible = ~np.isin(nodes, ints([*problem.anchors.values()]))
         return (fits | inferred) & eligible, inferred & eligible
@@ -40,24 +39,27 @@ def population_size(problem: Problem, variable: str) -> int:
     return 1 if variable in problem.anchors else problem.snapshot.entities.count(types)
 
 
-def likeness(snapshot: Snapshot, nodes: Ints, type_name: str) -> Floats:
-    """How much the predicates of untyped nodes are those of a type, from 0 to 1.
+def resembles(snapshot: Snapshot, nodes: Ints, type_name: str) -> Mask:
+    """Which untyped nodes have the predicates of a type.
 
     For each step that leaves a node, take the share of the graph's other such edges that leave a node
-    of the type. The likeness is the geometric mean of these shares, so one step that the type never
-    has rules it out. Edges of other untyped nodes count against it: where towns have no type, the
-    few typed birthplaces being countries must not make every town a country.
+    of the type. The geometric mean of these shares must be above one half, so one step that the type
+    never has rules it out. Edges of other untyped nodes count against it: where towns have no type,
+    the few typed birthplaces being countries must not make every town a country.
     """
+    if not len(nodes):
+        return np.zeros(0, dtype=bool)
     owners, codes = snapshot.entities.steps(nodes)
-    logarithms = np.zeros(len(nodes))
-    kinds, counts = np.unique(codes, return_counts=True)
-    for code in kinds[np.argsort(-counts, kind="stable")].tolist():
-        holders = owners[codes == code]
-        if np.isfinite(logarithms[holders]).any():
-            step = snapshot.catalogue.step(code)
+    # What each node's product of shares may still lose. No share is above 1, so none wins it back.
+    slack = np.bincount(owners, minlength=len(nodes)) * -np.log(MAJORITY)
+    steps = {snapshot.catalogue.step(code): code for code in distinct(codes).tolist()}
+    possible = steps_leaving(snapshot, frozenset([type_name]), steps)
+    slack[owners[~np.isin(codes, [steps[step] for step in possible])]] = 0
+    for step in sorted(possible):
+        holders = owners[codes == steps[step]]
+        if (slack[holders] > 0).any():
             share = snapshot.neighbourhoods.count(step, type_name) / max(
                 1, snapshot.edge_count(step.predicate) - 1
             )
-            logarithms[holders] += np.log(share) if share else -np.inf
-    steps = np.bincount(owners, minlength=len(nodes))
-    return np.where(steps > 0, np.exp(logarithms / np.maximum(steps, 1)), 0.0)
+            slack[holders] += np.log(share) if share else -np.inf
+    return np.asarray(slack > 1e-9)
