@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -80,9 +80,12 @@ class Run:
         problem, snapshot, target = self.problem, self.problem.snapshot, self.problem.question.target
         if way.branch and way.method != "stationary" and len(targets):
             back = problem.automaton(way.branch.edges[-1], target).layers[0]
-            types = partial(snapshot.has_types, targets, problem.question.nodes[target].types)
-            values = (partial(snapshot.values, targets, key) for key in self.planner.workload.keys)
-            snapshot.together([partial(snapshot.expand, targets, back), *values, types])
+            fetches: list[Callable[[], object]] = [
+                partial(snapshot.expand, targets, back),
+                *(partial(snapshot.values, targets, key) for key in self.planner.workload.keys),
+                partial(snapshot.has_types, targets, problem.question.nodes[target].types),
+            ]
+            snapshot.together(fetches)
         return self.validate(targets)
 
     def rounds(self, options: Options, deadline: float) -> Iterator[Round]:
