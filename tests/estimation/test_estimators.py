@@ -100,5 +100,11 @@ def test_the_stopping_bias_of_a_count_is_that_of_inverse_sampling():
     assert found.stopping_bias[0] == pytest.approx(found.value[0] / 2000, rel=0.05)
 
 
+def test_the_tail_index_tells_pareto_from_log_normal():
+    rng = np.random.default_rng(0)
+    assert estimation.tail_index(1 + rng.pareto(1.5, 100_000)) == pytest.approx(1.5, rel=0.15)
+    assert estimation.tail_index(rng.lognormal(0, 1, 100_000)) > 2
+
+
 def test_no_more_draws_are_wanted_than_there_are_units():
     assert estimation.wanted_draws(100, 500, np.array([np.inf, 50.0])).max() <= 500
