@@ -22,6 +22,7 @@ SORTED = 250_000
 """Up to this many edges or nodes, the server sorts them all by key. It takes about a microsecond each."""
 
 _SUBJECT_EDGES = 6000
+_MOST_TRIES = 500_000
 _RUNS = 512
 _SURROGATES = range(0xD800, 0xE000)
 
@@ -36,9 +37,9 @@ def pick_subjects(snapshot: Snapshot, step: Step) -> tuple[list[Group], float]:
         text = statement("evidence/subjects_among", edge=_edge(step))
         records = snapshot.read(text, nodes=spread_nodes(snapshot).tolist())
         if sum(len(record[1]) for record in records) < SUBJECTS // 5:
-            ids = _from_range(snapshot.edge_id_range(step.predicate))
+            ids = _from_range(snapshot.edge_id_range(step.predicate), edges)
             nodes = snapshot.neighbourhoods.probe(ids, step.predicate)[0 if step.forward else 1]
-            records = snapshot.read(text, nodes=distinct(nodes).tolist())
+            records = snapshot.read(text, nodes=_some(distinct(nodes), SPREAD).tolist())
         edges = sum(record[2] for record in records)
     groups = [(sorted(record[0]), ints(record[1])) for record in records]
     fan_out = max(1.0, edges / max(1, sum(len(nodes) for _, nodes in groups)))
@@ -46,7 +47,7 @@ def pick_subjects(snapshot: Snapshot, step: Step) -> tuple[list[Group], float]:
 
 
 def spread_nodes(snapshot: Snapshot) -> Ints:
-    """Up to SPREAD ids from all over the graph, sorted. Not all of them need be entities."""
+    """About SPREAD ids from all over the graph, sorted. Not all of them need be entities."""
 
     def pick() -> Ints:
         catalogue = snapshot.catalogue
@@ -56,7 +57,7 @@ def spread_nodes(snapshot: Snapshot) -> Ints:
             text = statement("evidence/keys_from")
             return distinct(ints(snapshot.read(text, starts=starts, run=SPREAD // _RUNS)[0][0]))
         if (resources if 2 * resources > catalogue.nodes else catalogue.nodes) > SORTED:
-            return _from_range(snapshot.entities.id_range([]))
+            return _from_range(snapshot.entities.id_range([]), catalogue.nodes)
         text = statement("evidence/all_nodes")
         nodes = snapshot.read(text, hidden=list(catalogue.hidden_labels))[0][0]
         return distinct(_some(ints(nodes), SPREAD))
@@ -112,8 +113,10 @@ def _some(nodes: Ints, wanted: int) -> Ints:
     return nodes[np.argsort(_hashes(len(nodes)))[:wanted]]
 
 
-def _from_range(ids: range) -> Ints:
-    return distinct(ids.start + _hashes(SPREAD) % len(ids)) if ids else ints()
+def _from_range(ids: range, present: int) -> Ints:
+    """Ids among which about SPREAD exist, where the range has gaps."""
+    tries = min(SPREAD * len(ids) // max(present, 1), _MOST_TRIES)
+    return distinct(ids.start + _hashes(tries) % len(ids)) if ids else ints()
 
 
 def _hashes(count: int) -> Ints:

@@ -41,6 +41,12 @@ def test_the_order_of_loading_changes_no_judgement(world, monkeypatch, sorted_up
 
 def test_a_large_graph_without_keys_is_sampled_by_id(world, monkeypatch):
     world.plant(noisy(world, 600))
+    # One late edge leaves the predicate's range of ids nearly empty.
+    world.cypher(
+        "MATCH (a)-[:assembly]->(b) WITH a, b LIMIT 1 "
+        "FOREACH (i IN range(1, 30000) | CREATE (a)-[:gap]->(b)) CREATE (a)-[:assembly]->(b)"
+    )
+    world.cypher("MATCH ()-[gap:gap]->() DELETE gap")
     world.cypher("MATCH (n:Resource) REMOVE n:Resource, n.uri, n.name")
     for name, value in {"SUBJECTS": 1000, "SPREAD": 150, "SORTED": 100}.items():
         monkeypatch.setattr(subjects, name, value)
