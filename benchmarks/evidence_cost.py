@@ -24,7 +24,7 @@ def main():
     questions = read_labelled(parser.parse_args().data)
     with ServerChoice().open() as database:
         snapshot = Snapshot(database, bookmark=frozenset())  # No stored evidence fits an unknown state.
-        anchors = [find_anchor(snapshot, (), {"uri": q.anchor}, (1, 1)).node for q in questions]
+        anchors = [find_anchor(snapshot, {}, {"uri": q.anchor}, (1, 1)).node for q in questions]
         sent, started = database.statements_sent, time.perf_counter()
         for question, anchor in zip(questions, anchors, strict=True):
             match(

@@ -25,6 +25,8 @@ class PatternReport:
     """One path, by name: `Golf -assembly-> Wolfsburg -country-> Germany`."""
     moved: list[Any] | None = None
     """For a near miss of an ungrouped aggregate: the result's row if the pattern were included."""
+    label: str | None = None
+    """The pattern in its predicates' labels, where the graph has any."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,25 @@ class EdgeReport:
     unused: int
     """How many more patterns were accepted but match none."""
     near_misses: tuple[PatternReport, ...] = ()
+    label: str | None = None
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A verdict that may be wrong. To follow it, include `pattern`, or exclude it if it is `taken`."""
+
+    predicate: str
+    pattern: str
+    taken: bool
+    answers: float
+    """How many answers depend on it. An answer in several groups counts in each."""
+    moved: list[Any] | None
+    """For an ungrouped aggregate: the result's row if the doubt were followed."""
+    reason: str
+    example: str
+    overrule: str
+    """The text for `include` or `exclude`, which names the predicate if the question has several."""
+    label: str | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +88,7 @@ class Explanation:
     edges: tuple[EdgeReport, ...]
     plan: Plan
     warnings: list[str]
+    doubts: tuple[Doubt, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return dict(for_json(asdict(self)))

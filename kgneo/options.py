@@ -31,13 +31,14 @@ _OPTIONAL = ("seed", "top", "budget", "sample_ratio")
 
 @dataclass(frozen=True)
 class Options:
-    """The first six decide which entities are answers. The rest decide only how they are counted or shown."""
+    """The first seven decide which entities are answers. The rest decide only how they are counted or shown."""
 
     match: str = "evidence"
     tau: float | None = None
-    hops: int = 3
+    hops: int | None = None
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    assume: tuple[str, ...] = ()
     infer_types: bool = False
 
     method: str = "auto"
@@ -60,7 +61,9 @@ class Options:
     why: bool = False
 
     def __post_init__(self) -> None:
-        checked: dict[str, Any] = {"include": self.matching.include, "exclude": self.matching.exclude}
+        checked: dict[str, Any] = {
+            name: getattr(self.matching, name) for name in ("include", "exclude", "assume")
+        }
         for field in fields(self):
             name, value = field.name, getattr(self, field.name)
             if value is not None or name not in _OPTIONAL:
@@ -74,7 +77,7 @@ class Options:
 
     @cached_property
     def matching(self) -> MatchOptions:
-        return MatchOptions(self.match, self.tau, self.hops, self.include, self.exclude)
+        return MatchOptions(self.match, self.tau, self.hops, self.include, self.exclude, self.assume)
 
     def changed(self, changes: Mapping[str, Any]) -> "Options":
         known = [field.name for field in fields(self)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, fields
 from typing import TYPE_CHECKING, Any, Protocol
 
 from kgneo.digits import Interval, for_json, format_cell
-from kgneo.explanation import EdgeReport, Explanation
+from kgneo.explanation import Doubt, EdgeReport, Explanation
 
 if TYPE_CHECKING:
     import pandas
@@ -18,6 +18,7 @@ class Origin(Protocol):
 
     def refine(self, changes: dict[str, Any]) -> "Result": ...
     def patterns(self) -> tuple[EdgeReport, ...]: ...
+    def doubts(self) -> tuple[Doubt, ...]: ...
     def explain(self, result: "Result") -> Explanation: ...
     def literal(self) -> "Result": ...
 
@@ -49,6 +50,10 @@ class Result:
     def patterns(self) -> tuple[EdgeReport, ...]:
         """For each edge of the question, the patterns that made this result and what each added."""
         return self._origin.patterns()
+
+    def doubts(self) -> tuple[Doubt, ...]:
+        """The patterns that may have been judged wrongly and would move this result, the likeliest first."""
+        return self._origin.doubts()
 
     def explain(self) -> Explanation:
         """The patterns, the near misses with how far each would move this result, and the plan."""

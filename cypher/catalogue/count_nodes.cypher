@@ -1,2 +1,2 @@
 // For one label, this reads the count store.
-MATCH (n{{labels}}) RETURN count(n)
+MATCH (n{{labels}}) RETURN count(n) AS nodes

@@ -11,6 +11,8 @@ from kgneo.graph import Graph
 from kgneo.matching import MatchOptions
 from kgneo.matching.options import TooManyPatternsError
 from kgneo.matching.rules import own_tau, similarities_of
+from kgneo.profile.glossary import Glossary
+from kgneo.profile.ontology import Classes
 from kgneo.progress import SILENT, Progress
 from kgneo.store.anchors import find_anchor
 from kgneo.store.database import Database
@@ -77,7 +79,7 @@ def calibrate(
     lost = (question for question, (_, _, recall) in zip(known, scores, strict=True) if not recall)
     warnings += (f"{question.place}: no known answer was found; {advice}" for question in lost)
 
-    similarities = similarities_of(snapshot, snapshot.catalogue.resolve("predicate", known[0].predicate))
+    similarities = similarities_of(snapshot, Glossary(snapshot).resolve("predicate", known[0].predicate))
     own = own_tau(options.match, similarities)
     best = max(curve, key=lambda point: (round(point.jaccard, 6), -abs(point.tau - own)))
     model = similarities.model if similarities and options.match != "evidence" else None
@@ -94,11 +96,11 @@ def _asker(
     known: Known, graph: Graph, snapshot: Snapshot, options: MatchOptions
 ) -> Callable[[float], Iterable[Sequence[object]]]:
     """Check a question against the graph. Return what lists, for a tau, the uri and name of each answer."""
-    catalogue = snapshot.catalogue
+    catalogue, glossary = snapshot.catalogue, Glossary(snapshot)
     try:
         type_, predicate = (
-            catalogue.resolve("type", known.type),
-            catalogue.resolve("predicate", known.predicate),
+            glossary.resolve("type", known.type),
+            glossary.resolve("predicate", known.predicate),
         )
         anchor_key = _anchor_key(snapshot, known.anchor)
     except QuestionError as error:
@@ -106,7 +108,8 @@ def _asker(
     keys = [
         k
         for k in ("uri", "name")
-        if k in catalogue.attributes and snapshot.entities.has_attribute(k, [type_])
+        if k in catalogue.attributes
+        and snapshot.entities.has_attribute(k, [Classes.of(snapshot).meaning(type_, snapshot)])
     ]
     if not keys:
         raise InputError(
@@ -120,11 +123,11 @@ def _asker(
 
 def _anchor_key(snapshot: Snapshot, anchor: str) -> str:
     try:
-        find_anchor(snapshot, (), {"uri": anchor}, (1, 1))
+        find_anchor(snapshot, {}, {"uri": anchor}, (1, 1))
     except QuestionError:
         if "://" in anchor:
             raise
-        find_anchor(snapshot, (), {"name": anchor}, (1, 1))
+        find_anchor(snapshot, {}, {"name": anchor}, (1, 1))
         return "name"
     return "uri"
 

@@ -32,9 +32,10 @@ SECTIONS = {
         _option(
             "tau", "SCORE", "The least score that counts.  [default: calibrated, else the rule's]", float
         ),
-        _option("hops", "N", "The longest path that can stand for an edge.", int),
-        _option("include", "PATTERN", "Take this pattern, such as assembly/country. Repeatable."),
+        _option("hops", "N", "The longest path that can stand for an edge.  [default: any depth]", int),
+        _option("include", "PATTERN", "Take this pattern, such as bornIn/locatedIn+. Repeatable."),
         _option("exclude", "PATTERN", "Refuse this pattern. Repeatable."),
+        _option("assume", "PREDICATE=TRAIT", "Overrule the profile, as in liesIn=places. Repeatable."),
         _option("infer_types", "", "Let an entity without a type be an answer, by its predicates.", bool),
     ),
     "How they are counted": (

@@ -20,7 +20,7 @@ from kgneo.matching.options import RULES, MatchOptions
     show_default=True,
     help="The rule to tune.",
 )
-@click.option("--hops", type=int, default=MatchOptions.hops, show_default=True, help="The longest path.")
+@click.option("--hops", type=int, help="The longest path.  [default: any depth]")
 @click.option("--encoding", metavar="NAME", help="The file's encoding.  [default: detected]")
 @click.option("--store", is_flag=True, help="Make the best tau the rule's default, for everyone.")
 @click.option("--reset", is_flag=True, help="Forget the rule's stored tau. Takes no FILE.")
@@ -30,7 +30,7 @@ def command(
     server: ServerChoice,
     file: str | None,
     rule: str,
-    hops: int,
+    hops: int | None,
     encoding: str | None,
     store: bool,
     reset: bool,

@@ -43,7 +43,7 @@ class ShellCompleter(Completer):
             case ["set", option]:
                 return begun, {"method": METHODS, "match": RULES}.get(option, ())
             case ["include" | "exclude"]:
-                return re.split("[/^=]", begun)[-1], map(format_name, self.catalogue.predicates)
+                return re.split("[/^=|(]", begun)[-1], map(format_name, self.catalogue.predicates)
         return begun, ()
 
     def _for_question(self, text: str) -> tuple[str, Iterable[str]]:

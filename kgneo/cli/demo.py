@@ -13,8 +13,8 @@ from kgneo.cli.common import terminal_progress, warn
 from kgneo.demo import Planted, generate, questions
 from kgneo.digits import format_cell
 from kgneo.presentation.layout import indented, table
-from kgneo.presentation.overviews import for_shell
 from kgneo.presentation.results import pattern_lines
+from kgneo.presentation.text import for_shell
 from kgneo.result import Result
 
 if TYPE_CHECKING:

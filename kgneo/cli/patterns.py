@@ -5,15 +5,16 @@ from collections.abc import Sequence
 
 import click
 
-from kgneo.cli.common import ServerChoice, one_line, server_options, warn
-from kgneo.matching import MatchOptions, parse_pattern
+from kgneo.cli.common import ServerChoice, one_line, server_options
+from kgneo.matching import parse_pattern
+from kgneo.profile.traits import TRAITS, parse_trait
 
 
 @click.group("patterns")
 def command() -> None:
-    """Store verdicts on the patterns that stand for a predicate. They hold for everyone.
+    """Store verdicts on the patterns that stand for a predicate, and traits. They hold for everyone.
 
-    A pattern runs from the edge's tail to its head, as in assembly/country or ^doctoralStudent.
+    A pattern runs from the edge's tail to its head, as in bornIn/locatedIn+ or ^student.
     `kgneo explain` shows the patterns that a question takes and refuses.
     """
 
@@ -73,15 +74,42 @@ def forget(server: ServerChoice, predicate: str, patterns: Sequence[str]) -> Non
         click.echo(one_line(f"No verdict was stored for {predicate}."))
 
 
+@command.command("set", epilog=f"The traits are {', '.join(TRAITS)}.")
+@click.argument("predicate")
+@click.argument("trait")
+@server_options
+def set_(server: ServerChoice, predicate: str, trait: str) -> None:
+    """Overrule what the profile says of a predicate. ^ marks a hierarchy that is stated downwards."""
+    from kgneo.matching.verdicts import set_trait
+
+    parse_trait(trait)
+    with server.open() as database:
+        predicate, trait = set_trait(database, predicate, trait)
+    click.echo(one_line(f"Set the trait of {predicate} to {trait}."))
+
+
+@command.command("unset")
+@click.argument("predicate")
+@server_options
+def unset(server: ServerChoice, predicate: str) -> None:
+    """Leave a predicate's trait to the profile again."""
+    from kgneo.matching.verdicts import unset_trait
+
+    with server.open() as database:
+        was_set = unset_trait(database, predicate)
+    click.echo(
+        one_line(f"Unset the trait of {predicate}." if was_set else f"No trait was set for {predicate}.")
+    )
+
+
 def _decide(server: ServerChoice, predicate: str, patterns: Sequence[str], *, accepted: bool) -> None:
     from kgneo.matching.verdicts import decide
 
-    longest = max(len(parse_pattern(text)) for text in patterns)
+    for text in patterns:  # Before any server is started.
+        parse_pattern(text)
     with server.open() as database:
         stored = decide(database, predicate, patterns, accepted=accepted)
     for verdict in stored:
         click.echo(
             one_line(f"{'Accepted' if accepted else 'Rejected'} {verdict.pattern} for {verdict.predicate}.")
         )
-    if accepted and longest > MatchOptions.hops:
-        warn(f"a pattern of {longest} steps counts only in questions with --hops {longest} or more")

@@ -28,6 +28,7 @@ class _Request:
     as_json: bool
     as_csv: bool
     patterns: bool
+    doubts: bool
 
 
 @click.command("query", cls=AskingCommand)
@@ -35,7 +36,10 @@ class _Request:
 @click.option("--file", metavar="FILE", help="Answer one question a line. - is standard input.")
 @click.option("--encoding", metavar="NAME", help="The file's encoding, if it is unclear, such as cp1250.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each question.")
-@click.option("--patterns", is_flag=True, help="With --json, add the patterns that made the result.")
+@click.option(
+    "--patterns", is_flag=True, help="With --json, add the patterns that made the result, and its doubts."
+)
+@click.option("--no-doubts", is_flag=True, help="Do not look for patterns that may be judged wrongly.")
 @click.option("--csv", "as_csv", is_flag=True, help="Print the rows as CSV.")
 @click.option(
     "--plot",
@@ -49,6 +53,7 @@ def command(
     encoding: str | None,
     as_json: bool,
     patterns: bool,
+    no_doubts: bool,
     as_csv: bool,
     plot: Path | None,
     parameters: dict[str, Any],
@@ -68,7 +73,7 @@ def command(
         raise click.UsageError("--plot draws one question, so it does not go with --file.")
     if plot:
         plots.check(plot)
-    request = _Request(parameters, given(options), as_json, as_csv, patterns)
+    request = _Request(parameters, given(options), as_json, as_csv, patterns, not no_doubts)
     questions = () if file is None else read_questions(file, encoding)
     with open_graph(server) as graph:
         if question is None:
@@ -83,12 +88,18 @@ def _answer(graph: "Graph", question: str, request: _Request, place: str = "") -
     rounds = screen.follow(graph.stream(question, request.parameters, **request.options))
     result = rounds[-1]
     if request.as_json:
-        patterns = {"patterns": list(map(asdict, result.patterns()))} if request.patterns else {}
-        screen.write([json_line(result.to_dict() | patterns)])
+        fields = result.to_dict()
+        if request.patterns:
+            fields["patterns"] = list(map(asdict, result.patterns()))
+        if request.patterns and request.doubts:
+            fields["doubts"] = list(map(asdict, result.doubts()))
+        screen.write([json_line(fields)])
     elif request.as_csv:
         screen.write(csv_lines(result))
     else:
-        screen.show(result, compare=request.options.get("match") != "literal")
+        screen.show(
+            result, compare=request.options.get("match") != "literal", doubts="--" if request.doubts else None
+        )
     for warning in result.warnings:
         warn(f"{place}: {warning}" if place else warning)
     return rounds

@@ -16,7 +16,7 @@ from kgneo.store.snapshot import Snapshots
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON.")
 @server_options
 def command(as_json: bool, server: ServerChoice) -> None:
-    """List the graph's types, predicates and attributes, with a question to try."""
+    """List the graph's types, predicates and attributes, its profile, and a question to try."""
     with server.open() as database:
         schema = read_schema(Snapshots(database).current())
     screen.write([json_line(asdict(schema))] if as_json else schema_lines(screen.look(), schema))

@@ -8,11 +8,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
+from kgneo.presentation.explanations import doubt_lines
 from kgneo.presentation.layout import Look
 from kgneo.presentation.results import pattern_lines, progress_line, result_lines
 from kgneo.result import Result
 
 INTERRUPTED = "interrupted: this is the best interval so far"
+
+_DOUBTS_SHOWN = 3
 
 
 def look() -> Look:
@@ -31,16 +34,21 @@ def write(lines: Iterable[str]) -> None:
         print("\n".join(batch).encode(encoding, "backslashreplace").decode(encoding), flush=True)
 
 
-def show(result: Result, compare: bool) -> None:
-    """Print a result. To `compare` is to add its literal reading and its patterns, which takes more work."""
+def show(result: Result, compare: bool, doubts: str | None = "--") -> None:
+    """Print a result. To `compare` is to add its literal reading and its patterns, which takes more work.
+
+    So do its doubts, unless `doubts`, which is what the remedies start with, is None.
+    """
     compare, literal = compare and INTERRUPTED not in result.warnings, None
     try:
         if compare and any(map(any, result.intervals)):
             literal = result.literal()
     finally:  # Whatever stops the comparison, the result itself is not lost.
-        write(result_lines(look(), result, literal))
+        write(result_lines(look(), result, literal, by_meaning=compare))
     if compare:
         write(pattern_lines(look(), result.patterns(), result.exact))
+    if compare and doubts is not None:
+        write(doubt_lines(look(), result.doubts(), result, _DOUBTS_SHOWN, doubts))
 
 
 def follow(rounds: Iterable[Result]) -> list[Result]:

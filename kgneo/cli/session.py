@@ -1,5 +1,6 @@
 """What the shell does with each line, apart from how the line is typed."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -20,7 +21,9 @@ from kgneo.presentation.explanations import explanation_lines
 from kgneo.presentation.layout import table
 from kgneo.presentation.overviews import found_lines, schema_lines
 from kgneo.presentation.text import printable_cypher
+from kgneo.profile.glossary import Glossary
 from kgneo.result import Result
+from kgneo.store.catalogue import Catalogue
 from kgneo.store.snapshot import Snapshot
 
 COMMANDS = {
@@ -55,6 +58,7 @@ class Session:
     graph: Graph
     parameters: dict[str, Any] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
+    doubts: bool = True
     answer: Answer | None = None
 
     def run(self, line: str) -> None:
@@ -73,6 +77,15 @@ class Session:
 
     def snapshot(self) -> Snapshot:
         return self.graph._snapshots.current()
+
+    def names(self) -> Catalogue:
+        """The graph's names, with the labels and declared names that a question may use too."""
+        glossary = Glossary(self.snapshot())
+        catalogue = glossary.snapshot.catalogue
+        types, predicates, attributes = (
+            (*names, *glossary.aliases(kind)) for kind, names in catalogue.names.items()
+        )
+        return replace(catalogue, types=types, predicates=predicates, attributes=attributes)
 
     def tighten(self, bound: str = "") -> None:
         last = self._last()
@@ -102,7 +115,7 @@ class Session:
             rows += [[f"${name}", repr(value)] for name, value in self.parameters.items()]
             screen.write(table(screen.look(), ["", ""], rows) if rows else ["Every option has its default."])
             return
-        word, *text = setting.replace("=", " ", 1).split(maxsplit=1) or [""]
+        word, *text = re.split(r"\s*=\s*|\s+", setting.removesuffix("="), maxsplit=1)
         if (name := _option_named(word)) in _OVERRULES:
             raise InputError(f"use :{name} PATTERN after a question")
         if not text and not OPTIONS[name].is_flag:
@@ -111,6 +124,7 @@ class Session:
             value = OPTIONS[name].type(text[0]) if text else True
         except click.BadParameter as error:
             raise InputError(f"cannot set {word}: {error.message}") from error
+        value = (*self.options.get(name, ()), value) if OPTIONS[name].multiple else value
         self.options = given(self.options | {name: value})
 
     def unset(self, word: str) -> None:
@@ -148,6 +162,7 @@ class Session:
         question = self._last().question
         asked = self._predicates(question)
         scope, pattern = parse_overrule(text)
+        scope = scope and Glossary(self.snapshot()).resolve("predicate", scope)
         if (scope is None and len(asked) > 1) or scope not in (None, *asked):
             ways = " or ".join(f"{format_name(name)}={format_pattern(pattern)}" for name in asked)
             raise InputError(f"say which of the last question's predicates it is for: {ways}")
@@ -156,12 +171,16 @@ class Session:
         self._ask(question, given(self.options | lists | {verdict: (*lists[verdict], entry)}))
 
     def _predicates(self, text: str) -> list[str]:
-        question = read_question(text, self.parameters).resolved(self.snapshot().catalogue.resolve)
+        question = read_question(text, self.parameters).resolved(Glossary(self.snapshot()).resolve)
         return sorted({edge.predicate for edge in question.edges})
 
     def _show(self, answer: Answer) -> None:
         self.answer = answer
-        screen.show(answer.result, compare=answer.options.get("match") != "literal")
+        screen.show(
+            answer.result,
+            compare=answer.options.get("match") != "literal",
+            doubts=":" if self.doubts else None,
+        )
         for warning in answer.result.warnings:
             warn(warning)
 

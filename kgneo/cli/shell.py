@@ -23,8 +23,9 @@ if TYPE_CHECKING:
 
 
 @click.command("shell", cls=AskingCommand)
+@click.option("--no-doubts", is_flag=True, help="Do not look for patterns that may be judged wrongly.")
 @server_options
-def command(parameters: dict[str, Any], server: ServerChoice, **options: Any) -> None:
+def command(parameters: dict[str, Any], no_doubts: bool, server: ServerChoice, **options: Any) -> None:
     """Ask questions one after another, and tighten, explain or correct the last answer.
 
     The options hold for every question until :set changes them. :help lists the shell's commands.
@@ -34,7 +35,7 @@ def command(parameters: dict[str, Any], server: ServerChoice, **options: Any) ->
     options, code = given(options), 0
     typing = sys.stdin.isatty() and sys.stdout.isatty()
     with open_graph(server) as graph, suppress(EOFError):
-        session = Session(graph, parameters, options)
+        session = Session(graph, parameters, options, doubts=not no_doubts)
         for line in _typed(session) if typing else (line for _, line in read_questions("-", None)):
             try:
                 session.run(line)
@@ -57,7 +58,7 @@ def _typed(session: "Session") -> Iterator[str]:
 
     from kgneo.cli.completion import ShellCompleter
 
-    completer, keys = ShellCompleter(session, session.snapshot().catalogue), KeyBindings()
+    completer, keys = ShellCompleter(session, session.names()), KeyBindings()
     prompt: PromptSession[str] = PromptSession(
         "kgneo> ",
         multiline=True,
@@ -78,7 +79,7 @@ def _typed(session: "Session") -> Iterator[str]:
         if line.strip():
             yield line
             with suppress(KgneoError):  # The next question will say so, if the server is gone.
-                completer.catalogue = session.snapshot().catalogue
+                completer.catalogue = session.names()
 
 
 def _is_finished(text: str) -> bool:

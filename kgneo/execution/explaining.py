@@ -1,8 +1,8 @@
 """What each pattern gave to a result, what each near miss would add, and what the planner expected."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,19 +10,19 @@ from kgneo.arrays import Ints, among, distinct, first_rows, ints, run_starts
 from kgneo.estimation.stopping import FIRST_DRAWS
 from kgneo.execution.planner import cheapest
 from kgneo.execution.run import Round, Run
-from kgneo.execution.sample import Sample, Weighted
-from kgneo.execution.tally import reduced
+from kgneo.execution.sample import Weighted
+from kgneo.execution.what_if import Members, roughly
 from kgneo.explanation import Cost, EdgeReport, Explanation, PatternReport
 from kgneo.language import Edge
-from kgneo.matching import Judgement, format_pattern
+from kgneo.matching import Judgement, Matches, Pattern, format_pattern
+from kgneo.matching.options import DEFAULT_HOPS
+from kgneo.matching.patterns import is_closure, narrowed, renamed, steps_of
 from kgneo.options import Options
+from kgneo.profile.glossary import Glossary
 from kgneo.result import Result
-from kgneo.search.answers import measure
 from kgneo.search.problem import Problem
 from kgneo.search.trace import Trace
 from kgneo.store.steps import Step
-
-_NEAR_MISS_DRAWS = 4000
 
 
 def explanation(run: Run, latest: Round, result: Result, options: Options) -> Explanation:
@@ -32,7 +32,9 @@ def explanation(run: Run, latest: Round, result: Result, options: Options) -> Ex
         for edge, report in zip(problem.question.edges, edge_reports(problem, answers), strict=True)
     )
     plan = replace(latest.plan, costs=tuple(_costs(Run(problem, options), options)))
-    return Explanation(result.columns, result.rows, result.exact, edges, plan, result.warnings)
+    return Explanation(
+        result.columns, result.rows, result.exact, edges, plan, result.warnings, result.doubts()
+    )
 
 
 def edge_reports(problem: Problem, answers: Weighted) -> tuple[EdgeReport, ...]:
@@ -40,77 +42,88 @@ def edge_reports(problem: Problem, answers: Weighted) -> tuple[EdgeReport, ...]:
     return tuple(_edge_report(problem, edge, trace, answers) for edge in problem.question.edges)
 
 
+def labelled(problem: Problem, pattern: Pattern) -> str | None:
+    """The pattern with labels in place of names, if any of its predicates has one."""
+    labels = Glossary(problem.snapshot.stored).labels("predicate")
+    spoken = renamed(pattern, lambda name: labels.get(name, name))
+    return None if spoken == pattern else format_pattern(spoken)
+
+
 def _edge_report(problem: Problem, edge: Edge, trace: Trace, answers: Weighted) -> EdgeReport:
     matches, traced = problem.meanings[edge].matches, trace.edges[edge]
     owners = np.searchsorted(answers.target, trace.target[traced.row])
     literal = {(Step(edge.predicate),), (Step(edge.predicate, edge.directed),)}
-    is_literal = np.array([judgement.pattern in literal for judgement in matches.accepted], dtype=bool)
+    is_literal = np.array([judgement.pattern in literal for judgement in traced.patterns], dtype=bool)
     beyond = ~among(owners, distinct(owners[is_literal[traced.pattern]]))
+    shown, places = _shown(traced.patterns, matches)
+    line = places[traced.pattern]
     # Within a pattern, answers that the literal edge lacks come first: they make the better example.
-    entries = first_rows([traced.pattern, (~beyond).astype(np.int64), owners])
-    firsts = np.flatnonzero(run_starts(traced.pattern[entries]))
+    entries = first_rows([line, (~beyond).astype(np.int64), owners])
+    firsts = np.flatnonzero(run_starts(line[entries]))
     reports = []
     for part, example in zip(
         np.split(entries, firsts[1:]), trace.spelled(edge, entries[firsts]), strict=False
     ):
-        judgement = matches.accepted[traced.pattern[part[0]]]
-        report = _report(
-            judgement, answers.count(owners[part]), answers.count(owners[part[beyond[part]]]), example
-        )
-        reports.append((judgement.pattern in literal, report))
+        judgement = shown[line[part[0]]]
+        counts = answers.count(owners[part]), answers.count(owners[part[beyond[part]]])
+        reports.append((judgement.pattern in literal, _report(problem, judgement, *counts, example)))
     reports.sort(key=lambda entry: (entry[0], entry[1].added, entry[1].answers), reverse=True)
-    taken = tuple(report for _, report in reports)
-    return EdgeReport(edge.predicate, matches.tau, taken, len(matches.accepted) - len(taken))
+    found = {judgement.pattern for judgement in traced.patterns}
+    unused = sum(j.pattern not in found and not is_closure(j.pattern) for j in matches.accepted)
+    label = Glossary(problem.snapshot.stored).labels("predicate").get(edge.predicate)
+    return EdgeReport(
+        edge.predicate, matches.tau, tuple(report for _, report in reports), unused, label=label
+    )
+
+
+def _shown(paths: tuple[Judgement, ...], matches: Matches) -> tuple[list[Judgement], Ints]:
+    """The patterns to report, and which of them each path falls under.
+
+    A closure shows as the paths that it took. If some are long, it shows as one pattern of the steps it took.
+    """
+    closures = [judgement for judgement in matches.accepted if is_closure(judgement.pattern)]
+    long = [path.pattern for path in paths if len(path.pattern) > DEFAULT_HOPS]
+    deep = [closure for closure in closures if any(map(closure.covers, long))]
+    members = defaultdict(list)
+    for place, path in enumerate(paths):
+        wholes = (closure for closure in deep if len(path.pattern) > 1 and closure.covers(path.pattern))
+        members[next(wholes, path)].append(place)
+    shown, places = [], np.zeros(len(paths), dtype=np.int64)
+    for judgement, own in members.items():
+        pattern = narrowed(
+            judgement.pattern, {step for place in own for step in steps_of(paths[place].pattern)}
+        )
+        places[own] = len(shown)
+        shown.append(
+            replace(judgement, pattern=pattern or judgement.pattern, score=min(paths[p].score for p in own))
+        )
+    return shown, places
 
 
 def _near_misses(run: Run, edge: Edge, answers: Weighted, options: Options) -> list[PatternReport]:
     problem, reports = run.problem, []
     for judgement in problem.meanings[edge].matches.near_misses:
         alone = problem.reading(edge, [judgement])
-        found = _roughly(Run(alone, options))
+        found = roughly(Run(alone, options))
         new = np.flatnonzero(~among(found.target, run.validate(found.target).entities))
         if len(new):
-            example = Trace(alone, found.target[new[:1]]).spelled(edge, ints([0]))[0]
-            report = _report(judgement, found.count(np.arange(len(found.target))), found.count(new), example)
-            added = Weighted(found.target[new], found.weight[new])
-            reports.append(replace(report, moved=_row_with(problem, answers, added)))
+            example = Trace(alone, found.target[new[:1]], [edge]).spelled(edge, ints([0]))[0]
+            report = _report(
+                problem, judgement, found.count(np.arange(len(found.target))), found.count(new), example
+            )
+            after = Members.ungrouped(answers).joined(
+                Members.ungrouped(Weighted(found.target[new], found.weight[new]))
+            )
+            reports.append(replace(report, moved=after.row(problem)))
     return reports
 
 
-def _roughly(run: Run) -> Weighted:
-    """A question's answers: all of them if that is cheap, or else a small sample."""
-    target = run.problem.question.target
-    if small := run.planner.small():
-        return Weighted.exactly(distinct(small[1].columns[target]))
-    sampler = cheapest(run.planner.ways("auto"), _NEAR_MISS_DRAWS).sampler(np.random.default_rng(0))
-    if sampler.population <= _NEAR_MISS_DRAWS:
-        return Weighted.exactly(run.validate(sampler.candidates()).entities)
-    return Sample.empty(sampler).grown(sampler, run.validate, _NEAR_MISS_DRAWS).weighted()[0]
-
-
-def _row_with(problem: Problem, answers: Weighted, added: Weighted) -> list[Any] | None:
-    question = problem.question
-    if question.is_listing or question.keys:
-        return None
-    order = np.argsort(np.append(answers.target, added.target))
-    targets: Ints = np.append(answers.target, added.target)[order]
-    weights, row = np.append(answers.weight, added.weight)[order], []
-    for column in question.columns:
-        measured = measure(problem, column, targets)
-        if weights.dtype == np.int64 or column.aggregate in ("min", "max"):
-            row.append(reduced(column, np.zeros(len(targets), dtype=np.int64), measured, 1)[0])
-            continue
-        count, total = (
-            float(weights @ measured.has),
-            float(weights @ (measured.has * measured.value.astype(float))),
-        )
-        row.append(total if column.aggregate != "avg" else total / count if count else None)
-    return row
-
-
-def _report(judgement: Judgement, answers: float, added: float, example: str) -> PatternReport:
+def _report(
+    problem: Problem, judgement: Judgement, answers: float, added: float, example: str
+) -> PatternReport:
     evidence = (judgement.score, judgement.prior, judgement.hits, judgement.pairs, judgement.reason)
-    return PatternReport(format_pattern(judgement.pattern), *evidence, answers, added, example)
+    label = labelled(problem, judgement.pattern)
+    return PatternReport(format_pattern(judgement.pattern), *evidence, answers, added, example, label=label)
 
 
 def _costs(run: Run, options: Options) -> Iterator[Cost]:

@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from kgneo.errors import InputError, ServerError
+from kgneo.execution.doubting import doubts
 from kgneo.execution.explaining import edge_reports, explanation
 from kgneo.execution.results import result_of
 from kgneo.execution.run import Round, Run
-from kgneo.explanation import EdgeReport, Explanation
+from kgneo.explanation import Doubt, EdgeReport, Explanation
 from kgneo.language import Question
 from kgneo.options import Options
 from kgneo.result import Result
@@ -73,7 +74,7 @@ class Inquiry:
         for attempt in range(1, ATTEMPTS + 1):
             snapshot = self.snapshots.current()
             is_last = attempt == ATTEMPTS or time.perf_counter() > deadline
-            if self._run and self._run.problem.snapshot is not snapshot:
+            if self._run and self._run.problem.snapshot.stored is not snapshot:
                 notes += ["the graph was written since the earlier result, so its draws were not kept"] * (
                     attempt == 1
                 )
@@ -133,6 +134,10 @@ class _Origin:
         origin = self._current()
         return edge_reports(origin.run.problem, origin.latest.weighted()[0])
 
+    def doubts(self) -> tuple[Doubt, ...]:
+        origin = self._current()
+        return doubts(origin.run, origin.latest, self.options)
+
     def explain(self, result: Result) -> Explanation:
         if not self._is_current():
             result = self.inquiry.answer(self.options)
@@ -140,13 +145,13 @@ class _Origin:
         return explanation(origin.run, origin.latest, result, self.options)
 
     def literal(self) -> Result:
-        literally = {"match": "literal", "tau": None, "include": (), "exclude": ()}
+        literally = {"match": "literal", "tau": None, "include": (), "exclude": (), "assume": ()}
         plainly = {"method": "auto", "validation": "exact", "top": None, "why": False}
         options = self.options.changed(literally | plainly)
         return Inquiry(self.inquiry.snapshots, self.inquiry.question, options, infers=False).answer(options)
 
     def _is_current(self) -> bool:
-        return self.inquiry.snapshots.current() is self.run.problem.snapshot
+        return self.inquiry.snapshots.current() is self.run.problem.snapshot.stored
 
     def _current(self) -> "_Origin":
         """Node ids hold only while the graph is unchanged, so after a write the question is answered anew."""

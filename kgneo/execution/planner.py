@@ -77,7 +77,7 @@ class Planner:
     def baseline(self) -> tuple[str, Bindings]:
         """Algorithm 1: each edge's candidates are scored within the whole n-bounded subgraph of its start."""
         around = partial(Subgraph.around, self._problem.snapshot, hops=self._options.hops)
-        join = Join(self._problem, scope=lambda starts: around(starts).expand)
+        join = Join(self._problem, scope=lambda starts, automaton: around(starts, automaton).expand)
         return self._search(join, self._branches[0] if self._branches else None)
 
     @cached_property

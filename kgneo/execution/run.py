@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from kgneo import estimation
-from kgneo.arrays import Floats, Ints, among, run_starts
+from kgneo.arrays import Floats, Ints, among, ints, run_starts
 from kgneo.estimation.stopping import FIRST_DRAWS
 from kgneo.execution.drawing import Drawing
 from kgneo.execution.planner import Planner, Way, cheapest
@@ -21,6 +21,7 @@ from kgneo.explanation import Plan
 from kgneo.options import Options
 from kgneo.sampling.greedy import greedy_answers
 from kgneo.search.answers import Answers, Groups
+from kgneo.search.automaton import START
 from kgneo.search.bindings import Bindings
 from kgneo.search.join import Join
 from kgneo.search.problem import Problem
@@ -79,11 +80,11 @@ class Run:
         """Most draws from a frontier are answers, so all that will be needed of them is fetched at once."""
         problem, snapshot, target = self.problem, self.problem.snapshot, self.problem.question.target
         if way.branch and way.method != "stationary" and len(targets):
-            back = problem.automaton(way.branch.edges[-1], target).layers[0]
+            back = problem.automaton(way.branch.edges[-1], target).leaving(ints([START]))
             fetches: list[Callable[[], object]] = [
                 partial(snapshot.expand, targets, back),
                 *(partial(snapshot.values, targets, key) for key in self.planner.workload.keys),
-                partial(snapshot.has_types, targets, problem.question.nodes[target].types),
+                partial(snapshot.has_types, targets, problem.types[target]),
             ]
             snapshot.together(fetches)
         return self.validate(targets)

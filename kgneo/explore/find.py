@@ -8,6 +8,7 @@ from kgneo.arrays import distinct, ints
 from kgneo.errors import InputError
 from kgneo.explore.names import distance, fold, pieces, typos_allowed
 from kgneo.explore.spelling import identifying, spell_node
+from kgneo.profile.glossary import Glossary
 from kgneo.store import lookup
 from kgneo.store.entities import Entity
 from kgneo.store.snapshot import Snapshot
@@ -43,7 +44,7 @@ def find(snapshot: Snapshot, text: str, of_type: str | None = None, limit: int =
         or any("\ud800" <= c <= "\udfff" for c in text)
     ):
         raise InputError(f"give a name or a part of one, as text of up to {_LONGEST_TEXT} characters")
-    types = [] if of_type is None else [snapshot.catalogue.resolve("type", of_type)]
+    types = [] if of_type is None else [Glossary(snapshot).resolve("type", of_type)]
     near, warnings = _search(snapshot, types, wanted)
     shortlist = sorted(near, key=near.__getitem__)[: max(200, 2 * limit)]
     edges = lookup.degrees(snapshot, shortlist)

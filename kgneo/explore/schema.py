@@ -7,8 +7,10 @@ from dataclasses import dataclass
 
 from kgneo.arrays import ints
 from kgneo.errors import QuestionError
+from kgneo.explore.profile import Entry, read_profile
 from kgneo.explore.spelling import identifying, spell_name, spell_node
 from kgneo.language import read_question
+from kgneo.profile.names import Names
 from kgneo.store.anchors import find_anchor
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.overview import (
@@ -56,6 +58,9 @@ class Schema:
     predicates: list[Predicate]
     attributes: list[str]
     example: str | None
+    profile: list[Entry]
+    labels: dict[str, dict[str, str]]
+    """For types, predicates and attributes: the label of each name that has one."""
 
 
 def read_schema(snapshot: Snapshot) -> Schema:
@@ -80,6 +85,8 @@ def read_schema(snapshot: Snapshot) -> Schema:
         ],
         attributes=sorted({key for sample in samples.values() for key in sample.having}),
         example=_example(snapshot, counts, predicates, samples),
+        profile=read_profile(snapshot, predicates),
+        labels={kind: dict(Names.of(snapshot, kind).labels) for kind in catalogue.names},
     )
 
 
@@ -140,7 +147,10 @@ def _anchor(snapshot: Snapshot, node: int) -> str | None:
     for key, value in list(identifying(entity))[:3]:
         with suppress(QuestionError):
             text = spell_node("", types, key, value)
-            if text.isprintable() and find_anchor(snapshot, types, {key: value}, (1, 1)).node == node:
+            if (
+                text.isprintable()
+                and find_anchor(snapshot, {name: name for name in types}, {key: value}, (1, 1)).node == node
+            ):
                 return text
     return None
 

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from kgneo.matching.judgements import Judgement, Matches, Relation
-from kgneo.matching.options import MatchOptions, check_overrules
+from kgneo.matching.options import MatchOptions
 from kgneo.matching.patterns import Pattern, format_pattern, parse_pattern
 
 if TYPE_CHECKING:
@@ -17,7 +17,6 @@ __all__ = [
     "Matches",
     "Pattern",
     "Relation",
-    "check_overrules",
     "format_pattern",
     "match",
     "parse_pattern",

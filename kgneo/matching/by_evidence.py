@@ -1,181 +1,176 @@
-"""The evidence rule: judge a pattern by how well the graph itself bears it out."""
+"""Judges patterns by how well the graph itself bears them out, and by the embedding where it is silent."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterator
+from dataclasses import replace
+from math import prod
 
-from kgneo.matching.evidence import NO_STEP
 from kgneo.matching.judgements import End, Judgement
-from kgneo.matching.outcomes import HIT
-from kgneo.matching.patterns import Pattern, format_pattern, reverse
-from kgneo.matching.scoring import DOUBT, SOUND, Ground, Score, Scores, prior, synonym_prior
-from kgneo.matching.stored import containment_of, evidence_for
-from kgneo.matching.tallies import Codes, Tallies, Tally
+from kgneo.matching.patterns import Pattern, reverse, steps_of
+from kgneo.matching.scoring import (
+    MISS_WEIGHT,
+    PRIOR_MISSES,
+    TAU,
+    agreement,
+    agreement_if_incomplete,
+    by_prior,
+    contradicts,
+)
+from kgneo.matching.stored import evidence_for
+from kgneo.matching.tallies import Path, Tallies, Tally
+from kgneo.profile.predicates import SOME, Profile
+from kgneo.profile.traits import POSSIBLE, PRESUMED, STATED
 from kgneo.store.similarities import Similarities
-from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
 from kgneo.store.usage import steps_leaving
 
-TAU = 0.8
+_BY_EMBEDDING = "judged by the embedding"
 
 _SYNONYMS = 5
 """Each synonym whose own evidence is consulted costs as much as the asked predicate."""
 
 
-def judge(
-    predicate: str, tail: End, head: End, hops: int, similarities: Similarities | None, snapshot: Snapshot
-) -> list[Judgement]:
-    """Every pattern that has anything in its favour, in no order."""
-    views = [_View(snapshot, Step(predicate), tail, head, hops)]
-    if evidence_for(snapshot, Step(predicate)).fans_out:
-        views.append(_View(snapshot, Step(predicate, forward=False), head, tail, hops))
-    best: dict[Pattern, Judgement] = {}
-    for view in views:
-        for judgement in view.judgements(similarities):
-            if judgement.pattern not in best or judgement.score > best[judgement.pattern].score:
-                best[judgement.pattern] = judgement
-    return list(best.values())
+class Findings:
+    """The evidence on `base`, which leads from the `near` end of an edge to the `far` one.
 
+    `similarities` are those of the asked predicate, and `along` tells whether `base` runs as that does.
+    Patterns come and go in the asked predicate's direction.
+    """
 
-@dataclass(frozen=True)
-class _View:
-    """An edge as seen from one end: `base` leads from the `near` end to the `far` one."""
-
-    snapshot: Snapshot
-    base: Step
-    near: End
-    far: End
-    hops: int
-
-    def judgements(self, similarities: Similarities | None) -> Iterator[Judgement]:
-        catalogue = self.snapshot.catalogue
-        similarity = self._similarity(similarities)
-        scores = self._scores(self.base, similarity)
-        self._add_strangers(scores, similarity)
-        if container := self._commonest_container(scores):
-            theirs = self._scores(container, {})
-            theirs.add_parts(self._follower(container))
-            scores.borrow(theirs)
-        scores.add_parts(self._follower(self.base))
-
-        starts = steps_leaving(self.snapshot, self.near.types, {catalogue.step(c[0]) for c in scores.of})
-        usable = {scores.base, *map(catalogue.code, starts)}
-        for codes, score in scores.of.items():
-            if codes[0] in usable:
-                tally = score.tally
-                hits, pairs = (tally.hits, tally.pairs) if tally.pairs else (None, None)
-                reason = self._reason(codes, score, scores.base, bool(similarity))
-                yield Judgement(
-                    self._pattern(codes), score.value, prior(codes, similarity), hits, pairs, reason
-                )
-
-    def _scores(self, step: Step, similarity: Mapping[int, float]) -> Scores:
-        evidence, inside = evidence_for(self.snapshot, step), self._inside(step)
-        tallies = Tallies(evidence, self.near, self.far, inside)
-        scores = Scores(self.snapshot.catalogue.code(step), tallies, self.hops, evidence.onward.tolist())
-        scores.add_counts()
-        # At an end that any node may take, nothing would keep an author's country from being an author.
-        scores.add_priors(similarity, continuations=not self.far.is_open)
-        if not self.far.is_open:
-            scores.add_containment(inside)
-        return scores
-
-    def _inside(self, step: Step) -> dict[int, Tally]:
-        """The steps that mean containment. They are not looked for unless a path bears the predicate out."""
-        evidence, code = evidence_for(self.snapshot, step), self.snapshot.catalogue.code(step)
-        longer = (evidence.patterns[:, 1] != NO_STEP) & (evidence.patterns == code).any(axis=1)
-        if not evidence.counts[longer, HIT].any():
-            return {}
-        found = containment_of(self.snapshot)
-        counts = zip(found.steps.tolist(), found.hits.tolist(), found.pairs.tolist(), strict=True)
-        return {code: Tally(hits, pairs - hits, witnesses=hits) for code, hits, pairs in counts}
-
-    def _follower(self, step: Step) -> Callable[[int, int], bool]:
-        """Tells whether a second step leaves any type of node that a first one was seen to reach."""
-        evidence, catalogue = evidence_for(self.snapshot, step), self.snapshot.catalogue
-        last_steps = evidence.last_steps
-
-        @cache
-        def can_follow(first: int, second: int) -> bool:
-            kinds = [evidence.kinds[kind] for kind in set(evidence.far[last_steps == first].tolist())]
-            return not kinds or any(steps_leaving(self.snapshot, k, [catalogue.step(second)]) for k in kinds)
-
-        return can_follow
-
-    def _commonest_container(self, scores: Scores) -> Step | None:
-        """If the predicate is a word for "in": the other such word that most often reaches the far end."""
-        inside = self._inside(self.base)
-        if scores.base not in inside:
-            return None
-        words = [(code,) for code in inside if code != scores.base and scores.value((code,)) >= SOUND]
-        best = max(
-            (w for w in words if w in scores.tallies.reaching), key=lambda w: scores.tallies[w], default=None
-        )
-        return self.snapshot.catalogue.step(best[0]) if best else None
-
-    def _add_strangers(self, scores: Scores, similarity: Mapping[int, float]) -> None:
-        """A predicate that never meets the asked one, as in merged sources, has only the embedding for it."""
-        strangers = sorted(self._strangers(scores), key=lambda code: -similarity.get(code, 0.0))
-        for place, code in enumerate(strangers):
-            belief, met = similarity.get(code, 0.0), Tally()
-            if belief >= SOUND and place < _SYNONYMS:
-                # A rare predicate can escape the sample of a common one, but not the other way round.
-                theirs = self._scores(self.snapshot.catalogue.step(code), similarity)
-                met = theirs.tallies[scores.base,]
-                scores.offer((code,), Score(synonym_prior(belief, met), Ground.PRIOR, met))
-                scores.borrow(theirs)
-            else:
-                scores.offer((code,), Score(belief, Ground.PRIOR, met))
-
-    def _strangers(self, scores: Scores) -> list[int]:
-        """The steps that leave the near end's types, but no sampled entity with the asked predicate."""
-        catalogue, evidence = self.snapshot.catalogue, evidence_for(self.snapshot, self.base)
-        steps = [catalogue.step(c) for c in range(catalogue.step_count) if (c,) not in scores.tallies]
-        kinds = (
-            [self.near.types]
-            if self.near.types
-            else {evidence.kinds[kind] for kind in evidence.near.tolist()}
-        )
-        found = {step for kind in kinds for step in steps_leaving(self.snapshot, kind, steps)}
-        return sorted(catalogue.code(step) for step in found if step.predicate != self.base.predicate)
-
-    def _similarity(self, similarities: Similarities | None) -> dict[int, float]:
-        if similarities is None:
-            return {}
-        catalogue = self.snapshot.catalogue
-        return {
-            catalogue.code(Step(name, along == self.base.forward)): value
-            for along, values in ((True, similarities.forward), (False, similarities.inverse))
-            for name, value in values.items()
-            if name in catalogue.predicate_numbers
+    def __init__(
+        self,
+        profile: Profile,
+        base: Step,
+        near: End,
+        far: End,
+        similarities: Similarities | None,
+        along: bool,
+    ) -> None:
+        self._profile, self._snapshot = profile, profile.snapshot
+        self._base, self._near, self._far, self.along = base, near, far, along
+        self._evidence = evidence_for(self._snapshot, base)
+        self._tallies = Tallies(self._evidence, near, far, self._snapshot.catalogue)
+        sides = ((True, similarities.forward), (False, similarities.inverse)) if similarities else ()
+        self._similarity = {
+            Step(name, forward == along): value for forward, values in sides for name, value in values.items()
         }
 
-    def _pattern(self, codes: Codes) -> Pattern:
-        pattern = tuple(map(self.snapshot.catalogue.step, codes))
-        return pattern if self.base.forward else reverse(pattern)
+    @property
+    def fans_out(self) -> bool:
+        return self._evidence.fans_out
 
-    def _reason(self, codes: Codes, score: Score, base: int, embedded: bool) -> str:
-        tally = score.tally
-        if score.ground is Ground.PARTS:
-            return "follows from " + " and ".join(format_pattern(self._pattern(part)) for part in score.parts)
-        if score.ground is Ground.SYNONYM:
-            return (
-                f"stands for {format_pattern(self._pattern(score.parts[0]))}, which stands for the predicate"
+    def steps_up(self) -> dict[Step, float]:
+        """The steps that often lead up from the objects of `base`, each with its score as a continuation."""
+        tallies, found = self._tallies, dict[Step, float]()
+        for path in sorted((path for path in tallies.seen if path[0] == self._base), key=len)[1:]:
+            score = self._scored(path)[0] if len(path) == 2 else 0.0
+            is_common = tallies.size(path) >= SOME * tallies.size(path[:-1])
+            if score >= TAU or (is_common and (len(path) == 2 or path[-2] in found)):
+                found.setdefault(path[-1], score)
+        return found
+
+    def judgements(self) -> Iterator[Judgement]:
+        """Every pattern that has anything in its favour."""
+        for path in self._tallies.seen:
+            if path != (self._base,) and (self._tallies[path].hits or (len(path) == 1 and self._prior(path))):
+                yield self._judgement(path, *self._scored(path), self._tallies[path])
+        yield from self._similar_continuations(self._base, self._tallies)
+        yield from self._strangers()
+
+    def checked(self, judgement: Judgement) -> Judgement:
+        """A judgement from the profile, with the pattern's counts. They overrule all but what is stated."""
+        path = tuple(steps_of(judgement.pattern if self.along else reverse(judgement.pattern)))
+        tally = self._tallies[path]
+        if judgement.pairs is not None or not tally.pairs or len(path) != len(judgement.pattern):
+            return judgement
+        counted = self._judgement(path, judgement.score, judgement.reason, tally)
+        if POSSIBLE < judgement.score < STATED and contradicts(tally, self._tallies[self._base,]):
+            return replace(
+                counted, score=POSSIBLE, reason=f"{judgement.reason}, but the graph contradicts it"
             )
-        if score.ground is Ground.CONTAINMENT:
-            return f"{self.snapshot.catalogue.step(codes[-1]).predicate} means containment all over the graph"
-        if score.ground is Ground.PRIOR:
-            if tally.pairs > tally.hits or (tally.silent and len(codes) == 1):
-                return "similar in the embedding, but not always in the graph"
-            return (
-                "judged by the embedding"
-                if embedded
-                else "never meets the predicate, and there is no embedding"
+        return counted
+
+    def _scored(self, path: Path) -> tuple[float, str]:
+        """The best score that the counts give a pattern, and its reason."""
+        tally, continues = self._tallies[path], path[0] == self._base
+        if len(path) > 1 and not continues:
+            # A path that ends beside the stated object, and not at it, is a correlate however near it comes.
+            tally = tally._replace(misses=tally.misses + tally.open, open=0)
+            score = agreement(tally, len(path), MISS_WEIGHT * len(path))
+            return score, _reason(score, tally)
+        weighing = (len(path) - 1, 1) if continues else (1, MISS_WEIGHT)
+        choices = [(score := agreement(tally, *weighing), _reason(score, tally))]
+        if agreement(tally._replace(chance=0), *weighing) >= TAU:
+            choices.append((POSSIBLE, "agrees with the predicate, but so would almost any path"))
+        if not continues:
+            limit, name = (
+                (PRESUMED, ", and has a related name") if self._is_related(path[0]) else (POSSIBLE, "")
             )
-        if score.value >= TAU:
-            return "agrees with the predicate"
-        if tally.hits < TAU * tally.pairs:
-            return "often disagrees with the predicate"
-        if codes[0] != base and tally.pairs - tally.hits >= DOUBT:
-            return "goes with the predicate, but too loosely to stand for it"
-        return f"seen on only {tally.witnesses} {'entity' if tally.witnesses == 1 else 'entities'}"
+            reason = f"agrees with the predicate as often as two incomplete sources can{name}"
+            choices.append((min(limit, agreement_if_incomplete(tally)), reason))
+            against = MISS_WEIGHT * (tally.misses + tally.open) + tally.silent
+            choices.append((by_prior(self._prior(path), tally.hits, against), _BY_EMBEDDING))
+        return max(choices, key=lambda choice: choice[0])
+
+    def _similar_continuations(self, first: Step, tallies: Tallies) -> Iterator[Judgement]:
+        """The steps that often follow the predicate or a synonym, by Eq. 2. At an open end they would drift."""
+        for path in tallies.seen if self._similarity and not self._far.is_open else ():
+            if len(path) == 2 and path[0] == first and tallies.size(path) >= SOME * tallies.size(path[:1]):
+                tally = tallies[path]
+                score = by_prior(self._prior(path), tally.hits, tally.misses + tally.open)
+                yield self._judgement((self._base, path[1]), score, _BY_EMBEDDING, tally)
+
+    def _strangers(self) -> Iterator[Judgement]:
+        """Steps that leave the near end's types but no sampled subject, as a second source's synonym would."""
+        snapshot, evidence = self._snapshot, self._evidence
+        steps = {Step(name, forward) for name in snapshot.catalogue.predicates for forward in (True, False)}
+        steps = {s for s in steps if (s,) not in self._tallies.seen and s.predicate != self._base.predicate}
+        kinds = [self._near.types] if self._near.types else {evidence.kinds[k] for k in set(evidence.near)}
+        steps = {step for kind in kinds for step in steps_leaving(snapshot, kind, steps)}
+        steps = {s.reverse() for s in steps_leaving(snapshot, self._far.types, map(Step.reverse, steps))}
+        for rank, step in enumerate(sorted(steps, key=lambda step: (-self._prior((step,)), step))):
+            score, met = self._prior((step,)), Tally()
+            if score >= TAU and rank < _SYNONYMS:
+                # A rare predicate can escape the sample of a common one, but not the other way round.
+                theirs = Tallies(evidence_for(snapshot, step), self._near, self._far, snapshot.catalogue)
+                met = theirs[self._base,]
+                score = by_prior(score, met.hits, MISS_WEIGHT * (met.misses + met.open) + met.silent)
+                yield from self._similar_continuations(step, theirs) if score >= TAU else ()
+            if self._similarity:
+                yield self._judgement((step,), score, _BY_EMBEDDING, met)
+            else:
+                reason = "never meets the predicate, and there is no embedding"
+                yield self._judgement((step,), POSSIBLE * self._resembles(step), reason, met)
+
+    def _is_related(self, step: Step) -> bool:
+        ours, theirs = (self._profile.words(one.predicate) for one in (self._base, step))
+        return step.predicate != self._base.predicate and ours.is_related(theirs)
+
+    def _resembles(self, step: Step) -> bool:
+        """Whether a step has a related name, or else the same direction and no name of another trait."""
+        claims = (self._profile.words(one.predicate).trait() for one in (self._base, step))
+        traits = {found[0].name for found in claims if found}
+        return self._is_related(step) or (step.forward == self._base.forward and len(traits) < 2)
+
+    def _prior(self, path: Path) -> float:
+        """Eq. 2: the geometric mean of the steps' similarities to the asked predicate."""
+        return float(prod(self._similarity.get(step, 0.0) for step in path) ** (1 / len(path)))
+
+    def _judgement(self, path: Path, score: float, reason: str, tally: Tally) -> Judgement:
+        pattern: Pattern = path if self.along else reverse(path)
+        hits, pairs = (int(tally.hits), int(tally.pairs)) if tally.pairs else (None, None)
+        return Judgement(pattern, score, self._prior(path), hits, pairs, reason)
+
+
+def _reason(score: float, tally: Tally) -> str:
+    misses = tally.pairs - tally.hits
+    if misses < PRIOR_MISSES and tally.chance > tally.hits / 2 and score < PRESUMED:
+        return "agrees with the predicate little more than chance would"
+    if misses < PRIOR_MISSES and score < PRESUMED:
+        return f"seen on only {tally.witnesses:.0f} {'entity' if tally.witnesses == 1 else 'entities'}"
+    if score >= PRESUMED:
+        return "agrees with the predicate"
+    return (
+        "mostly agrees with the predicate"
+        if misses < tally.hits / 4
+        else "often disagrees with the predicate"
+    )

@@ -8,22 +8,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, among, distinct, first_rows, join, row_keys
+from kgneo.arrays import Floats, Ints, Mask, among, first_rows, join, row_keys, sums
 from kgneo.matching.outcomes import HIT, MISS, OPEN, SILENT, outcomes
-from kgneo.matching.shapes import CLIMB, NARROW, Shapes
+from kgneo.matching.shapes import NARROW, Shapes
+from kgneo.profile.predicates import MOST, WIDER
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
 from kgneo.store.subjects import pick_subjects
 from kgneo.store.surroundings import Kind, Surroundings
 
 DEPTH = 3
-"""The longest pattern that is counted. Longer ones are judged by their parts."""
+"""The longest pattern that is counted, if it starts with the predicate. Any other has a step less."""
 
 NO_STEP = -1
-BESIDE, WITNESSES = 4, 5
 
 _PATHS = 8000
-_FEW_HITS = 8
+"""About as many paths are extended at each depth, which bounds the work on any graph."""
 
 
 @dataclass(frozen=True)
@@ -35,18 +35,11 @@ class Evidence:
     """DEPTH columns of step codes, padded with NO_STEP."""
     near: Ints
     far: Ints
-    counts: Ints
-    """The distinct pairs of a subject and an end, in a column for each outcome. Then BESIDE, the misses
-    whose last step also led to a hit, and WITNESSES, the distinct subjects with a hit."""
-    onward: Ints
-    """The backward steps that may follow another step. Any forward step may."""
+    counts: Floats
+    """The distinct pairs of a subject and an end, in a column for each outcome. Then the hits that have
+    a rival too, the hits that the base rate would give, and the witnesses: the subjects with a hit, each shared out among its hits."""
     fans_out: bool
     """Whether the predicate leads from few nodes to many, so that its other end is the one to ask."""
-
-    @property
-    def last_steps(self) -> Ints:
-        lengths = (self.patterns != NO_STEP).sum(axis=1)
-        return np.asarray(self.patterns[np.arange(len(lengths)), lengths - 1])
 
 
 class _Paths(NamedTuple):
@@ -63,27 +56,35 @@ def gather(snapshot: Snapshot, base: Step) -> Evidence:
     code, step_count = snapshot.catalogue.code(base), snapshot.catalogue.step_count
     paths = _walk(around, code, step_count)
     shapes = Shapes.of(around.links, step_count)
+    kept = _leading_up(around, shapes, paths.patterns, code)
+    paths = _Paths(*(column[kept] for column in paths))
 
     pattern = row_keys(list((paths.patterns + 1).T))
-    outcome, rivals = outcomes(around, code, shapes.climbing, paths.subjects, paths.ends)
+    outcome, objects, rivalled = outcomes(around, code, shapes.climbing, paths.subjects, paths.ends)
     pairs, pair = _numbered(pattern, paths.subjects, paths.ends)
     hits = pairs[outcome[pairs] == HIT]
+    # A miss of a continuation is open if the same pattern accounts for all of the subject's objects of that
+    # kind by other routes: a river that names two provinces and the first one's country may lie in two.
     fork = _numbered(pattern, paths.subjects, paths.vias)[1]
     beside = np.bincount(pair, np.bincount(fork, outcome == HIT)[fork])[pair] > 0
-    # A river names two provinces and the first one's country. That says nothing against the second's.
     walk = _numbered(pattern, paths.subjects)[1]
-    accounted = np.bincount(walk[hits], minlength=len(walk))[walk] >= rivals
+    accounted = np.bincount(walk[hits], minlength=len(walk))[walk] >= objects
     outcome[(outcome == MISS) & accounted & ~beside & (paths.patterns[:, 0] == code)] = OPEN
 
     near, far = around.kind_of(paths.subjects), around.kind_of(paths.ends)
     firsts, row = _numbered(pattern, near, far)
-    counted = [pairs[outcome[pairs] == kind] for kind in (HIT, MISS, OPEN, SILENT)]
-    counted += [counted[MISS][beside[counted[MISS]]], hits[first_rows([row[hits], paths.subjects[hits]])]]
-    counts = np.column_stack([np.bincount(row[chosen], minlength=len(firsts)) for chosen in counted])
-
-    onward = _onward(snapshot, around, shapes, paths.patterns[firsts], counts)
-    fans_out = bool(fan_out >= CLIMB and not shapes.climbing[code])
-    return Evidence(around.kinds, paths.patterns[firsts], near[firsts], far[firsts], counts, onward, fans_out)
+    decided = pairs[outcome[pairs] <= MISS]
+    chance = _base_rates(around, code, pattern[decided], paths.subjects[decided], paths.ends[decided])
+    counted = [*(pairs[outcome[pairs] == kind] for kind in (HIT, MISS, OPEN, SILENT)), hits[rivalled[hits]]]
+    counts = np.column_stack(
+        [
+            *(np.bincount(row[chosen], minlength=len(firsts)) for chosen in counted),
+            sums(row[decided], chance, len(firsts)),
+            sums(row[hits], 1 / np.bincount(walk[hits])[walk[hits]], len(firsts)),
+        ]
+    )
+    fans_out = bool(fan_out >= WIDER and not shapes.climbing[code])
+    return Evidence(around.kinds, paths.patterns[firsts], near[firsts], far[firsts], counts, fans_out)
 
 
 def _numbered(*columns: Ints) -> tuple[Ints, Ints]:
@@ -92,8 +93,26 @@ def _numbered(*columns: Ints) -> tuple[Ints, Ints]:
     return firsts, numbers
 
 
+def _base_rates(around: Surroundings, base: int, patterns: Ints, subjects: Ints, ends: Ints) -> Floats:
+    """For each pair, the share of the pattern's other subjects that have the predicate to its end.
+
+    That is how often the pattern would agree by chance, as in Cohen's kappa.
+    """
+    literal = around.links.step == base
+    owners, objects = around.links.source[literal], around.links.target[literal]
+    pattern = _numbered(patterns)[1]
+    once = first_rows([pattern, subjects])
+    rows, edges = join(subjects[once], owners)
+    keys = row_keys([np.append(pattern, pattern[once[rows]]), np.append(ends, objects[edges])])
+    stated = np.sort(keys[len(ends) :])
+    having = np.searchsorted(stated, keys[: len(ends)], "right") - np.searchsorted(stated, keys[: len(ends)])
+    own = row_keys([np.append(subjects, owners), np.append(ends, objects)])
+    is_hit = among(own[: len(ends)], np.sort(own[len(ends) :]))
+    return np.asarray((having - is_hit) / np.maximum(np.bincount(pattern[once])[pattern] - 1, 1))
+
+
 def _walk(around: Surroundings, base: int, step_count: int) -> _Paths:
-    """The simple paths that leave the subjects."""
+    """The simple paths that leave the subjects. None goes out along a predicate and back along the same."""
     nodes = around.subjects[:, None]
     steps = np.zeros((len(nodes), 0), dtype=np.int64)
     found = []
@@ -103,19 +122,15 @@ def _walk(around: Surroundings, base: int, step_count: int) -> _Paths:
         usable = np.flatnonzero(Shapes.of(links, step_count).onward[links.step] | (depth == 1))
         path, link = join(nodes[:, -1], links.source[usable])
         link = usable[link]
-        if depth == DEPTH:
-            # A last step that reaches no object of the predicate cannot hit, and most steps are such.
-            objects = distinct(links.target[links.step == base])
-            lands = np.bincount(links.step, among(links.target, objects), step_count) > 0
-            useful = lands[links.step[link]] | (steps[path, 0] == base)
-            path, link = path[useful], link[useful]
-        simple = (nodes[path] != links.target[link, None]).all(axis=1)
-        nodes = np.column_stack([nodes[path[simple]], links.target[link[simple]]])
-        steps = np.column_stack([steps[path[simple]], links.step[link[simple]]])
+        kept = (nodes[path] != links.target[link, None]).all(axis=1)
+        if depth > 1:
+            kept &= steps[path, -1] != links.step[link] ^ 1
+        nodes = np.column_stack([nodes[path[kept]], links.target[link[kept]]])
+        steps = np.column_stack([steps[path[kept]], links.step[link[kept]]])
         padded = np.pad(steps, ((0, 0), (0, DEPTH - depth)), constant_values=NO_STEP)
         found.append((padded, nodes[:, 0], nodes[:, -2], nodes[:, -1]))
         if depth < DEPTH:
-            kept = _worth_extending(steps, nodes[:, 0], base)
+            kept = _worth_extending(steps, nodes[:, 0], base) & ((steps[:, 0] == base) | (depth < DEPTH - 1))
             nodes, steps = nodes[kept], steps[kept]
     return _Paths(*map(np.concatenate, zip(*found, strict=True)))
 
@@ -132,14 +147,16 @@ def _worth_extending(steps: Ints, subjects: Ints, base: int) -> Mask:
     return chosen[pattern]
 
 
-def _onward(snapshot: Snapshot, around: Surroundings, shapes: Shapes, patterns: Ints, counts: Ints) -> Ints:
-    """The narrow backward steps that are borne out. A step can look narrow because hubs were not read."""
-    hits = np.where(counts[:, HIT] > counts[:, MISS], counts[:, HIT], 0)
-    inner = patterns[:, 1:] != NO_STEP
-    support = np.bincount(patterns[:, 1:][inner], hits[np.nonzero(inner)[0]], len(shapes.onward))
-    steps: Ints = np.flatnonzero(shapes.onward & (support >= _FEW_HITS))
-    steps, hubs = steps[steps % 2 == 1], around.unread_inward()
-    if not len(steps) or not len(hubs):
-        return steps
-    degrees = snapshot.degrees(hubs, [snapshot.catalogue.step(code) for code in steps.tolist()])
-    return steps[np.flatnonzero((degrees**2).sum(axis=0) <= NARROW * degrees.sum(axis=0))]
+def _leading_up(around: Surroundings, shapes: Shapes, patterns: Ints, base: int) -> Mask:
+    """Which paths may stand for one edge: single steps, and those whose other steps all lead up.
+
+    A step leads up if it converges, or leads to one node of another kind. A step to a neighbour, a
+    successor or a sibling agrees with the predicate only because like is near like.
+    """
+    links, size = around.links, len(shapes.fan_out)
+    alike = around.kind_of(links.source) == around.kind_of(links.target)
+    sideways = sums(links.step, alike, size) > MOST * np.bincount(links.step, minlength=size)
+    up = shapes.climbing | ((shapes.fan_out <= NARROW) & ~sideways)
+    fits = up[patterns] | (patterns == NO_STEP)
+    fits[:, 0] |= (patterns[:, 0] == base) | (patterns[:, 1] == NO_STEP)
+    return np.asarray(fits.all(axis=1))

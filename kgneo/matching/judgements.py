@@ -1,8 +1,12 @@
 """What a rule is asked, and what it answers."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from kgneo.matching.patterns import Pattern
+from kgneo.matching.patterns import Pattern, describes, is_single_path, reverse, steps_of
+from kgneo.store.statements import Type, labels_of
+from kgneo.store.steps import Step
 
 
 @dataclass(frozen=True)
@@ -10,10 +14,10 @@ class Relation:
     """One directed edge of a question. A node must have all the types of its end."""
 
     predicate: str
-    tail_types: frozenset[str] = frozenset()
-    head_types: frozenset[str] = frozenset()
-    anchor: int | None = None
-    anchor_is_head: bool = True
+    tail_types: frozenset[Type] = frozenset()
+    head_types: frozenset[Type] = frozenset()
+    tail_anchor: int | None = None
+    head_anchor: int | None = None
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,15 @@ class Judgement:
     hits: int | None
     pairs: int | None
     reason: str
+    unless: tuple[Pattern, ...] = ()
+    """The paths of the pattern that a user has excluded."""
+    by_user: bool = False
+
+    def reversed(self) -> "Judgement":
+        return replace(self, pattern=reverse(self.pattern), unless=tuple(map(reverse, self.unless)))
+
+    def covers(self, path: Pattern) -> bool:
+        return describes(self.pattern, path) and not any(describes(other, path) for other in self.unless)
 
 
 @dataclass(frozen=True)
@@ -36,19 +49,50 @@ class Matches:
     near_misses: tuple[Judgement, ...]
     tau: float
     warnings: tuple[str, ...] = ()
+    uncertain: tuple[Judgement, ...] = ()
+    """The verdicts that may be wrong. Each pattern has all the paths that stand or fall with its verdict."""
+
+    def judgement_of(self, path: Pattern) -> Judgement:
+        """The judgement that accepts a single path. A closure scores it as the weakest of its own steps."""
+        if own := self._single_paths.get(path):
+            return own
+        whole = next(j for j in self.accepted if not is_single_path(j.pattern) and j.covers(path))
+        weakest = min(self._step_scores.get(step, whole.score) for step in steps_of(path))
+        return replace(whole, pattern=path, score=max(whole.score, weakest), unless=())
+
+    @cached_property
+    def _single_paths(self) -> dict[Pattern, Judgement]:
+        return {j.pattern: j for j in reversed(self.accepted) if is_single_path(j.pattern)}
+
+    @cached_property
+    def _step_scores(self) -> dict[Step, float]:
+        worst_first = sorted(self._single_paths.values(), key=lambda judgement: judgement.score)
+        return {step: j.score for j in worst_first if len(j.pattern) <= 2 for step in steps_of(j.pattern)}
 
 
 @dataclass(frozen=True)
 class End:
     """The types at one end of an edge. With `exact`, they are an anchor's: all that it has, or none."""
 
-    types: frozenset[str] = frozenset()
+    types: frozenset[Type] = frozenset()
     exact: bool = False
+    anchored: bool = False
 
     @property
     def is_open(self) -> bool:
         """Whether any node at all may stand here."""
-        return not self.types and not self.exact
+        return not self.types and not self.anchored
 
     def admits(self, kind: frozenset[str]) -> bool:
-        return kind == self.types if self.exact else kind >= self.types
+        if self.exact:
+            return kind == self.types
+        return all(not kind.isdisjoint(labels_of(type_)) for type_ in self.types)
+
+
+def best_by_pattern(judgements: Iterable[Judgement]) -> dict[Pattern, Judgement]:
+    """Each pattern's best judgement, and of equals the first. Two weak reasons do not add up to a strong one."""
+    best: dict[Pattern, Judgement] = {}
+    for judgement in judgements:
+        if judgement.pattern not in best or judgement.score > best[judgement.pattern].score:
+            best[judgement.pattern] = judgement
+    return best

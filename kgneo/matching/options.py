@@ -1,16 +1,25 @@
 """The options that decide which entities are answers."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
 
-from kgneo.errors import InputError, suggest
-from kgneo.matching.patterns import Pattern, format_name, format_pattern, parse_overrule
-
-if TYPE_CHECKING:
-    from kgneo.store.catalogue import Catalogue
+from kgneo.errors import InputError, QuestionError, suggest
+from kgneo.matching.patterns import (
+    Pattern,
+    format_name,
+    format_pattern,
+    is_closure,
+    longest,
+    parse_overrule,
+    renamed,
+    shortest,
+    split_scope,
+)
+from kgneo.profile.traits import Trait, parse_trait
 
 RULES = ("evidence", "embedding", "paper", "literal")
+DEFAULT_HOPS = 3
+"""The paper's n: the longest path of the embedding rules, and the radius of its subgraph."""
 MAX_HOPS = 5
 MAX_PATTERNS = 300_000
 
@@ -21,30 +30,32 @@ class TooManyPatternsError(InputError):
 
 @dataclass(frozen=True)
 class MatchOptions:
-    """`tau=None` stands for the calibrated threshold, or else the rule's own."""
+    """`tau=None` stands for the calibrated threshold, or else the rule's own. `hops=None` bounds no closure."""
 
     match: str = "evidence"
     tau: float | None = None
-    hops: int = 3
+    hops: int | None = None
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
+    assume: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if self.match not in RULES:
             raise InputError(f"no match rule {self.match!r}; choose one of {', '.join(RULES)}")
         if self.tau is not None and not (_is_number(self.tau, (int, float)) and 0 < self.tau <= 1):
             raise InputError(f"tau must be above 0 and at most 1, not {self.tau!r}")
-        if not (_is_number(self.hops, (int,)) and 1 <= self.hops <= MAX_HOPS):
+        if self.hops is not None and not (_is_number(self.hops, (int,)) and 1 <= self.hops <= MAX_HOPS):
             raise InputError(f"hops must be a whole number from 1 to {MAX_HOPS}, not {self.hops!r}")
-        for option in ("include", "exclude"):
+        for option in ("include", "exclude", "assume"):
             object.__setattr__(self, option, _texts(option, getattr(self, option)))
         for text in self.include + self.exclude:
-            _, pattern = parse_overrule(text)
-            if len(pattern) > self.hops:
-                raise InputError(
-                    f"the pattern {format_pattern(pattern)} has {len(pattern)} steps, but hops is "
-                    f"{self.hops}; shorten it, or raise hops (at most {MAX_HOPS})"
-                )
+            check_length(parse_overrule(text)[1], self.hops)
+        if self.assumed and self.match != "evidence":
+            raise InputError(f"the rule {self.match} does not use the profile, so it cannot assume a trait")
+
+    @property
+    def assumed(self) -> dict[str, Trait]:
+        return dict(map(_assumption, self.assume))
 
     def included(self, predicate: str) -> tuple[Pattern, ...]:
         return _patterns_for(predicate, self.include)
@@ -53,31 +64,62 @@ class MatchOptions:
         return _patterns_for(predicate, self.exclude)
 
 
-def check_overrules(options: MatchOptions, predicates: Iterable[str], catalogue: "Catalogue") -> None:
-    """Refuse an `include` or `exclude` that does not fit a question with these predicates."""
+def check_length(pattern: Pattern, hops: int | None = None) -> None:
+    if hops and shortest(pattern) > hops:
+        raise InputError(
+            f"the pattern {format_pattern(pattern)} has {shortest(pattern)} steps, but hops is "
+            f"{hops}; shorten it, or raise hops (at most {MAX_HOPS})"
+        )
+    if not is_closure(pattern) and longest(pattern) > MAX_HOPS:
+        raise InputError(
+            f"the pattern {format_pattern(pattern)} has {longest(pattern)} steps, and one has at most "
+            f"{MAX_HOPS}; write a step that repeats with * or +"
+        )
+
+
+def resolved(options: MatchOptions, predicates: Iterable[str], resolve: Callable[[str], str]) -> MatchOptions:
+    """The options in the graph's own names. Refuses any that does not fit a question with these predicates."""
+    if not (options.include or options.exclude or options.assume):
+        return options
     asked = sorted(set(predicates))
-    for text in options.include + options.exclude:
+
+    def spelt(text: str) -> str:
+        def name(written: str) -> str:
+            try:
+                return resolve(written)
+            except QuestionError as error:
+                raise InputError(f"in {text!r}: {error}") from error
+
         scope, pattern = parse_overrule(text)
-        check_predicates((step.predicate for step in pattern), catalogue.predicates, f" in {text!r}")
+        pattern = renamed(pattern, name)
         if scope is None and len(asked) > 1:
             raise InputError(
                 f"the question has several predicates, so say which one {text!r} is for, "
                 f"as in {format_name(asked[0])}={format_pattern(pattern)}"
             )
-        if scope is not None and scope not in asked:
+        if scope is not None and name(scope) not in asked:
             advice = suggest(scope, asked) or f"it has {', '.join(map(format_name, asked))}"
             raise InputError(f'{text!r} is for "{scope}", which the question does not ask for; {advice}')
+        return (f"{format_name(name(scope))}=" if scope else "") + format_pattern(pattern)
+
+    options = replace(
+        options,
+        include=tuple(map(spelt, options.include)),
+        exclude=tuple(map(spelt, options.exclude)),
+        assume=tuple(f"{format_name(resolve(name))}={trait}" for name, trait in options.assumed.items()),
+    )
     for predicate in asked:
         for pattern in options.included(predicate):
             if pattern in options.excluded(predicate):
                 raise InputError(f"{format_pattern(pattern)} is both included and excluded; keep one")
+    return options
 
 
-def check_predicates(names: Iterable[str], known: Collection[str], where: str = "") -> None:
-    for name in names:
-        if name not in known:
-            advice = suggest(name, known) or "`kgneo schema` lists the predicates"
-            raise InputError(f'no predicate "{name}"{where}; {advice}')
+def _assumption(text: str) -> tuple[str, Trait]:
+    predicate, trait = split_scope(text)
+    if predicate is None:
+        raise InputError(f"cannot read the assumption {text!r}; write it like locatedIn=places")
+    return predicate, parse_trait(trait)
 
 
 def _is_number(value: object, kinds: tuple[type, ...]) -> bool:
@@ -88,7 +130,9 @@ def _texts(option: str, given: object) -> tuple[str, ...]:
     """A caller may pass one pattern, or any collection of them."""
     texts = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     if not all(isinstance(text, str) for text in texts):
-        raise InputError(f'{option} takes patterns as text, like "assembly/country", not {given!r}')
+        raise InputError(
+            f"{option} takes one or several {'traits' if option == 'assume' else 'patterns'} as text, not {given!r}"
+        )
     return tuple(map(str, texts))
 
 

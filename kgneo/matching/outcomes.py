@@ -16,8 +16,10 @@ HIT, MISS, OPEN, SILENT = range(4)
 
 def outcomes(
     around: Surroundings, base: int, climbing: Mask, subjects: Ints, ends: Ints
-) -> tuple[Ints, Ints]:
-    """For each pair of a subject and an end: its outcome, and the subject's objects of the end's kind."""
+) -> tuple[Ints, Ints, Mask]:
+    """For each pair of a subject and an end: its outcome, how many objects of the end's kind the subject
+    has, and whether one of those is a rival.
+    """
     _, firsts, pair = np.unique(row_keys([subjects, ends]), return_index=True, return_inverse=True)
     subjects, ends, links = subjects[firsts], ends[firsts], around.links
     literal = (links.step == base) & among(links.source, around.subjects)
@@ -29,11 +31,12 @@ def outcomes(
     row, rivals = row[rival], objects[other[rival]]
     nested = _nested(links, climbing, alike, ends[row], rivals)
 
+    rivalled = np.bincount(row[~nested & (rivals != ends[row])], minlength=len(firsts)) > 0
     found = np.full(len(firsts), SILENT)
     found[row] = OPEN
-    found[row[~nested]] = MISS
+    found[rivalled] = MISS
     found[row[rivals == ends[row]]] = HIT
-    return found[pair], np.bincount(row, minlength=len(firsts))[pair]
+    return found[pair], np.bincount(row, minlength=len(firsts))[pair], rivalled[pair]
 
 
 class _Likeness:

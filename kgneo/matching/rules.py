@@ -2,22 +2,30 @@
 
 import heapq
 from collections.abc import Iterable
-from dataclasses import replace
+from functools import partial
 
 from kgneo.arrays import ints
 from kgneo.errors import InputError
-from kgneo.matching import by_embedding, by_evidence
+from kgneo.matching import by_embedding, by_meaning
+from kgneo.matching.closures import closures, uncertain
 from kgneo.matching.judgements import End, Judgement, Matches, Relation
-from kgneo.matching.options import MatchOptions
-from kgneo.matching.patterns import Pattern, parse_pattern
-from kgneo.matching.scoring import DOUBT
+from kgneo.matching.options import DEFAULT_HOPS, MatchOptions
+from kgneo.matching.overrules import overruled, overrules_of
+from kgneo.matching.patterns import Pattern, format_pattern, is_single_path, shortest
+from kgneo.matching.scoring import PRIOR_MISSES, TAU
+from kgneo.profile.predicates import Profile
+from kgneo.profile.traits import POSSIBLE
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.similarities import Similarities, read_similarities
 from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import Type
 from kgneo.store.steps import Step
-from kgneo.store.verdicts import read_thresholds, read_verdicts
+from kgneo.store.verdicts import read_thresholds
 
 NEAR_MISSES = 20
+
+SURE = 0.9
+"""A verdict of the rule `evidence` is uncertain from POSSIBLE up to this score, whichever side of tau it is on."""
 
 _ROUNDING = 1e-9
 
@@ -26,44 +34,42 @@ def match(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> Matc
     """Judge the patterns of a relation. The same graph and options always give the same judgements."""
 
     def by_types() -> Matches:
+        ends = (relation.tail_types, relation.tail_anchor), (relation.head_types, relation.head_anchor)
+        tail, head = (End() if options.match == "literal" else _end(*end, snapshot) for end in ends)
         # Anchors of one type share their judgements.
-        key = (relation.predicate, *_ends(relation, options, snapshot), options)
-        return snapshot.remember(("matches", key), lambda: _match(*key, snapshot))
+        key = (relation.predicate, tail, head, options)
+        return snapshot.stored.remember(("matches", key), lambda: _match(*key, snapshot.stored))
 
     return snapshot.remember(("matches", relation, options), by_types)
 
 
-def _ends(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> tuple[End, End]:
-    if options.match == "literal":
-        return End(), End()
-    ends = [End(relation.tail_types - {RESOURCE}), End(relation.head_types - {RESOURCE})]
-    if relation.anchor is not None and ends[relation.anchor_is_head].is_open:
-        names = snapshot.catalogue.types
-        numbers = snapshot.entities.types(ints([relation.anchor]))[1].tolist()
-        types = frozenset(names[number] for number in numbers if number < len(names))
-        ends[relation.anchor_is_head] = End(types - {RESOURCE}, exact=True)
-    return ends[0], ends[1]
+def _end(types: frozenset[Type], anchor: int | None, snapshot: Snapshot) -> End:
+    if anchor is None or types - {RESOURCE}:
+        return End(types - {RESOURCE}, anchored=anchor is not None)
+    names = snapshot.catalogue.types
+    numbers = snapshot.entities.types(ints([anchor]))[1].tolist()
+    own = frozenset(names[number] for number in numbers if number < len(names))
+    return End(own - {RESOURCE}, exact=True, anchored=True)
 
 
 def _match(predicate: str, tail: End, head: End, options: MatchOptions, snapshot: Snapshot) -> Matches:
+    step, hops = Step(predicate), options.hops
     tau, judgements = _judge(predicate, tail, head, options, snapshot)
-    judged = {judgement.pattern: judgement for judgement in judgements}
-    literal = (Step(predicate),)
-    judged[literal] = Judgement(literal, 1.0, 1.0, None, None, "the asked predicate")
+    judgements = [j for j in judgements if j.pattern != (step,) and not (hops and shortest(j.pattern) > hops)]
+    accepted = [Judgement((step,), 1.0, 1.0, None, None, "the asked predicate")]
+    accepted += (judgement for judgement in judgements if judgement.score >= tau - _ROUNDING)
+    refused = [judgement for judgement in judgements if judgement.score < tau - _ROUNDING]
+    doubted: list[Judgement] = []
+    if options.match == "evidence":
+        unsure = [j for j in judgements if POSSIBLE - _ROUNDING <= j.score < max(SURE, tau)]
+        doubted += uncertain(step, accepted, unsure, tau - _ROUNDING)
+        accepted += [*closures(step, accepted)]
 
-    overrules, warnings = _overrules(predicate, options, snapshot)
-    refused = []
-    for pattern, (taken, reason) in overrules.items():
-        judgement = replace(judged.pop(pattern, Judgement(pattern, 0.0, 0.0, None, None, "")), reason=reason)
-        if taken:
-            judged[pattern] = replace(judgement, score=1.0)
-        else:
-            refused.append(judgement)
-
-    accepted = [judgement for judgement in judged.values() if judgement.score >= tau - _ROUNDING]
-    others = (judgement for judgement in judged.values() if judgement.score < tau - _ROUNDING)
-    near_misses = refused + heapq.nsmallest(NEAR_MISSES - len(refused), others, key=_interest)
-    return Matches(_best_first(accepted, literal), _best_first(near_misses, literal), tau, warnings)
+    overrules, warnings = overrules_of(predicate, options, snapshot)
+    accepted, excluded, refused, doubted = overruled(accepted, refused, doubted, overrules)
+    near_misses = excluded + heapq.nsmallest(NEAR_MISSES - len(excluded), refused, key=_interest)
+    best_first = partial(_best_first, literal=(step,))
+    return Matches(best_first(accepted), best_first(near_misses), tau, warnings, tuple(doubted))
 
 
 def _judge(
@@ -77,23 +83,23 @@ def _judge(
     if calibrated and not options.tau and calibrated.model in (None, similarities and similarities.model):
         tau = calibrated.tau
     if options.match == "evidence":
-        key = (predicate, tail, head, options.hops)
-        return tau, snapshot.remember(
-            ("judged", key), lambda: by_evidence.judge(*key, similarities, snapshot)
+        judge = partial(
+            by_meaning.judge, Profile.of(snapshot, options.assumed), predicate, tail, head, similarities
         )
+        return tau, snapshot.remember(("judged", predicate, tail, head, options.assume), judge)
     if similarities is None:
         raise InputError(
             f"the rule {options.match} needs an embedding, and none is stored; run `kgneo refresh`"
         )
     similarity = by_embedding.step_similarities(similarities, snapshot, directed=options.match == "embedding")
-    return tau, by_embedding.judge(similarity, tail, head, options.hops, tau, snapshot)
+    return tau, by_embedding.judge(similarity, tail, head, options.hops or DEFAULT_HOPS, tau, snapshot)
 
 
 def own_tau(rule: str, similarities: Similarities | None) -> float:
     """A rule's threshold before any calibration. Cosines run higher in some models than in others."""
     if rule == "embedding" and similarities:
         return similarities.tau
-    return by_evidence.TAU if rule == "evidence" else by_embedding.PAPER_TAU
+    return TAU if rule == "evidence" else by_embedding.PAPER_TAU
 
 
 def similarities_of(snapshot: Snapshot, predicate: str) -> Similarities | None:
@@ -102,34 +108,17 @@ def similarities_of(snapshot: Snapshot, predicate: str) -> Similarities | None:
     return snapshot.remember(("prior", predicate), lambda: read_similarities(snapshot.database, predicate))
 
 
-def _overrules(
-    predicate: str, options: MatchOptions, snapshot: Snapshot
-) -> tuple[dict[Pattern, tuple[bool, str]], tuple[str, ...]]:
-    """Whether each overruled pattern is taken, and why. The question's own options beat stored verdicts."""
-    overrules, warnings = {}, []
-    for verdict in read_verdicts(snapshot) if options.match != "literal" else ():
-        if verdict.predicate == predicate and len(pattern := parse_pattern(verdict.pattern)) <= options.hops:
-            if all(step.predicate in snapshot.catalogue.predicate_numbers for step in pattern):
-                reason = f"{'accepted' if verdict.accepted else 'rejected'} by a stored verdict"
-                overrules[pattern] = (verdict.accepted, reason)
-            elif verdict.accepted:
-                warnings.append(
-                    f"the accepted pattern {verdict.pattern} has a predicate that the graph no longer has; "
-                    "`kgneo patterns forget` removes it"
-                )
-    overrules |= dict.fromkeys(options.included(predicate), (True, "included"))
-    overrules |= dict.fromkeys(options.excluded(predicate), (False, "excluded"))
-    return overrules, tuple(warnings)
-
-
-def _interest(judgement: Judgement) -> tuple[float, int, Pattern]:
+def _interest(judgement: Judgement) -> tuple[float, int, str]:
     """Short patterns with many hits are the ones that a reader would have expected to count."""
     hits, pairs = judgement.hits or 0, judgement.pairs or 0
-    weight = max(judgement.score, hits / (pairs + DOUBT)) * (1 + hits) ** 0.25
-    return -weight / len(judgement.pattern), len(judgement.pattern), judgement.pattern
+    weight = max(judgement.score, hits / (pairs + PRIOR_MISSES)) * (1 + hits) ** 0.25
+    return -weight / len(judgement.pattern), len(judgement.pattern), format_pattern(judgement.pattern)
 
 
 def _best_first(judgements: Iterable[Judgement], literal: Pattern) -> tuple[Judgement, ...]:
-    return tuple(
-        sorted(judgements, key=lambda j: (-j.score, j.pattern != literal, len(j.pattern), j.pattern))
-    )
+    def rank(judgement: Judgement) -> tuple[float, bool, int, object]:
+        pattern = judgement.pattern
+        order = (0, pattern) if is_single_path(pattern) else (1, format_pattern(pattern))
+        return -judgement.score, pattern != literal, len(pattern), order
+
+    return tuple(sorted(judgements, key=rank))

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, first_rows, row_keys
+from kgneo.profile.predicates import WIDER
 from kgneo.store.surroundings import Links
-
-CLIMB = 2.0
-"""A step climbs if its edges fan in this many times more than they fan out. A symmetric one has 1."""
 
 NARROW = 1.5
 """A step with a smaller fan-out leads to one node more often than to two."""
@@ -31,7 +29,7 @@ class Shapes:
     @property
     def climbing(self) -> Mask:
         fan_in = self.fan_out.reshape(-1, 2)[:, ::-1].ravel()
-        return (fan_in >= CLIMB * self.fan_out) & (self.fan_out > 0)
+        return (fan_in >= WIDER * self.fan_out) & (self.fan_out > 0)
 
     @property
     def onward(self) -> Mask:

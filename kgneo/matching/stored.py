@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from kgneo.matching.containment import Containment, find_containment
 from kgneo.matching.evidence import Evidence, gather
+from kgneo.profile import measures
+from kgneo.profile.predicates import Profile
 from kgneo.progress import SILENT, Progress
 from kgneo.store import kept_evidence
 from kgneo.store.database import Database
@@ -18,8 +19,6 @@ from kgneo.store.snapshot import Snapshot, Snapshots
 from kgneo.store.steps import Step
 
 SECONDS = 40.0
-
-_CONTAINMENT = "containment"
 
 
 def evidence_for(snapshot: Snapshot, step: Step) -> Evidence:
@@ -33,16 +32,8 @@ def evidence_for(snapshot: Snapshot, step: Step) -> Evidence:
     return snapshot.remember(("evidence", step), load)
 
 
-def containment_of(snapshot: Snapshot) -> Containment:
-    def load() -> Containment:
-        data = kept_evidence.read(snapshot, _CONTAINMENT)
-        return find_containment(snapshot) if data is None else Containment(**_unpacked(data))
-
-    return snapshot.remember(_CONTAINMENT, load)
-
-
 def store_evidence(database: Database, progress: Progress = SILENT, seconds: float = SECONDS) -> int:
-    """Store the evidence of as many predicates as `seconds` allow, the largest first. Return how many.
+    """Store the profile's measures, and the evidence of the largest predicates for `seconds`. Return how many.
 
     It is used until the next write to the database, by anyone, kgneo included. So call this last: after
     any lease is released and any record is written. Evidence that still holds is left as it is.
@@ -60,7 +51,7 @@ def store_evidence(database: Database, progress: Progress = SILENT, seconds: flo
         )
         return 0
 
-    found, count = {_CONTAINMENT: _packed(find_containment(snapshot))}, 0
+    found, count = {measures.SUBJECT: Profile.of(snapshot).measures.packed()}, 0
     sizes = kept_evidence.edge_counts(snapshot)
     with progress.task("Gathering evidence", len(sizes)) as advance:
         for predicate in sorted(sizes, key=lambda name: (-sizes[name], name)):
@@ -84,10 +75,9 @@ def _subject(step: Step) -> str:
     return (">" if step.forward else "<") + step.predicate
 
 
-def _packed(found: Evidence | Containment) -> bytes:
+def _packed(found: Evidence) -> bytes:
     parts = {field.name: getattr(found, field.name) for field in fields(found)}
-    if isinstance(found, Evidence):
-        parts["kinds"] = json.dumps([sorted(kind) for kind in found.kinds])
+    parts["kinds"] = json.dumps([sorted(kind) for kind in found.kinds])
     np.savez_compressed(buffer := io.BytesIO(), **parts)
     return buffer.getvalue()
 

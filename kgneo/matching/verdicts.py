@@ -1,24 +1,34 @@
-"""A user's verdicts on patterns, which hold for everyone who asks the graph."""
+"""A user's verdicts on patterns and traits of predicates, which hold for everyone who asks the graph."""
 
 from collections.abc import Sequence
 
 from kgneo.errors import InputError, suggest
-from kgneo.matching.options import MAX_HOPS
-from kgneo.matching.patterns import format_pattern, parse_pattern
-from kgneo.store.catalogue import Catalogue
+from kgneo.matching.options import check_length
+from kgneo.matching.patterns import describes, format_pattern, parse_pattern, renamed
+from kgneo.profile.glossary import Glossary
+from kgneo.profile.traits import parse_trait
 from kgneo.store.database import Database
 from kgneo.store.migrations import check_version, migrate
 from kgneo.store.snapshot import Snapshots
 from kgneo.store.steps import Step
-from kgneo.store.verdicts import Verdict, forget_verdicts, read_verdicts, write_verdicts
+from kgneo.store.verdicts import (
+    Verdict,
+    forget_trait,
+    forget_verdicts,
+    read_traits,
+    read_verdicts,
+    write_trait,
+    write_verdicts,
+)
 
 
 def decide(database: Database, predicate: str, patterns: Sequence[str], *, accepted: bool) -> list[Verdict]:
     """Store a verdict on each pattern, or on none of them if one is wrong."""
-    catalogue = Catalogue.read(database)
-    predicate = catalogue.resolve("predicate", predicate)
-    texts = list(dict.fromkeys(_spelling(text, catalogue) for text in patterns))
-    if format_pattern((Step(predicate),)) in texts:
+    glossary = _glossary(database)
+    predicate = glossary.resolve("predicate", predicate)
+    literal = (Step(predicate),)
+    texts = list(dict.fromkeys(_spelling(text, glossary) for text in patterns))
+    if any(path == literal if accepted else describes(path, literal) for path in map(parse_pattern, texts)):
         raise InputError(f'"{predicate}" always stands for itself; --exclude leaves it out of one question')
     migrate(database)
     write_verdicts(database, predicate, texts, accepted)
@@ -34,7 +44,7 @@ def verdicts(database: Database, predicate: str | None = None) -> list[Verdict]:
         return stored
     judged = {verdict.predicate for verdict in stored}
     if predicate not in judged:
-        predicate = snapshot.catalogue.resolve("predicate", predicate)
+        predicate = Glossary(snapshot).resolve("predicate", predicate)
     return [verdict for verdict in stored if verdict.predicate == predicate]
 
 
@@ -42,7 +52,7 @@ def forget(database: Database, predicate: str, patterns: Sequence[str] = ()) -> 
     """Delete the verdicts on some patterns, or with none given all of a predicate's. Return them."""
     stored = {verdict.pattern: verdict for verdict in verdicts(database, predicate)}
     texts = [format_pattern(parse_pattern(text)) for text in patterns] or list(stored)
-    texts = [text if text in stored else _spelling(text, Catalogue.read(database)) for text in texts]
+    texts = [text if text in stored else _spelling(text, _glossary(database)) for text in texts]
     for text in texts:
         if text not in stored:
             advice = suggest(text, stored) or "`kgneo patterns list` shows the verdicts"
@@ -53,11 +63,30 @@ def forget(database: Database, predicate: str, patterns: Sequence[str] = ()) -> 
     return forgotten
 
 
-def _spelling(text: str, catalogue: Catalogue) -> str:
+def set_trait(database: Database, predicate: str, text: str) -> tuple[str, str]:
+    """Store a predicate's trait. Return both as they are stored."""
+    predicate, trait = _glossary(database).resolve("predicate", predicate), str(parse_trait(text))
+    migrate(database)
+    write_trait(database, predicate, trait)
+    return predicate, trait
+
+
+def unset_trait(database: Database, predicate: str) -> bool:
+    """Leave a predicate, which the graph need not have any more, to the profile. Return whether it had a trait."""
+    check_version(database)
+    glossary = _glossary(database)
+    stored = read_traits(glossary.snapshot)
+    predicate = predicate if predicate in stored else glossary.resolve("predicate", predicate)
+    if predicate in stored:
+        forget_trait(database, predicate)
+    return predicate in stored
+
+
+def _glossary(database: Database) -> Glossary:
+    return Glossary(Snapshots(database).current())
+
+
+def _spelling(text: str, glossary: Glossary) -> str:
     """The one way in which a pattern is stored."""
-    pattern = parse_pattern(text)
-    if len(pattern) > MAX_HOPS:
-        raise InputError(f"the pattern {text!r} has {len(pattern)} steps; a path has at most {MAX_HOPS}")
-    return format_pattern(
-        tuple(Step(catalogue.resolve("predicate", name), forward) for name, forward in pattern)
-    )
+    check_length(pattern := parse_pattern(text))
+    return format_pattern(renamed(pattern, lambda name: glossary.resolve("predicate", name)))

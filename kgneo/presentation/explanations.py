@@ -4,17 +4,47 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from kgneo.digits import format_cell, format_count, format_loosely, is_number
-from kgneo.explanation import EdgeReport, Explanation, PatternReport, Plan
+from kgneo.explanation import Doubt, EdgeReport, Explanation, PatternReport, Plan
 from kgneo.presentation.layout import Look, indented, table
-from kgneo.presentation.text import counted
+from kgneo.presentation.text import counted, for_shell, named
+from kgneo.result import Result
 
 
 def explanation_lines(look: Look, explanation: Explanation) -> Iterator[str]:
     yield look.styled(_headline(explanation))
     for edge in explanation.edges:
         yield from _edge(look, edge, explanation)
+    yield from doubt_lines(look, explanation.doubts, explanation)
     yield ""
     yield from _plan(look, explanation.plan)
+
+
+def doubt_lines(
+    look: Look,
+    doubts: Sequence[Doubt],
+    result: Result | Explanation,
+    most: int | None = None,
+    prefix: str = "--",
+) -> Iterator[str]:
+    """What may have been counted or left out wrongly, and the option, or with `prefix` ":" the command, to follow it."""
+    for doubt in doubts[:most]:
+        answers = format_count(doubt.answers, result.exact) + (
+            " answer" if doubt.answers == 1 else " answers"
+        )
+        pattern, movement = doubt.label or doubt.pattern, _movement(doubt.moved, result)
+        if doubt.taken:
+            headline = f"Doubt: {answers} counted only by {pattern}, which may be wrong."
+            remedy = f"To leave them out: {prefix}exclude"
+        else:
+            headline = f"Doubt: {answers} more would count if {pattern} means {doubt.predicate} too."
+            remedy = f"To count them: {prefix}include"
+        remedy += f" {for_shell(doubt.overrule) if prefix == '--' else doubt.overrule}"
+        yield from ("", look.styled(headline, "bold"))
+        notes = [doubt.reason, f"e.g. {doubt.example}"]
+        yield from indented(look.styled(note, "dim") for note in notes)
+        yield look.styled(f"  {remedy}" + (f", which {movement}" if movement else ""))
+    if more := len(doubts) - len(doubts[:most]):
+        yield look.styled(f"  and {counted(more, 'more doubt')}, which `explain` lists", "dim")
 
 
 def _headline(explanation: Explanation) -> str:
@@ -27,12 +57,12 @@ def _headline(explanation: Explanation) -> str:
 
 def _edge(look: Look, edge: EdgeReport, explanation: Explanation) -> Iterator[str]:
     yield ""
-    yield look.styled(f"Patterns taken for {edge.predicate}, at tau {edge.tau:g}", "bold")
+    yield look.styled(f"Patterns taken for {named(edge.predicate, edge.label)}, at tau {edge.tau:g}", "bold")
     yield from indented(_patterns(look, edge.taken, explanation))
     if edge.unused:
         yield look.styled(f"  {counted(edge.unused, 'more pattern')} passed, but no answer has one.", "dim")
     yield ""
-    yield look.styled(f"Near misses for {edge.predicate}", "bold")
+    yield look.styled(f"Near misses for {named(edge.predicate, edge.label)}", "bold")
     yield from indented(_patterns(look, edge.near_misses, explanation))
 
 
@@ -55,18 +85,19 @@ def _patterns(look: Look, reports: Sequence[PatternReport], explanation: Explana
     yield next(lines)
     for line, report in zip(lines, reports, strict=True):
         yield line
-        notes = [report.reason, report.example and f"e.g. {report.example}", _movement(report, explanation)]
+        notes = [report.label, report.reason, report.example and f"e.g. {report.example}"]
+        notes.append(_movement(report.moved, explanation))
         yield from (look.styled(f"    {note}", "dim") for note in notes if note)
 
 
-def _movement(report: PatternReport, explanation: Explanation) -> str:
-    """How the result would change if a near miss were included."""
-    if report.moved is None or len(explanation.rows) != 1:
+def _movement(moved: list[Any] | None, result: Result | Explanation) -> str:
+    """How a result's only row would change."""
+    if moved is None or len(result.rows) != 1:
         return ""
     changes = [
-        f"{name} to {_value(new, explanation.exact)}"
+        f"{name} to {_value(new, result.exact)}"
         + (f" ({(new - old) / abs(old):+.1%})" if old and is_number(old) and is_number(new) else "")
-        for name, old, new in zip(explanation.columns, explanation.rows[0], report.moved, strict=True)
+        for name, old, new in zip(result.columns, result.rows[0], moved, strict=True)
         if new != old
     ]
     return f"would move {', '.join(changes)}" if changes else "would not move the result"

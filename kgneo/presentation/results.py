@@ -6,7 +6,7 @@ from typing import Any
 from kgneo.digits import format_cell, format_count, format_value, is_number
 from kgneo.explanation import EdgeReport
 from kgneo.presentation.layout import Look, indented, table
-from kgneo.presentation.text import counted, printable
+from kgneo.presentation.text import counted, named, printable
 from kgneo.result import Result
 
 _PATTERNS_SHOWN = 5
@@ -29,19 +29,26 @@ def group_names(result: Result) -> list[str]:
     return [format_value([row[n] for n in keys]) for row in result.rows]
 
 
-def result_lines(look: Look, result: Result, literal: Result | None = None) -> Iterator[str]:
+def result_lines(
+    look: Look, result: Result, literal: Result | None = None, *, by_meaning: bool = False
+) -> Iterator[str]:
     """The rows, beside those of the literal reading if given, and how they were reached."""
     if is_total(result):
         yield from _total(look, result, literal if literal and is_total(literal) else None)
     else:
         yield from _rows(look, result, literal)
     yield ""
-    yield look.styled(verdict(result), "dim")
+    yield look.styled(verdict(result, by_meaning), "dim")
 
 
-def verdict(result: Result) -> str:
+def verdict(result: Result, by_meaning: bool = False) -> str:
     rows = "" if is_total(result) else counted(len(result.rows), "row") + ", "
     text = rows + result.summary + ("." if result.converged else "; the error bound is not met.")
+    text += (
+        " It counts the paths that were accepted, which may not be all."
+        if result.exact and by_meaning
+        else ""
+    )
     return text[0].upper() + text[1:]
 
 
@@ -68,11 +75,20 @@ def pattern_lines(look: Look, edges: Sequence[EdgeReport], exact: bool) -> Itera
             continue
         shown = sorted(edge.taken, key=lambda report: report.pattern != edge.predicate)[:_PATTERNS_SHOWN]
         rows = [
-            [p.pattern, format_count(p.answers, exact), format_count(p.added, exact, "+") if p.added else ""]
+            [
+                p.label or p.pattern,
+                format_count(p.answers, exact),
+                format_count(p.added, exact, "+") if p.added else "",
+            ]
             for p in shown
         ]
         yield ""
-        yield from table(look, [f"{edge.predicate} was read as", "answers", "beyond literal"], rows, {1, 2})
+        yield from table(
+            look,
+            [f"{named(edge.predicate, edge.label)} was read as", "answers", "beyond literal"],
+            rows,
+            {1, 2},
+        )
         if more := len(edge.taken) - len(shown):
             note = f"and {counted(more, 'more pattern')}, which `explain` lists"
             yield from indented(iter([look.styled(note, "dim")]))

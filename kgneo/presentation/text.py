@@ -1,6 +1,7 @@
 """Text from users or data, made safe to show."""
 
 import re
+import shlex
 
 # Control characters, line separators, the marks that reorder text, and halves of surrogate pairs.
 _ACTIVE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -18,3 +19,12 @@ def printable_cypher(statement: str) -> str:
 
 def counted(number: int, one: str, many: str = "") -> str:
     return f"{number:,} {one if number == 1 else many or one + 's'}"
+
+
+def named(name: str, label: str | None) -> str:
+    return f"{name} ({label})" if label else name
+
+
+def for_shell(text: str) -> str:
+    """One word of a shell's command line. Double quotes read better, where nothing acts inside them."""
+    return shlex.quote(text) if re.search(r'["$`\\!]', text) else f'"{text}"'

@@ -6,6 +6,7 @@ followed in full, heavy nodes and light alike, and only the last edges, known by
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import count
 from math import inf
 
 import numpy as np
@@ -91,7 +92,10 @@ def _frontier(
     last_states, last_steps = automaton.last_steps()
     node, state, log_weight = starts, np.full(len(starts), START), np.zeros(len(starts))
     nodes, steps, route_weights = [], [], [np.zeros(0)]
-    for depth, inner_steps in enumerate(automaton.inner_layers):
+    seen = node * len(automaton.accepting) + state
+    for depth in count():
+        if not len(node):
+            break
         limit -= len(node)
         if limit < 0:
             raise TooLargeError
@@ -100,7 +104,9 @@ def _frontier(
         steps.append(last_steps[lasts])
         route_weights.append(np.exp((log_weight[rows] + np.log(weights.by_step[steps[-1]])) / (depth + 1)))
         here = distinct(node)
-        edges = snapshot.expand(here, inner_steps, limit=limit, weight=weights.stored)
+        edges = snapshot.expand(
+            here, automaton.leaving(state, inner=True), limit=limit, weight=weights.stored
+        )
         limit -= len(edges)
         rows, taken, state = Moves.of(automaton, state, np.searchsorted(here, node), edges).unrolled()
         node, log_weight = (
@@ -108,7 +114,9 @@ def _frontier(
             log_weight[rows] + np.log(weights.on(edges.step, edges.weight))[taken],
         )
         best = _best(log_weight, node, state)
-        best = best[automaton.continues[state[best]]]
+        keys = node[best] * len(automaton.accepting) + state[best]
+        new = automaton.continues[state[best]] & ~among(keys, seen)
+        best, seen = best[new], np.sort(np.append(seen, keys[new]), kind="stable")
         node, state, log_weight = node[best], state[best], log_weight[best]
     node, step, weight = joined(nodes), joined(steps), np.concatenate(route_weights)
     best = _best(weight, node, step)

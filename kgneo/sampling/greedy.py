@@ -9,14 +9,16 @@ from kgneo.sampling.branches import Branch
 from kgneo.sampling.stationary import bounded_chain
 from kgneo.search.automaton import DEAD, START, Automaton
 from kgneo.search.problem import Problem
-from kgneo.search.subgraph import Subgraph
+from kgneo.search.subgraph import Subgraph, radius
 
 
-def greedy_answers(problem: Problem, branch: Branch, hops: int, repeat: int) -> Ints:
+def greedy_answers(problem: Problem, branch: Branch, hops: int | None, repeat: int) -> Ints:
     """The nodes that greedy validation finds matched by a branch's last edge."""
     subgraph, chain = bounded_chain(problem, branch, hops)
     automaton = problem.automaton(branch.edges[-1], branch.last_start)
-    return _matched(subgraph, branch.starts(problem), chain.stationary(), automaton, hops, repeat)
+    return _matched(
+        subgraph, branch.starts(problem), chain.stationary(), automaton, radius(automaton, hops), repeat
+    )
 
 
 def _matched(
@@ -25,7 +27,7 @@ def _matched(
     """The nodes for which one of the first `repeat` paths that the search finds spells an accepted pattern.
 
     The search goes on from the reached node of the highest pi, whichever answer it is looking for,
-    so one search serves them all.
+    so one search serves them all. Beyond `hops` it goes on only where a closure can.
     """
     origin, neighbour = (
         np.searchsorted(subgraph.nodes, ids) for ids in (subgraph.origin, subgraph.neighbour)
@@ -38,9 +40,12 @@ def _matched(
     while waiting:
         node = heapq.heappop(waiting)[1]
         turn[node], turns = turns, turns + 1
-        if depth[node] + 1 < hops:
+        if depth[node] + 1 < hops or (automaton.cyclic and state[node] != DEAD):
             edges = np.arange(firsts[node], firsts[node + 1])
             edges = edges[depth[neighbour[edges]] == DEAD]
+            if depth[node] + 1 >= hops:
+                after = automaton.advance(np.full(len(edges), state[node]), subgraph.step[edges])
+                edges = edges[(after != DEAD) & automaton.continues[after]]
             edges = edges[first_rows([neighbour[edges]])]
             new = neighbour[edges]
             depth[new], parent[new] = depth[node] + 1, node
@@ -50,7 +55,7 @@ def _matched(
 
     edges = np.flatnonzero(turn[origin] != DEAD)
     ancestor = origin[edges]
-    for _ in range(hops):
+    for _ in range(depth.max() + 1):
         simple = ancestor != neighbour[edges]
         edges, ancestor = edges[simple], ancestor[simple]
         ancestor = np.where(parent[ancestor] == DEAD, ancestor, parent[ancestor])

@@ -21,9 +21,7 @@ def target_slots(problem: Problem) -> Ints | range:
     target = problem.question.target
     if population_size(problem, target) <= PAGE:
         return population(problem, target)
-    return problem.snapshot.entities.id_range(
-        () if target in problem.inferable else problem.question.nodes[target].types
-    )
+    return problem.snapshot.entities.id_range(() if target in problem.inferable else problem.types[target])
 
 
 class TargetProbe(Sampler):

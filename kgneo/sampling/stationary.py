@@ -25,11 +25,11 @@ class Distribution:
     """The least probability of a candidate that has an edge with which an accepted pattern ends."""
 
     @classmethod
-    def of(cls, problem: Problem, branch: Branch, hops: int) -> "Distribution":
+    def of(cls, problem: Problem, branch: Branch, hops: int | None) -> "Distribution":
         edge, target = branch.edges[-1], problem.question.target
         automaton, starts = problem.automaton(edge, branch.last_start), branch.starts(problem)
         admission = (
-            *problem.question.nodes[target].types,
+            problem.types[target],
             target in problem.inferable,
             *problem.anchors.values(),
         )
@@ -51,10 +51,11 @@ class Distribution:
         )
 
 
-def bounded_chain(problem: Problem, branch: Branch, hops: int) -> tuple[Subgraph, Chain]:
+def bounded_chain(problem: Problem, branch: Branch, hops: int | None) -> tuple[Subgraph, Chain]:
     """The n-bounded subgraph around the start of a branch's last edge, and the walk on it."""
     starts, weights = branch.starts(problem), EdgeWeights.of(problem.snapshot, branch.edges[-1].predicate)
-    subgraph = Subgraph.around(problem.snapshot, starts, hops, induced=True, weight=weights.stored)
+    automaton = problem.automaton(branch.edges[-1], branch.last_start)
+    subgraph = Subgraph.around(problem.snapshot, starts, automaton, hops, induced=True, weight=weights.stored)
     return subgraph, Chain.on(subgraph, starts, weights.on(subgraph.step, subgraph.stored_weight))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from kgneo.arrays import Ints, Mask, Objects, distinct, first_rows, join, objects, run_starts
 from kgneo.language.expressions import Attribute, Call, Expression, Literal, Variable
-from kgneo.language.values import OPERATIONS
+from kgneo.language.values import OPERATIONS, TEXT_ATTRIBUTES
 from kgneo.search.paths import check_size
 from kgneo.search.problem import Problem
 
@@ -57,17 +57,22 @@ def evaluate(
     bindings: Bindings,
     expressions: Sequence[Expression],
     finish: Callable[..., Any] | None = None,
+    *,
+    every_name: bool = False,
 ) -> tuple[Ints, Objects]:
     """Pairs of a row and a result, sorted by row: one for each combination of the row's attribute values.
 
     The result is `finish` of the expressions' values, or the value of the only expression.
-    A bare variable evaluates to its node's id.
+    A bare variable evaluates to its node's id. An entity that sameAs makes of several nodes shows the
+    name and uri of one, and only with `every_name` those of the others too.
     """
     inputs = [*dict.fromkeys(p for e in expressions for p in e.walk() if isinstance(p, Attribute | Variable))]
     rows, columns = np.arange(len(bindings)), list[Any]()
     for source in inputs:
         nodes = bindings.nodes(problem, source.variable)[rows]
-        kept, values = _values(problem, nodes, source) if isinstance(source, Attribute) else (..., nodes)
+        kept, values = (
+            _values(problem, nodes, source, every_name) if isinstance(source, Attribute) else (..., nodes)
+        )
         rows, columns = rows[kept], [*(column[kept] for column in columns), values]
     if finish is None and isinstance(expressions[0], Attribute):
         return rows, columns[0]
@@ -84,15 +89,18 @@ def evaluate(
 
 def passing(problem: Problem, bindings: Bindings, condition: Expression) -> Bindings:
     """The rows for which one combination of values makes the whole condition true."""
-    rows, truths = evaluate(problem, bindings, [condition], lambda value: value is True)
+    rows, truths = evaluate(problem, bindings, [condition], lambda value: value is True, every_name=True)
     rows = rows[truths.astype(bool)]
     return bindings.take(rows[run_starts(rows)])
 
 
-def _values(problem: Problem, nodes: Ints, attribute: Attribute) -> tuple[Ints, Objects]:
+def _values(problem: Problem, nodes: Ints, attribute: Attribute, every_name: bool) -> tuple[Ints, Objects]:
     """Pairs of an index into `nodes` and a value, with one null for a node that has none."""
     known = distinct(nodes)
-    owners, values = problem.snapshot.values(known, attribute.key)
+    snapshot = (
+        problem.snapshot if every_name or attribute.key not in TEXT_ATTRIBUTES else problem.snapshot.stored
+    )
+    owners, values = snapshot.values(known, attribute.key)
     lacking = np.flatnonzero(np.bincount(owners, minlength=len(known)) == 0)
     if len(lacking):
         places = np.searchsorted(owners, lacking)

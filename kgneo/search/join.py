@@ -13,9 +13,10 @@ from kgneo.language import Edge
 from kgneo.language.expressions import Expression
 from kgneo.search.automaton import Automaton
 from kgneo.search.bindings import Bindings, passing
-from kgneo.search.paths import Expand, PathSearch, check_size
+from kgneo.search.paths import Expand, PathSearch, check_size, distinct_pairs
 from kgneo.search.problem import Problem
 from kgneo.search.types import admitted, population
+from kgneo.search.walks import WalkSearch
 from kgneo.store.neighbourhoods import TooLargeError
 
 T = TypeVar("T")
@@ -48,7 +49,7 @@ class Join:
 
     problem: Problem
     limit: float = inf
-    scope: Callable[[Ints], Expand] | None = None
+    scope: Callable[[Ints, Automaton], Expand] | None = None
     """Where a search from some starts reads its edges. By default, lazily from the store."""
 
     def from_nodes(
@@ -125,16 +126,20 @@ class Join:
         self, automaton: Automaton, starts: Ints, limit: float, ends: Ints | None = None
     ) -> tuple[Ints, Ints]:
         snapshot = self.problem.snapshot
-        expand = self.scope(starts) if self.scope else snapshot.expand
+        expand = self.scope(starts, automaton) if self.scope else snapshot.expand
         # A search that ran over a limit will again: remember the size, as one would a degree.
         overran = ("overran", automaton, hash(starts.tobytes()))
         if limit <= snapshot.cache.get(overran, -1):
             raise TooLargeError
         try:
-            return PathSearch(expand, automaton, limit, ends).pairs(starts)
+            found = [
+                (WalkSearch if part.cyclic else PathSearch)(expand, part, limit, ends).pairs(starts)
+                for part in automaton.parts or (automaton,)
+            ]
         except TooLargeError:
             snapshot.cache.put(overran, limit, 256)
             raise
+        return found[0] if len(found) == 1 else distinct_pairs(*map(list, zip(*found, strict=True)))
 
     def _admitted(self, bindings: Bindings, variable: str) -> Bindings:
         column = bindings.columns[variable]

@@ -7,7 +7,7 @@ from typing import Protocol
 
 import numpy as np
 
-from kgneo.arrays import Ints, among, batches, distinct, first_rows, join, joined, run_starts, spread
+from kgneo.arrays import Ints, Mask, among, batches, distinct, first_rows, join, joined, run_starts, spread
 from kgneo.errors import InputError
 from kgneo.search.automaton import DEAD, START, Automaton
 from kgneo.store.neighbourhoods import Edges, TooLargeError
@@ -15,7 +15,7 @@ from kgneo.store.steps import Step
 
 MAX_PATHS = 500_000_000
 MAX_ROWS = 100_000_000
-_BATCH = 1_000_000
+BATCH = 1_000_000
 
 
 class Expand(Protocol):
@@ -28,9 +28,12 @@ class Paths:
 
     nodes: tuple[Ints, ...]
     state: Ints
+    steps: tuple[Ints, ...] = ()
+    """A column of codes for each step, if the paths are to be spelt out."""
 
     def take(self, rows: Ints) -> "Paths":
-        return Paths(tuple(column[rows] for column in self.nodes), self.state[rows])
+        nodes, steps = (tuple(column[rows] for column in columns) for columns in (self.nodes, self.steps))
+        return Paths(nodes, self.state[rows], steps)
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ class Moves:
         return self.row[part][moves], edges, self.state[part][moves]
 
 
-class PathSearch:
+class Search:
     """One search. It raises TooLargeError once the nodes and edges it has read exceed `limit`."""
 
     def __init__(
@@ -75,58 +78,22 @@ class PathSearch:
         self._ends = ends
         self._work = 0
 
-    def paths(self, starts: Ints) -> Iterator[Paths]:
-        """At least one path for each start, end and accepting state that a simple path joins."""
-        return self._extended(Paths((starts,), np.full(len(starts), START)))
-
-    def pairs(self, starts: Ints) -> tuple[Ints, Ints]:
-        """The distinct pairs of a start and an end, sorted."""
-        firsts: list[Ints] = []
-        lasts: list[Ints] = []
-        for paths in self.paths(starts):
-            firsts.append(paths.nodes[0])
-            lasts.append(paths.nodes[-1])
-            if sum(map(len, firsts[1:])) > max(4 * _BATCH, len(firsts[0])):
-                firsts[:], lasts[:] = ([column] for column in _distinct_pairs(firsts, lasts))
-        return _distinct_pairs(firsts, lasts)
-
-    def _extended(self, paths: Paths) -> Iterator[Paths]:
-        automaton, depth = self._automaton, len(paths.nodes) - 1
-        if depth == len(automaton.layers) or not len(paths.state):
-            return
-        here = distinct(paths.nodes[-1])
+    def _moves(self, nodes: Ints, states: Ints, *, last: bool = False) -> tuple[Edges, Moves]:
+        """The ways to go on from each node in its state. A `last` step has to lead to one of the ends."""
+        here = distinct(nodes)
         self._spend(len(here))
-        edges = self._expand(here, automaton.layers[depth], limit=self._limit - self._work)
+        edges = self._expand(here, self._automaton.leaving(states), limit=self._limit - self._work)
         self._spend(len(edges))
-        if self._ends is not None and depth + 1 == len(automaton.layers):
+        if last and self._ends is not None:
             useful = among(edges.neighbour, self._ends)
             edges = Edges(edges.row[useful], edges.step[useful], edges.neighbour[useful])
-        moves = Moves.of(automaton, paths.state, np.searchsorted(here, paths.nodes[-1]), edges)
+        moves = Moves.of(self._automaton, states, np.searchsorted(here, nodes), edges)
         self._spend(max(0, int(moves.count.sum()) - len(edges)))
-        for part in batches(moves.count, _BATCH):
-            rows, taken, states = moves.unrolled(part)
-            longer = Paths((*paths.take(rows).nodes, edges.neighbour[taken]), states)
-            simple = np.logical_and.reduce([column != longer.nodes[-1] for column in longer.nodes[:-1]])
-            found = np.flatnonzero(simple & automaton.accepts(states))
-            if self._ends is not None:
-                found = found[among(longer.nodes[-1][found], self._ends)]
-            yield longer.take(found)
-            yield from self._extended(
-                self._pruned(longer.take(np.flatnonzero(simple & automaton.continues[states])))
-            )
+        return edges, moves
 
-    def _pruned(self, paths: Paths) -> Paths:
-        """Drop paths that can reach nothing that the others cannot.
-
-        Two-step paths with one start, end and state differ only in their middle node. The k steps
-        still to come can collide with k middle nodes at most, so k + 1 of them stand for all.
-        """
-        same_future = [paths.nodes[0], paths.nodes[-1], paths.state]
-        paths = paths.take(first_rows([*same_future, *paths.nodes[1:-1]]))
-        if len(paths.nodes) != 3:
-            return paths
-        to_come = len(self._automaton.layers) - 2
-        return paths.take(first_rows([paths.nodes[0], paths.nodes[-1], paths.state], keep=to_come + 1))
+    def _is_wanted(self, nodes: Ints, states: Ints) -> Mask:
+        accepted = self._automaton.accepts(states)
+        return accepted if self._ends is None else accepted & among(nodes, self._ends)
 
     def _spend(self, work: int) -> None:
         self._work += work
@@ -135,12 +102,59 @@ class PathSearch:
         check_size(self._work, MAX_PATHS)
 
 
+class PathSearch(Search):
+    """For an automaton that is not cyclic."""
+
+    def paths(self, starts: Ints, *, spelt: bool = False) -> Iterator[Paths]:
+        """At least one path for each start, end and accepting state. If `spelt`, for each spelling too."""
+        return self._extended(Paths((starts,), np.full(len(starts), START)), spelt)
+
+    def pairs(self, starts: Ints) -> tuple[Ints, Ints]:
+        """The distinct pairs of a start and an end, sorted."""
+        firsts: list[Ints] = []
+        lasts: list[Ints] = []
+        for paths in self.paths(starts):
+            firsts.append(paths.nodes[0])
+            lasts.append(paths.nodes[-1])
+            if sum(map(len, firsts[1:])) > max(4 * BATCH, len(firsts[0])):
+                firsts[:], lasts[:] = ([column] for column in distinct_pairs(firsts, lasts))
+        return distinct_pairs(firsts, lasts)
+
+    def _extended(self, paths: Paths, spelt: bool) -> Iterator[Paths]:
+        automaton, depth = self._automaton, len(paths.nodes) - 1
+        if depth == automaton.depth or not len(paths.state):
+            return
+        edges, moves = self._moves(paths.nodes[-1], paths.state, last=depth + 1 == automaton.depth)
+        for part in batches(moves.count, BATCH):
+            rows, taken, states = moves.unrolled(part)
+            before = paths.take(rows)
+            steps = (*before.steps, edges.step[taken]) if spelt else ()
+            longer = Paths((*before.nodes, edges.neighbour[taken]), states, steps)
+            simple = np.logical_and.reduce([column != longer.nodes[-1] for column in before.nodes])
+            yield longer.take(np.flatnonzero(simple & self._is_wanted(longer.nodes[-1], states)))
+            going = longer.take(np.flatnonzero(simple & automaton.continues[states]))
+            yield from self._extended(self._pruned(going), spelt)
+
+    def _pruned(self, paths: Paths) -> Paths:
+        """Drop paths that can reach nothing that the others cannot.
+
+        Two-step paths with one start, end and state differ only in their middle node. The k steps
+        still to come can collide with k middle nodes at most, so k + 1 of them stand for all.
+        """
+        alike = [paths.nodes[0], paths.nodes[-1], paths.state, *paths.steps]
+        kept = first_rows([*alike, *paths.nodes[1:-1]])
+        if len(paths.nodes) == 3:
+            to_come = int(self._automaton.depth) - 2
+            kept = kept[first_rows([column[kept] for column in alike], keep=to_come + 1)]
+        return paths.take(kept)
+
+
 def check_size(rows: int, limit: int = MAX_ROWS) -> None:
     if rows > limit:
         raise InputError(f"the question matches over {limit:,} paths; anchor it, raise tau or lower hops")
 
 
-def _distinct_pairs(firsts: list[Ints], lasts: list[Ints]) -> tuple[Ints, Ints]:
+def distinct_pairs(firsts: list[Ints], lasts: list[Ints]) -> tuple[Ints, Ints]:
     first, last = joined(firsts), joined(lasts)
     width = int(last.max(initial=0)) + 1
     if (int(first.max(initial=0)) + 1) * width < 2**63:

@@ -7,10 +7,18 @@ from math import inf
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, among, distinct, join, joined
+from kgneo.matching.options import DEFAULT_HOPS
+from kgneo.search.automaton import Automaton
+from kgneo.search.walks import WalkSearch
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.neighbourhoods import Edges
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
+
+
+def radius(automaton: Automaton, hops: int | None) -> int:
+    """The paper's n."""
+    return hops or max(DEFAULT_HOPS, 0 if automaton.cyclic else int(automaton.depth))
 
 
 @dataclass(frozen=True)
@@ -26,15 +34,28 @@ class Subgraph:
 
     @classmethod
     def around(
-        cls, snapshot: Snapshot, starts: Ints, hops: int, *, induced: bool = False, weight: str | None = None
+        cls,
+        snapshot: Snapshot,
+        starts: Ints,
+        automaton: Automaton,
+        hops: int | None,
+        *,
+        induced: bool = False,
+        weight: str | None = None,
     ) -> "Subgraph":
         """Holds every edge of the nodes short of the last ring: all that a path from a start can use.
 
+        A closure has no bound, so the nodes that its walks pass count as being short of the last ring.
         If `induced`, it holds every edge between two of its nodes, once from each end.
         """
         nodes = ring = starts
+        rings = radius(automaton, hops)
         parts: list[tuple[Ints, Edges]] = []
-        for _ in range(hops):
+        for depth in range(1, rings + 1):
+            if depth == rings and automaton.cyclic:
+                passed = WalkSearch(snapshot.expand, automaton).passed(starts)
+                ring = distinct(np.append(ring, passed[~among(passed, nodes)]))
+                nodes = distinct(np.append(nodes, ring))
             parts.append((ring, snapshot.expand(ring, None, weight=weight)))
             reached = distinct(parts[-1][1].neighbour)
             ring = reached[~among(reached, nodes)]

@@ -5,6 +5,7 @@ import numpy as np
 from kgneo.arrays import Ints, Mask, distinct, ints
 from kgneo.search.problem import Problem
 from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import Type, labels_of
 from kgneo.store.usage import steps_leaving
 
 MAJORITY = 0.5
@@ -12,7 +13,7 @@ MAJORITY = 0.5
 
 def admitted(problem: Problem, variable: str, nodes: Ints) -> tuple[Mask, Mask]:
     """For sorted distinct nodes: which may stand for the variable, and which of them only by inference."""
-    entities, types = problem.snapshot.entities, problem.question.nodes[variable].types
+    entities, types = problem.snapshot.entities, problem.types[variable]
     fits, inferred = entities.has_types(nodes, types), np.zeros(len(nodes), dtype=bool)
     if variable in problem.inferable and not fits.all():
         unknown = np.flatnonzero(~fits)
@@ -29,17 +30,17 @@ def population(problem: Problem, variable: str) -> Ints:
     if variable in problem.anchors:
         return ints([problem.anchors[variable]])
     entities = problem.snapshot.entities
-    members = entities.members(problem.question.nodes[variable].types)
+    members = entities.members(problem.types[variable])
     return distinct(np.append(members, entities.all_untyped())) if variable in problem.inferable else members
 
 
 def population_size(problem: Problem, variable: str) -> int:
     """How many nodes it takes reading to list the population."""
-    types = () if variable in problem.inferable else problem.question.nodes[variable].types
+    types = () if variable in problem.inferable else problem.types[variable]
     return 1 if variable in problem.anchors else problem.snapshot.entities.count(types)
 
 
-def resembles(snapshot: Snapshot, nodes: Ints, type_name: str) -> Mask:
+def resembles(snapshot: Snapshot, nodes: Ints, type_: Type) -> Mask:
     """Which untyped nodes have the predicates of a type.
 
     For each step that leaves a node, take the share of the graph's other such edges that leave a node
@@ -53,13 +54,13 @@ def resembles(snapshot: Snapshot, nodes: Ints, type_name: str) -> Mask:
     # What each node's product of shares may still lose. No share is above 1, so none wins it back.
     slack = np.bincount(owners, minlength=len(nodes)) * -np.log(MAJORITY)
     steps = {snapshot.catalogue.step(code): code for code in distinct(codes).tolist()}
-    possible = steps_leaving(snapshot, frozenset([type_name]), steps)
+    possible = steps_leaving(snapshot, [type_], steps)
     slack[owners[~np.isin(codes, [steps[step] for step in possible])]] = 0
     for step in sorted(possible):
         holders = owners[codes == steps[step]]
         if (slack[holders] > 0).any():
-            share = snapshot.neighbourhoods.count(step, type_name) / max(
-                1, snapshot.edge_count(step.predicate) - 1
-            )
+            typed = sum(snapshot.neighbourhoods.count(step, label) for label in labels_of(type_))
+            edges = snapshot.edge_count(step.predicate)
+            share = min(typed, edges) / max(1, edges - 1)
             slack[holders] += np.log(share) if share else -np.inf
     return np.asarray(slack > 1e-9)

@@ -1,6 +1,6 @@
 """Finding the one node that a question names by its properties."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 from unicodedata import normalize
@@ -11,13 +11,15 @@ from kgneo.errors import QuestionError, suggest
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import Entity, naming_keys
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import all_of, any_of, combine, quote, statement
+from kgneo.store.statements import Type, all_of, any_of, combine, labels_of, quote, statement
 
 LISTED = 5
 SLOW_SCAN = 50_000
 _ALIASES = "kgneo_aliases"
 """Where a load keeps the labels that it did not choose as the name."""
 _SUGGESTION_POOL = 200_000
+_MOST_FOUND = 1000
+"""More than are listed, because several nodes of one name may be one entity."""
 
 
 @dataclass(frozen=True)
@@ -27,18 +29,20 @@ class Anchor:
 
 
 def find_anchor(
-    snapshot: Snapshot, types: Collection[str], properties: Mapping[str, Any], place: tuple[int, int]
+    snapshot: Snapshot, types: Mapping[str, Type], properties: Mapping[str, Any], place: tuple[int, int]
 ) -> Anchor:
-    key = ("anchor", frozenset(types), repr(sorted(properties.items())))
+    """`types` has the labels that stand for each type that was written."""
+    key = ("anchor", frozenset(types.values()), repr(sorted(properties.items())))
     return snapshot.remember(key, lambda: _Lookup(snapshot, types, properties).anchor(place))
 
 
 class _Lookup:
-    def __init__(self, snapshot: Snapshot, types: Collection[str], properties: Mapping[str, Any]) -> None:
+    def __init__(self, snapshot: Snapshot, types: Mapping[str, Type], properties: Mapping[str, Any]) -> None:
         self._snapshot = snapshot
-        self._types = sorted(types)
+        self._type_names = sorted(types)
+        self._types = set(types.values())
         self._properties = properties
-        self._labels = {*types, RESOURCE} if _all_are_resources(snapshot) else {*types}
+        self._labels = {*self._types, RESOURCE} if _all_are_resources(snapshot) else self._types
         names = naming_keys(snapshot.catalogue.attributes)
         self._sources = {key: [*names, _ALIASES] if key == "name" else [key] for key in properties}
 
@@ -46,9 +50,11 @@ class _Lookup:
         nodes = self._found()
         wanted = ", ".join(f"{key} {value!r}" for key, value in self._properties.items())
         if not nodes:
-            raise QuestionError(f"no {' '.join(self._types) or 'node'} has {wanted}", place, self._near())
+            raise QuestionError(
+                f"no {' '.join(self._type_names) or 'node'} has {wanted}", place, self._near()
+            )
         if len(nodes) > 1:
-            entities = self._snapshot.entities.describe(distinct(ints(nodes[:LISTED]))).values()
+            entities = self._snapshot.entities.describe(ints(nodes[:LISTED])).values()
             listing = ", ".join(sorted(map(self._told_apart, entities))) + ", ..." * (len(nodes) > LISTED)
             advice = "choose one by its type or another property, or use WHERE to mean them all"
             raise QuestionError(f"several nodes have {wanted}: {listing}", place, advice)
@@ -59,7 +65,7 @@ class _Lookup:
         shared = {
             "values": values,
             "hidden": list(self._snapshot.catalogue.hidden_labels),
-            "limit": LISTED + 1,
+            "limit": _MOST_FOUND,
         }
         tests = combine("AND", (statement("anchors/equals", key=quote(key)) for key in values))
         labels = all_of(self._labels)
@@ -73,7 +79,7 @@ class _Lookup:
             endings=[mark + text for mark in "/#:" for text in (name, percent_encoded(name))],
             **shared,
         )
-        return [record[0] for record in records]
+        return [*map(int, distinct(self._snapshot.representatives(ints([record[0] for record in records]))))]
 
     def _near(self) -> str:
         for key, value in self._properties.items():
@@ -102,11 +108,12 @@ class _Lookup:
 
     def _slowness(self, node: int) -> tuple[str, ...]:
         scanned = self._snapshot.entities.count(self._labels)
+        labels = {label for type_ in self._labels for label in labels_of(type_)}
         if scanned < SLOW_SCAN or any(
-            label in self._labels and key in self._properties for label, key in _indexed(self._snapshot)
+            label in labels and key in self._properties for label, key in _indexed(self._snapshot)
         ):
             return ()
-        types = self._types or self._snapshot.entities.describe(ints([node]))[node].types
+        types = self._type_names or self._snapshot.entities.describe(ints([node]))[node].types
         label, key = (*types, RESOURCE)[0], next(iter(self._properties))
         remedy = f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
         if not self._labels:

@@ -54,39 +54,42 @@ class Catalogue:
     def step(self, code: int) -> Step:
         return Step(self.predicates[code // 2], code % 2 == 0)
 
-    def resolve(
-        self,
-        kind: Kind,
-        name: str,
-        place: tuple[int, int] | None = None,
-        in_use: Callable[[str], bool] = bool,
-    ) -> str:
-        """The graph's name for `name`: itself, or the one `prefix__name` of a neosemantics import.
+    def resolve(self, kind: Kind, name: str, place: tuple[int, int] | None = None) -> str:
+        """The graph's name for `name`, among those that it uses."""
+        if not (found := self.candidates(kind, name)):
+            raise self.unknown(kind, name, place)
+        return self.the_one(kind, name, found, place)
+
+    def candidates(self, kind: Kind, name: str, in_use: Callable[[str], bool] = bool) -> list[str]:
+        """The names that `name` may mean: itself, or a `prefix__name` of a neosemantics import.
 
         A spreadsheet's header may be PRICE, so an attribute may differ in case too. Neo4j remembers a
         key after its last value is gone, so where there is a choice, `in_use` narrows it.
         """
-        known = self._names(kind)
+        known = self.names[kind]
         cased = (other for other in known if kind == "attribute" and other.casefold() == name.casefold())
         found = [*dict.fromkeys([*[name] * (name in known), *with_local_name(name, known), *cased])]
-        found = [*filter(in_use, found)] if len(found) > 1 and kind == "attribute" else found
-        if not found:
-            raise self.unknown(kind, name, place)
+        return [*filter(in_use, found)] if len(found) > 1 and kind == "attribute" else found
+
+    @staticmethod
+    def the_one(kind: Kind, name: str, found: list[str], place: tuple[int, int] | None) -> str:
         if len(found) > 1 and name not in found:
             raise QuestionError(f'several {kind}s are called "{name}"', place, f"write {' or '.join(found)}")
         return found[0]
 
-    def unknown(self, kind: Kind, name: str, place: tuple[int, int] | None) -> QuestionError:
-        others = {spelling for other in self._names(kind) for spelling in (other, other.split("__")[-1])} - {
-            name
-        }
-        advice = suggest(name, others) or "`kgneo schema` lists what there is"
+    def unknown(
+        self, kind: Kind, name: str, place: tuple[int, int] | None, aliases: Iterable[str] = ()
+    ) -> QuestionError:
+        """The error for a name that the graph lacks. `aliases` are suggested beside the graph's own names."""
+        others = {spelling for other in self.names[kind] for spelling in (other, other.split("__")[-1])}
+        advice = suggest(name, {*others, *aliases} - {name}) or "`kgneo schema` lists what there is"
         if not self.types and not self.predicates:
             advice = "the graph is empty: `kgneo load FILE` fills it"
         return QuestionError(f'no {kind} "{name}"', place, advice)
 
-    def _names(self, kind: Kind) -> tuple[str, ...]:
-        return {"type": self.types, "predicate": self.predicates, "attribute": self.attributes}[kind]
+    @property
+    def names(self) -> dict[Kind, tuple[str, ...]]:
+        return {"type": self.types, "predicate": self.predicates, "attribute": self.attributes}
 
 
 def with_local_name(name: str, known: Iterable[str]) -> list[str]:

@@ -11,7 +11,7 @@ from kgneo.arrays import Ints, Mask, Objects, among, distinct, ints, joined, obj
 from kgneo.store.cache import Cache, Segment, Table
 from kgneo.store.catalogue import RESOURCE, Catalogue, with_local_name
 from kgneo.store.neighbourhoods import PAGE, Reader, pages
-from kgneo.store.statements import all_of, statement
+from kgneo.store.statements import Type, all_of, combine, labels_of, statement
 from kgneo.store.steps import Step
 
 _PLAIN = {int, float, str, bool}
@@ -37,23 +37,24 @@ class Entities:
         self._cache = cache
         self._numbers = {name: number for number, name in enumerate(catalogue.types)}
 
-    def count(self, types: Collection[str]) -> int:
-        """How many nodes have a type. For several types or none, an upper bound."""
+    def count(self, types: Collection[Type]) -> int:
+        """How many nodes have a type. For several types or labels, or none, an upper bound."""
 
-        def one(name: str) -> int:
-            text = statement("catalogue/count_nodes", labels=all_of([name]))
-            return self._cache.remember(("count", name), lambda: int(self._read(text)[0][0]))
+        def one(type_: Type) -> int:
+            counts = (statement("catalogue/count_nodes", labels=all_of([name])) for name in labels_of(type_))
+            text = combine("UNION ALL", counts)
+            return self._cache.remember(("count", type_), lambda: sum(row[0] for row in self._read(text)))
 
         return min(map(one, types), default=self._catalogue.nodes)
 
-    def id_range(self, types: Collection[str]) -> range:
+    def id_range(self, types: Collection[Type]) -> range:
         """A range that holds the id of every node with all of the types."""
         text = statement(
             "catalogue/node_id_range", labels=all_of(sorted(types, key=lambda t: self.count([t]))[:1])
         )
         return self._cache.remember(text, lambda: id_range(self._read(text)))
 
-    def members(self, types: Collection[str]) -> Ints:
+    def members(self, types: Collection[Type]) -> Ints:
         """Every entity that has all of the types."""
 
         def fetch() -> Ints:
@@ -67,7 +68,7 @@ class Entities:
         text = statement("graph/untyped")
         return self._cache.remember(text, lambda: np.sort(ints(self._read(text, resource=RESOURCE)[0][0])))
 
-    def has_types(self, nodes: Ints, types: Collection[str]) -> Mask:
+    def has_types(self, nodes: Ints, types: Collection[Type]) -> Mask:
         """Which nodes are entities with all of the types."""
         if not len(nodes):
             return np.zeros(0, dtype=bool)
@@ -76,8 +77,12 @@ class Entities:
         ):
             return among(nodes, self.members(types))
         owners, numbers = self.types(nodes)
-        wanted = np.isin(numbers, [len(self._numbers), *(self._numbers[name] for name in types)])
-        return np.asarray(np.bincount(owners[wanted], minlength=len(nodes)) == len(types) + 1)
+        choices = [[self._numbers.get(label, -1) for label in labels_of(type_)] for type_ in types]
+        fits = [
+            np.bincount(owners[np.isin(numbers, wanted)], minlength=len(nodes)) > 0
+            for wanted in choices or [[len(self._numbers)]]
+        ]
+        return np.asarray(np.logical_and.reduce(fits))
 
     def untyped(self, nodes: Ints) -> Mask:
         """Which nodes are entities with no type at all."""
@@ -140,7 +145,7 @@ class Entities:
             for node, labels, properties in self._read(statement("graph/properties"), nodes=page.tolist())
         }
 
-    def has_attribute(self, attribute: str, types: Collection[str] = ()) -> bool:
+    def has_attribute(self, attribute: str, types: Collection[Type] = ()) -> bool:
         """Whether any entity with the types has a value of the attribute."""
         text = statement("catalogue/has_attribute", labels=all_of(types))
         hidden = list(self._catalogue.hidden_labels)
@@ -148,7 +153,7 @@ class Entities:
             (text, attribute), lambda: bool(self._read(text, key=attribute, hidden=hidden))
         )
 
-    def value_kinds(self, attribute: str, types: Collection[str], number: str) -> frozenset[str]:
+    def value_kinds(self, attribute: str, types: Collection[Type], number: str) -> frozenset[str]:
         """What an attribute holds, by a scan. `number` is the regular expression of a number as text."""
         text = statement("catalogue/value_kinds", labels=all_of(types))
         return self._cache.remember(
@@ -156,7 +161,7 @@ class Entities:
             lambda: frozenset(record[0] for record in self._read(text, key=attribute, number=number)),
         )
 
-    def _scan(self, labels: Collection[str]) -> Ints:
+    def _scan(self, labels: Collection[Type]) -> Ints:
         text = statement("graph/members", labels=all_of(labels))
         found = [ints(self._read(text, after=-1, limit=4 * PAGE)[0][0])]
         while len(found[-1]) == 4 * PAGE:

@@ -15,7 +15,7 @@ from kgneo.store.database import Database
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import statement
 
-FORMAT = 3
+FORMAT = 4
 """Raise this when evidence is gathered or laid out differently."""
 
 # In PackStream: a database's id as 16 bytes, then its last transaction as an integer of 1, 2, 4 or 8 bytes.

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints, batches, distinct, ints, joined, row_keys
+from kgneo.arrays import Floats, Ints, Mask, among, batches, distinct, ints, joined, row_keys
 from kgneo.store.cache import Cache, Rows, Segment, Table
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Record
@@ -101,6 +101,13 @@ class Neighbourhoods:
     def degrees(self, nodes: Ints, steps: Sequence[Step]) -> Ints:
         """A matrix with a row for each node and a column for each step."""
         return self._degrees(nodes, tuple(_one_step(step) for step in steps))
+
+    def having(self, nodes: Ints, steps: Collection[Step]) -> Mask:
+        """Which nodes any of the steps leaves."""
+        sides = (_Side(forward, frozenset(_predicates(steps, forward))) for forward in (True, False))
+        texts = [statement("graph/having", edge=side.fragment("edge")) for side in sides if side.predicates]
+        found = (self._read(text, nodes=page.tolist())[0][0] for text in texts for page in pages(nodes))
+        return among(nodes, distinct(joined(map(ints, found))))
 
     def pick(self, nodes: Ints, degrees: Ints, step: Step, positions: Ints) -> Ints:
         """Neighbour number positions[i] of nodes[i] along one step. These nodes may repeat, in any order."""

@@ -5,6 +5,7 @@ from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
+from kgneo.arrays import Ints
 from kgneo.store.cache import Cache
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Database, Record
@@ -23,20 +24,27 @@ class Snapshot:
     Neo4j has no snapshot isolation, so this is a claim to check: see `is_current`.
     """
 
+    same_as: frozenset[str] = frozenset()
+    """The predicates whose edges make two nodes one entity. The stored graph has none: see `merged`."""
+
     def __init__(self, database: Database, bookmark: frozenset[str], cache_bytes: int = CACHE_BYTES) -> None:
         self.database = database
         self.bookmark = bookmark
         self.reads = 1
         self.cache = Cache(cache_bytes)
         self.catalogue = Catalogue.read(database)
-        self.neighbourhoods = Neighbourhoods(self.read, self.catalogue, self.cache)
-        self.entities = Entities(self.read, self.catalogue, self.cache)
+        self._reads_checked = 0
+        parts = (self.read, self.catalogue, self.cache)
+        self._serve(Neighbourhoods(*parts), Entities(*parts))
+
+    def _serve(self, neighbourhoods: Neighbourhoods, entities: Entities) -> None:
+        self.neighbourhoods = neighbourhoods
+        self.entities = entities
         self.expand = self.neighbourhoods.expand
         self.degrees = self.neighbourhoods.degrees
         self.members = self.entities.members
         self.has_types = self.entities.has_types
         self.values = self.entities.values
-        self._reads_checked = 0
 
     def read(self, text: Cypher, /, **parameters: Any) -> list[Record]:
         try:
@@ -61,6 +69,15 @@ class Snapshot:
                 return False
             self._reads_checked = reads
         return True
+
+    @property
+    def stored(self) -> "Snapshot":
+        """The graph as it is stored, where this is a view of it."""
+        return self
+
+    def representatives(self, nodes: Ints) -> Ints:
+        """The node that stands for each one's entity. In the stored graph, that is the node itself."""
+        return nodes
 
     def edge_count(self, predicate: str) -> int:
         text = statement("catalogue/count_edges", type=any_of([predicate]))

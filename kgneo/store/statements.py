@@ -6,13 +6,16 @@ has `{{slots}}` for them, and a slot takes only a `Cypher` fragment made in this
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import date, datetime
 from functools import cache
 from pathlib import Path
 from typing import NewType
 
 Cypher = NewType("Cypher", str)
+
+Type = str | frozenset[str]
+"""A label, or several of which any one will do, such as a class and its subclasses."""
 
 _SLOT = re.compile(r"\{\{(\w+)\}\}")
 _COMMENT = re.compile(r"^\s*//.*\n", re.MULTILINE)
@@ -32,9 +35,16 @@ def quote(name: str) -> Cypher:
     return Cypher("`" + name.replace("`", "``").replace("\\", "\\u005C") + "`")
 
 
-def all_of(labels: Iterable[str]) -> Cypher:
-    """:`A`:`B`, or nothing for no labels."""
-    return Cypher("".join(f":{quote(label)}" for label in sorted(labels)))
+def labels_of(type_: Type) -> list[str]:
+    return [type_] if isinstance(type_, str) else sorted(type_)
+
+
+def all_of(types: Iterable[Type], spell: Callable[[str], Cypher] = quote) -> Cypher:
+    """:`A`:`B`, or :`A`&(`B`|`C`) where a type has several labels, or nothing for no types."""
+    choices = [[*map(spell, labels)] for labels in sorted(map(labels_of, types))]
+    if all(len(labels) == 1 for labels in choices):
+        return Cypher("".join(f":{label}" for (label,) in choices))
+    return Cypher(":" + "&".join(f"({'|'.join(labels)})" for labels in choices))
 
 
 def any_of(names: Iterable[str]) -> Cypher:

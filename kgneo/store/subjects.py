@@ -39,7 +39,7 @@ def pick_subjects(snapshot: Snapshot, step: Step) -> tuple[list[Group], float]:
         if sum(len(record[1]) for record in records) < SUBJECTS // 5:
             ids = _from_range(snapshot.edge_id_range(step.predicate), edges)
             nodes = snapshot.neighbourhoods.probe(ids, step.predicate)[0 if step.forward else 1]
-            records = snapshot.read(text, nodes=_some(distinct(nodes), SPREAD).tolist())
+            records = snapshot.read(text, nodes=some(distinct(nodes), SPREAD).tolist())
         edges = sum(record[2] for record in records)
     groups = [(sorted(record[0]), ints(record[1])) for record in records]
     fan_out = max(1.0, edges / max(1, sum(len(nodes) for _, nodes in groups)))
@@ -60,7 +60,7 @@ def spread_nodes(snapshot: Snapshot) -> Ints:
             return _from_range(snapshot.entities.id_range([]), catalogue.nodes)
         text = statement("evidence/all_nodes")
         nodes = snapshot.read(text, hidden=list(catalogue.hidden_labels))[0][0]
-        return distinct(_some(ints(nodes), SPREAD))
+        return distinct(some(ints(nodes), SPREAD))
 
     return snapshot.remember("spread nodes", pick)
 
@@ -103,12 +103,12 @@ def _shared_out(groups: list[Group], wanted: int) -> list[Group]:
     picked = []
     groups = sorted(groups, key=lambda group: (len(group[1]), group[0]))
     for place, (labels, nodes) in enumerate(groups):
-        picked.append((labels, _some(nodes, wanted // (len(groups) - place))))
+        picked.append((labels, some(nodes, wanted // (len(groups) - place))))
         wanted -= len(picked[-1][1])
     return picked
 
 
-def _some(nodes: Ints, wanted: int) -> Ints:
+def some(nodes: Ints, wanted: int) -> Ints:
     """Chosen by a hash of their rank, as every k-th could fall in step with a period in the keys."""
     return nodes[np.argsort(_hashes(len(nodes)))[:wanted]]
 

@@ -76,10 +76,6 @@ class Surroundings:
         self.links = Links(source[kept], step[kept], target[kept])
         self._add_kinds(labels, sizes, reached)
 
-    def unread_inward(self) -> Ints:
-        """The visited nodes of which no incoming edge was read: hubs, mostly."""
-        return self._visited[~among(self._visited, distinct(self.links.source[self.links.step % 2 == 1]))]
-
     def _side(self, nodes: Ints, forward: bool, cap: int) -> list[tuple[Any, ...]]:
         direction, nothing = "forward" if forward else "backward", Cypher("")
         text = statement(
@@ -115,12 +111,3 @@ def co_objects(snapshot: Snapshot, most: int) -> tuple[Ints, Ints, Ints]:
     sets = np.repeat(np.arange(len(found)), ints([len(members) for _, members in found]))
     predicates = ints([predicate for predicate, _ in found])[sets]
     return ints([node for _, members in found for node in members]), sets, predicates
-
-
-def total_degrees(snapshot: Snapshot, nodes: Ints) -> Ints:
-    """How many edges each node has, of any predicate and in either direction."""
-    wanted = distinct(nodes)
-    found, counts = snapshot.read(statement("evidence/degrees"), nodes=wanted.tolist())[0]
-    degrees = np.zeros(len(wanted), dtype=np.int64)
-    degrees[np.searchsorted(wanted, found)] = counts
-    return degrees[np.searchsorted(wanted, nodes)]

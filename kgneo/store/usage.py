@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterable
 
 from kgneo.errors import ServerError
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import statement
+from kgneo.store.statements import Type, labels_of, statement
 from kgneo.store.steps import Step
 
 
-def steps_leaving(snapshot: Snapshot, types: Collection[str], steps: Iterable[Step]) -> set[Step]:
+def steps_leaving(snapshot: Snapshot, types: Collection[Type], steps: Iterable[Step]) -> set[Step]:
     """Those of the steps that leave some node of each type. No other can leave a node with all the types."""
     table = snapshot.remember("steps by label", lambda: _steps_by_label(snapshot))
 
@@ -17,10 +17,19 @@ def steps_leaving(snapshot: Snapshot, types: Collection[str], steps: Iterable[St
             snapshot.neighbourhoods.count(step, label) > 0 if table is None else step in table.get(label, ())
         )
 
-    return {step for step in steps if all(leaves(step, label) for label in types)}
+    choices = [labels_of(type_) for type_ in types]
+    return {step for step in steps if all(any(leaves(step, label) for label in labels) for labels in choices)}
 
 
-def _steps_by_label(snapshot: Snapshot) -> dict[str, frozenset[Step]] | None:
+def share_leaving(snapshot: Snapshot, labels: Collection[str], step: Step) -> float:
+    """At most this share of a step's edges leaves a node with one of the labels. 1 where that is not known."""
+    if (table := snapshot.remember("steps by label", lambda: _steps_by_label(snapshot))) is None:
+        return 1.0
+    edges = table.get(None, {}).get(Step(step.predicate), 0)
+    return sum(table.get(label, {}).get(step, 0) for label in labels) / max(edges, 1)
+
+
+def _steps_by_label(snapshot: Snapshot) -> dict[str | None, dict[Step, int]] | None:
     """The whole table at once, or None where that takes an administrator's rights."""
     try:
         records = snapshot.read(statement("evidence/steps_by_label"))
@@ -28,4 +37,4 @@ def _steps_by_label(snapshot: Snapshot) -> dict[str, frozenset[Step]] | None:
         if "Neo.ClientError.Procedure" in str(error) or "does not permit" in str(error):
             return None
         raise
-    return {label: frozenset(Step(*step) for step in steps) for label, steps in records}
+    return {label: {Step(name, forward): edges for name, forward, edges in steps} for label, steps in records}

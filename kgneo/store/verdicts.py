@@ -1,4 +1,4 @@
-"""What users have decided for everyone: verdicts on patterns, and calibrated thresholds."""
+"""What users have decided for everyone: verdicts on patterns, traits of predicates, and thresholds."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -36,6 +36,22 @@ def write_verdicts(database: Database, predicate: str, patterns: Sequence[str], 
 
 def forget_verdicts(database: Database, predicate: str, patterns: Sequence[str]) -> None:
     database.write(statement("verdicts/forget"), predicate=predicate, patterns=list(patterns))
+
+
+def read_traits(snapshot: Snapshot) -> dict[str, str]:
+    """By predicate, the trait that was set for it."""
+    if "KgneoTrait" not in snapshot.catalogue.hidden_labels:
+        return {}
+    text = statement("verdicts/read_traits")
+    return snapshot.remember(text, lambda: {predicate: trait for predicate, trait in snapshot.read(text)})
+
+
+def write_trait(database: Database, predicate: str, trait: str) -> None:
+    database.write(statement("verdicts/write_trait"), predicate=predicate, trait=trait)
+
+
+def forget_trait(database: Database, predicate: str) -> None:
+    database.write(statement("verdicts/forget_trait"), predicate=predicate)
 
 
 def read_thresholds(snapshot: Snapshot) -> dict[str, Threshold]:

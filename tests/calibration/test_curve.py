@@ -2,15 +2,14 @@ import json
 
 import pytest
 
-# Cars 1 to 4 name both a city and its country, so assembly/country scores 4 / (4 + 2). Cars 5 to 8 name
-# only the city. Car 9 is shown there, as two of the others are: shownIn scores 2 / (2 + 2).
+# Four cars of other countries have builtIn beside assembly, so it scores 4 / (4 + 2). Two of them have
+# shownIn too: 2 / (2 + 2). Cars 1 to 4 name Germany by assembly, 5 to 8 by builtIn, and 9 by shownIn.
 GRAPH = """
-CREATE (de:Country {name: 'Germany'})<-[:country]-(ulm:City {name: 'Ulm'}),
-  (:Car {name: 'c9'})-[:shownIn]->(de)
-FOREACH (i IN range(1, 8) |
-  CREATE (car:Car {name: 'c' + i})-[:assembly]->(ulm)
-  FOREACH (_ IN range(i, 4) [..1] | CREATE (car)-[:assembly]->(de))
-  FOREACH (_ IN range(i, 2) [..1] | CREATE (car)-[:shownIn]->(de)))"""
+CREATE (de:Country {name: 'Germany'})<-[:shownIn]-(:Car {name: 'c9'})
+FOREACH (i IN range(1, 4) |
+  CREATE (:Car {name: 'c' + i})-[:assembly]->(de)<-[:builtIn]-(:Car {name: 'c' + (i + 4)}),
+    (land:Country)<-[:assembly]-(car:Car)-[:builtIn]->(land)
+  FOREACH (_ IN range(i, 2) [..1] | CREATE (car)-[:shownIn]->(land)))"""
 QUESTION = "MATCH (c:Car)-[:assembly]->({name: 'Germany'}) RETURN count(c)"
 KNOWN = "type,predicate,anchor,answer\n" + "".join(f"Car,assembly,Germany,c{i}\n" for i in range(1, 9))
 

@@ -34,8 +34,8 @@ def test_the_papers_worked_example(paper, rule):
 
 
 def test_with_no_evidence_the_evidence_rule_takes_the_papers_score(paper):
-    accepted, _ = paper.judged("Car", "product", "Country", tau=0.85)
-    scores = {text: round(judgement.score, 2) for text, judgement in accepted.items()}
+    text = "MATCH (x:Car)-[:product]->(:Country {name: 'Country Germany'}) RETURN count(x)"
+    scores = {p.pattern: round(p.score, 2) for p in paper.graph.query(text, tau=0.85).patterns()[0].taken}
     assert scores == {"product": 1, "assembly": 0.98, "assembly/country": 0.89}
 
 

@@ -10,11 +10,20 @@ def built_in(numbers, predicate="assembly", country=lambda i: i % 4):
     return [(f"Car {i}", predicate, f"Country {country(i)}") for i in numbers]
 
 
+def in_code(triples):
+    """The same graph, with a name for "country" that says nothing, so that the evidence alone decides."""
+    return [(tail, "r7" if name == "country" else name, head) for tail, name, head in triples]
+
+
 def test_a_continuation_counts_when_the_graph_bears_it_out(world):
-    world.plant(world.factories())
+    world.plant(
+        (t.replace("City", "Spot"), name, h.replace("City", "Spot"))
+        for t, name, h in in_code(world.factories())
+    )
     assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 60, 4))
-    found = world.judged("Car", "assembly", "Country")[0]["assembly/country"]
-    assert (found.hits, found.pairs, found.prior, found.score) == (40, 40, 0, pytest.approx(40 / 42))
+    found = world.judged("Car", "assembly", "Country")[0]["assembly/r7"]
+    gained = 40 - 40 * 9 / 39  # Nine of the other 39 cars name the same country.
+    assert (found.hits, found.pairs, found.score) == (40, 40, pytest.approx(gained / (gained + 2)))
 
 
 def test_a_graph_without_types_gives_the_same_answers(world):
@@ -30,7 +39,8 @@ def test_an_anchor_needs_no_type(world):
 def test_a_level_that_is_never_named_is_crossed(world):
     triples = [triple for triple in world.factories() if triple[1] != "country"]
     triples += [(f"City {i}", "state", f"State {i}") for i in range(8)]
-    world.plant(triples + [(f"State {i}", "country", f"Country {i % 4}") for i in range(8)])
+    triples = [(tail, "r6" if name == "state" else name, head) for tail, name, head in triples]
+    world.plant(triples + [(f"State {i}", "r7", f"Country {i % 4}") for i in range(8)])
     assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 60, 4))
     assert world.answers("Car", "assembly", "Country 1", hops=2) == world.cars(range(1, 40, 4))
 
@@ -85,8 +95,7 @@ def test_a_synonym_counts_and_takes_the_predicates_continuations(world):
     later = [(f"Car {i}", "builtIn", f"City {i % 8}") for i in range(60, 80)]
     world.plant(world.factories() + built_in([*range(20), *range(80, 100)], "builtIn") + later)
     assert world.answers("Car", "assembly", "Country 1") == world.cars(range(1, 100, 4))
-    reason = world.judged("Car", "assembly", "Country")[0]["builtIn/country"].reason
-    assert reason == "follows from assembly/country and builtIn"
+    assert "(assembly|builtIn)/country+" in world.judged("Car", "assembly", "Country")[0]
 
 
 def test_a_synonym_on_one_type_need_not_be_one_on_another(world):
@@ -175,11 +184,10 @@ def test_other_predicates_vouch_for_containment(world):
         places = [(i, place) for i in range(16) for place in (f"City {i}", f"Country {i % 4}")]
         triples += [(f"{type_} {i}", name, place) for i, place in places]
     triples += [(f"Ship {i}", "port", f"City {i % 16}") for i in range(32)]
-    world.plant(triples + [(f"Ship {i}", "port", f"Country {i % 4}") for i in (0, 1, 32, 36)])
-    assert world.answers("Ship", "port", "Country 1") == {f"Ship {i}" for i in range(1, 32, 4)}
-    assert world.answers("Ship", "port", "City 0") == {"Ship 0", "Ship 16"}
-    found = world.judged("Ship", "port", "Country")[0]["port/country"]
-    assert (found.hits, found.pairs) == (3 * 16 + 2, 3 * 16 + 2)
+    triples += [(f"Ship {i}", "port", f"Country {i % 4}") for i in (0, 1, 32, 36)]
+    world.plant(in_code(triples), typed=False)
+    assert world.answers(None, "port", "Country 1") == {f"Ship {i}" for i in range(1, 32, 4)}
+    assert world.answers(None, "port", "City 0") == {"Ship 0", "Ship 16"}
 
 
 def test_raising_tau_only_removes_patterns(world):
@@ -192,7 +200,42 @@ def test_raising_tau_only_removes_patterns(world):
         )
     ]
     world.plant(world.factories(200) + extra)
-    accepted = [world.judged("Car", "assembly", "Country", tau=tau)[0] for tau in (0.3, 0.7, 0.9, 1)]
+    judged = [world.judged("Car", "assembly", "Country", tau=tau)[0] for tau in (0.3, 0.7, 0.9, 1)]
+    accepted = [{text: found for text, found in some.items() if "+" not in text} for some in judged]
     for lower, higher in pairwise(accepted):
         assert higher.items() < lower.items()
-    assert list(accepted[-1]) == ["assembly"]
+    assert list(judged[-1]) == ["assembly"]
+
+
+def test_agreement_by_base_rate_proves_nothing(world):
+    alumni = [(f"School {i}", "alumnus", f"Person {i}") for i in range(40)]
+    citizens = [(f"Person {i}", "citizen", "Country 0") for i in range(40)]
+    world.plant(alumni + citizens + [(f"School {i}", "r5", "Country 0") for i in range(20)])
+    assert world.answers("School", "r5", "Country 0") == {f"School {i}" for i in range(20)}
+
+
+def test_a_step_to_a_neighbour_is_no_way_to_ones_own_country(world):
+    """Every pair agrees, as the only town across a border has no country of its own."""
+    towns = [(f"Town {i}", "r5", f"Country {i // 20}") for i in range(80)]
+    neighbours = [(f"Town {i}", "r6", f"Town {i + 1}") for i in range(-1, 79) if i % 20 != 19 or i < 0]
+    world.plant(towns + neighbours)
+    assert world.answers("Town", "r5", "Country 0") == {f"Town {i}" for i in range(20)}
+
+
+def test_a_path_out_and_back_stands_for_nothing(world):
+    """An application depends on one of the two programs that its machine also runs, or on both."""
+    runs = [(f"Machine {i // 3}", "RUNS", f"{'Program' if i % 3 else 'App'} {i}") for i in range(120)]
+    needs = [(f"App {i}", "NEEDS", f"Program {i + k}") for i in range(0, 90, 3) for k in (1, 2)]
+    world.plant(runs + needs)
+    assert world.answers("App", "NEEDS", "Program 91") == set()
+
+
+def test_sources_that_each_know_some_of_several_values_are_joined_if_their_names_are_related(world):
+    chance = random.Random(0)
+    facts = [(f"Player {i}", f"Club {club}") for i in range(200) for club in chance.sample(range(40), 6)]
+    stated = {name: [fact for fact in facts if chance.random() < 0.5] for name in ("playsFor", "team", "r8")}
+    world.plant((player, name, club) for name, some in stated.items() for player, club in some)
+    known = {player for name in ("playsFor", "team") for player, club in stated[name] if club == "Club 0"}
+    result = world.graph.query("MATCH (x:Player)-[:playsFor]->({name: 'Club 0'}) RETURN x.name")
+    assert {name for (name,) in result.rows} == known
+    assert {(doubt.pattern, doubt.taken) for doubt in result.doubts()} == {("team", True), ("r8", False)}

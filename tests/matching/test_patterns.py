@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from kgneo.errors import InputError
-from kgneo.matching import MatchOptions, check_overrules, format_pattern, parse_pattern
+from kgneo.matching import MatchOptions, format_pattern, parse_pattern
+from kgneo.matching.options import resolved
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.steps import Step
 
@@ -26,13 +27,51 @@ def test_a_pattern_is_written_from_tail_to_head(text, steps):
     assert format_pattern(tuple(Step(*step) for step in steps)) == text
 
 
+@pytest.mark.parametrize(
+    ("text", "written"),
+    [
+        ("bornIn/(locatedIn|^contains)*", "bornIn/(^contains|locatedIn)*"),
+        (" ^ ( a / b+ ) ", "^b+/^a"),
+        ("(b|a/c)", "a/c|b"),
+        ("((a))/(b/c)+", "a/(b/c)+"),
+        ("`a*`|(a+)*", "(a+)*|`a*`"),
+    ],
+)
+def test_a_property_path_has_one_spelling(text, written):
+    assert format_pattern(parse_pattern(text)) == written
+    assert parse_pattern(written) == parse_pattern(text)
+
+
 @settings(derandomize=True)
 @given(st.lists(st.builds(Step, st.text(min_size=1), st.booleans()), min_size=1, max_size=4))
 def test_any_name_survives_writing_and_reading(steps):
     assert parse_pattern(format_pattern(tuple(steps))) == tuple(steps)
 
 
-@pytest.mark.parametrize("text", ["", "/", "a/", "/a", "a//b", "^", "a^", "^^a", "a b", "`a", "``", "a=b"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "",
+        "/",
+        "a/",
+        "/a",
+        "a//b",
+        "^",
+        "a^",
+        "^^a",
+        "a b",
+        "`a",
+        "``",
+        "a=b",
+        "a|",
+        "(a",
+        "a)",
+        "()",
+        "a**",
+        "*",
+        "(" * 999 + "a" + ")" * 999,
+    ],
+)
 def test_a_broken_pattern_is_refused(text):
     with pytest.raises(InputError, match="cannot read the pattern"):
         parse_pattern(text)
@@ -43,7 +82,7 @@ def test_a_broken_pattern_is_refused(text):
     [
         ({"match": "fuzzy"}, "no match rule"),
         *(({"tau": tau}, "tau must") for tau in (0, 1.01, float("nan"), "0.8", True)),
-        *(({"hops": hops}, "hops must") for hops in (0, 6, 2.5, None)),
+        *(({"hops": hops}, "hops must") for hops in (0, 6, 2.5)),
         ({"include": ["a/b"], "hops": 1}, "has 2 steps"),
         ({"exclude": [3]}, "as text"),
     ],
@@ -71,7 +110,7 @@ def test_an_overrule_can_name_its_predicate():
 )
 def test_overrules_must_fit_the_question(options, asked, message):
     with pytest.raises(InputError, match=message):
-        check_overrules(MatchOptions(**options), asked, CATALOGUE)
+        resolved(MatchOptions(**options), asked, lambda name: CATALOGUE.resolve("predicate", name))
 
 
 def test_the_options_need_neither_numpy_nor_the_driver():

@@ -5,6 +5,7 @@ import random
 import pytest
 
 from kgneo.matching import MatchOptions, Relation, format_pattern, match, store_evidence, stored
+from kgneo.profile import measures
 from kgneo.store import subjects, usage
 from kgneo.store.snapshot import Snapshots
 from kgneo.store.statements import Cypher
@@ -20,8 +21,8 @@ def noisy(world, cars):
 
 
 def forbid_gathering(monkeypatch):
-    for name in ("gather", "find_containment"):
-        monkeypatch.setattr(stored, name, lambda *_: pytest.fail("evidence was gathered again"))
+    for module, name in ((stored, "gather"), (measures, "find_containment"), (measures, "measure_shapes")):
+        monkeypatch.setattr(module, name, lambda *_: pytest.fail("evidence was gathered again"))
 
 
 @pytest.mark.parametrize("sorted_up_to", [subjects.SORTED, 100], ids=["all sorted", "picked from the index"])
@@ -51,7 +52,7 @@ def test_a_large_graph_without_keys_is_sampled_by_id(world, monkeypatch):
     for name, value in {"SUBJECTS": 1000, "SPREAD": 150, "SORTED": 100}.items():
         monkeypatch.setattr(subjects, name, value)
     accepted, missed = world.judged("Car", "assembly", "Country")
-    assert list(accepted) == ["assembly", "assembly/country"]
+    assert list(accepted) == ["assembly", "assembly/country", "assembly/country+"]
     assert missed["soldIn"].pairs <= 150
 
 

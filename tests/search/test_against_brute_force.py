@@ -122,7 +122,7 @@ def test_a_search_in_small_batches_finds_the_same(graph, cypher, monkeypatch):
         ["T"] * 12, [(tail, "a", head) for tail in range(12) for head in range(12) if (tail * head) % 5 == 1]
     )
     toy.store(cypher)
-    monkeypatch.setattr(paths, "_BATCH", 2)
+    monkeypatch.setattr(paths, "BATCH", 2)
     found = graph.query(
         "MATCH (x:T)-[:a]->(m:T) RETURN m.key, count(x)", match="literal", include=["a/a", "a/a/a"]
     )

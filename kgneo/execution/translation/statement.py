@@ -1,19 +1,17 @@
 """The clauses of the plain statement: anchors, a subquery for each edge, filters, and what is returned."""
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
-from math import prod
 
 from kgneo.arrays import distinct, ints
+from kgneo.execution.translation.entities import Entities
+from kgneo.execution.translation.paths import Paths
 from kgneo.execution.translation.values import Translator
 from kgneo.language import Edge
 from kgneo.language.question import is_named
-from kgneo.matching import Pattern
-from kgneo.matching.patterns import reverse
 from kgneo.search.join import Join
 from kgneo.search.problem import Problem
 from kgneo.store.catalogue import RESOURCE
-from kgneo.store.statements import literal, plain_name
+from kgneo.store.statements import all_of, literal, plain_name
 
 
 def plain_statement(problem: Problem) -> str:
@@ -33,14 +31,16 @@ class _Statement:
             variable: plain_name(variable) if is_named(variable) else f"{self._prefix}node{number}"
             for number, variable in enumerate(question.nodes)
         }
-        self._values = Translator(problem, self._names, self._prefix)
+        self._entities = Entities(problem.snapshot, self._prefix)
+        self._paths = Paths(problem.snapshot, self._entities, self._prefix)
+        self._values = Translator(problem, self._entities, self._names, self._prefix)
 
     def lines(self) -> Iterator[str]:
         question, anchors, names = self._question, self._problem.anchors, self._names
         yield from map(self._anchor, anchors)
         bound, pending = [*anchors] or [question.target], list(question.edges)
         if not anchors:
-            yield f"MATCH ({names[question.target]}) WHERE {self._typed(question.target)}"
+            yield f"{self._entities.any_node(names[question.target])} WHERE {self._typed(question.target)}"
         while pending:
             # As in kgneo's own search: checks first, and an edge from an anchor only if there is no other.
             edge = min(
@@ -63,12 +63,11 @@ class _Statement:
         node, snapshot = self._problem.anchors[variable], self._problem.snapshot
         asked, name = self._question.nodes[variable], self._names[variable]
         stored = snapshot.entities.describe(ints([node]))[node].properties
-        if any(stored.get(attribute.key) != value for attribute, value in asked.properties.items()):
+        is_loose = any(stored.get(attribute.key) != value for attribute, value in asked.properties.items())
+        if is_loose or self._entities.are_merged:
             return f"MATCH ({name}) WHERE id({name}) = {node}"
         loaded = RESOURCE in snapshot.catalogue.types and snapshot.has_types(ints([node]), [RESOURCE])[0]
-        labels = "".join(
-            f":{plain_name(label)}" for label in dict.fromkeys([*asked.types, *[RESOURCE] * int(loaded)])
-        )
+        labels = all_of({*self._problem.types[variable], *[RESOURCE] * int(loaded)}, plain_name)
         properties = ", ".join(
             f"{plain_name(at.key)}: {literal(value)}" for at, value in asked.properties.items()
         )
@@ -76,7 +75,7 @@ class _Statement:
 
     def _typed(self, variable: str) -> str:
         problem, name = self._problem, self._names[variable]
-        types = self._question.nodes[variable].types
+        types = problem.types[variable]
         if not types:
             return (
                 " AND ".join(
@@ -84,7 +83,7 @@ class _Statement:
                 )
                 or "true"
             )
-        test = name + "".join(f":{plain_name(label)}" for label in types)
+        test = self._entities.has_types(name, types)
         if variable in problem.inferable:
             end = next(iter(problem.anchors), self._question.target)
             nodes = distinct(Join(problem).from_end(end, [variable]).columns[variable])
@@ -95,34 +94,18 @@ class _Statement:
     def _edge(self, edge: Edge, bound: Sequence[str]) -> Iterator[str]:
         start = edge.tail if edge.tail in bound else edge.head
         end, name = edge.other(start), self._names.__getitem__
-        shapes: dict[tuple[bool, ...], list[Pattern]] = {}
-        for judgement in self._problem.meanings[edge].matches.accepted:
-            pattern = judgement.pattern if start == edge.tail else reverse(judgement.pattern)
-            shapes.setdefault(tuple(step.forward for step in pattern), []).append(pattern)
-        matches = [self._paths(name(start), name(end), shapes[shape]) for shape in sorted(shapes, key=len)]
-        matches = matches or [f"MATCH ({name(start)})--({name(end)}) WHERE false"]
+        meaning = self._problem.meanings[edge]
+        matches = self._paths.alternatives(
+            meaning, start == edge.tail, name(start), name(end), binds=end not in bound
+        )
         if end in bound:
-            yield "WITH * WHERE " + "\n  OR ".join(f"EXISTS {{ {match} }}" for match in matches)
+            yield "WITH * WHERE " + "\n  OR ".join(
+                f"EXISTS {{ {match} RETURN 1 AS one }}" for match in matches
+            )
         else:
             yield f"CALL ({name(start)}) {{"
             yield "\n  UNION\n".join(f"  {match}\n  RETURN DISTINCT {name(end)}" for match in matches)
             yield "}"
-
-    def _paths(self, start: str, end: str, patterns: Sequence[Pattern]) -> str:
-        """One MATCH for patterns whose steps point the same ways."""
-        choices = [sorted({step.predicate for step in steps}) for steps in zip(*patterns, strict=True)]
-        nodes = [start, *(f"{self._prefix}via{number}" for number in range(1, len(choices))), end]
-        edges = [f"{self._prefix}step{number}" for number in range(1, len(nodes))]
-        tests = [f"{first} <> {second}" for first, second in combinations(nodes, 2)]
-        every_combination = len(patterns) == prod(map(len, choices))
-        if not every_combination:
-            spelt = sorted([step.predicate for step in pattern] for pattern in patterns)
-            tests.append(f"[{', '.join(f'type({edge})' for edge in edges)}] IN {literal(spelt)}")
-        path = f"({start})"
-        for step, predicates, edge, node in zip(patterns[0], choices, edges, nodes[1:], strict=True):
-            inside = f"[{'' if every_combination else edge}:{'|'.join(map(plain_name, predicates))}]"
-            path += f"-{inside}->({node})" if step.forward else f"<-{inside}-({node})"
-        return f"MATCH {path} WHERE {' AND '.join(tests)}"
 
     def _aggregates(self) -> Iterator[str]:
         question, values = self._question, self._values

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 
+from kgneo.execution.translation.entities import Entities
 from kgneo.language import Column
 from kgneo.language.expressions import Attribute, Call, Expression, Literal, Variable
 from kgneo.language.values import (
@@ -23,10 +24,12 @@ _NUMBERS = {"number", "number as text"}
 
 
 class Translator:
-    def __init__(self, problem: Problem, names: Mapping[str, str], prefix: str) -> None:
+    def __init__(self, problem: Problem, entities: Entities, names: Mapping[str, str], prefix: str) -> None:
         """`names` gives each variable's name in the statement. No user's name starts with `prefix`."""
         self._problem = problem
+        self._entities = entities
         self._names = names
+        self._in_condition = False
         self._prefix = prefix
         self._singles: dict[Attribute, str] = {}
 
@@ -41,9 +44,10 @@ class Translator:
         return clauses
 
     def condition(self, expression: Expression) -> str:
-        if unwound := " ".join(self.unwound([expression])):
-            return f"EXISTS {{ {unwound} WITH * WHERE {self._text(expression)} RETURN 1 AS one }}"
-        return self._text(expression)
+        self._in_condition = True
+        unwound, text = " ".join(self.unwound([expression])), self._text(expression)
+        self._in_condition = False
+        return f"EXISTS {{ {unwound} WITH * WHERE {text} RETURN 1 AS one }}" if unwound else text
 
     def key(self, expression: Expression) -> str:
         """A group's key, once its attributes are unwound."""
@@ -83,9 +87,11 @@ class Translator:
 
     def _kinds(self, expression: Expression) -> frozenset[str]:
         if isinstance(expression, Attribute):
-            types = self._problem.question.nodes[expression.variable].types
-            types = {} if expression.variable in self._problem.inferable else types
-            return self._problem.snapshot.entities.value_kinds(expression.key, types, NUMBER_TEXT)
+            is_merged = self._is_merged(expression)
+            is_untyped = self._entities.are_merged or expression.variable in self._problem.inferable
+            types = () if is_untyped else self._problem.types[expression.variable]
+            kinds = self._problem.snapshot.entities.value_kinds(expression.key, types, NUMBER_TEXT)
+            return kinds | {"list"} if is_merged else kinds
         if isinstance(expression, Literal):
             return frozenset(
                 map(_kind, expression.value if isinstance(expression.value, tuple) else [expression.value])
@@ -101,7 +107,13 @@ class Translator:
         numeric = OPERATIONS[expression.function].numeric or expression.function in DATE_PARTS
         return frozenset(["number"]) if numeric and not joins_text else inner
 
+    def _is_merged(self, attribute: Attribute) -> bool:
+        """An entity of several nodes has the values of all. It shows one name, but passes a test by any."""
+        return self._entities.are_merged and (self._in_condition or attribute.key not in TEXT_ATTRIBUTES)
+
     def _stored(self, attribute: Attribute) -> str:
+        if self._is_merged(attribute):
+            return self._entities.values(self._names[attribute.variable], attribute.key)
         return f"{self._names[attribute.variable]}.{plain_name(attribute.key)}"
 
     def _text(self, expression: Expression) -> str:

@@ -1,0 +1,3 @@
+// The nodes that some IRIs identify.
+MATCH (n:Resource) WHERE n.uri IN $iris
+RETURN collect(id(n))

@@ -1,0 +1,3 @@
+// Leave a predicate to the profile again.
+MATCH (setting:KgneoTrait {predicate: $predicate})
+DELETE setting

@@ -1,0 +1,178 @@
+"""Judges patterns by what the profile says of their predicates."""
+
+from collections.abc import Collection, Iterator, Mapping
+
+from kgneo.matching.judgements import End, Judgement
+from kgneo.matching.patterns import Pattern, any_step
+from kgneo.matching.scoring import TAU
+from kgneo.profile.climbing import climbed
+from kgneo.profile.predicates import SOME, Claim, Profile, converges
+from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, STATED, Belief, Trait
+from kgneo.store.steps import Step
+from kgneo.store.usage import steps_leaving
+
+
+def judge(
+    profile: Profile, predicate: str, tail: End, head: End, steps_up: Mapping[bool, Mapping[Step, float]]
+) -> Iterator[Judgement]:
+    """Patterns that stand for the predicate, and those that put one step before or after it.
+
+    `steps_up` has the steps that were seen to lead up from its head (True) and from its tail (False),
+    with the scores that the evidence gives them.
+    """
+    step, claim = Step(predicate), profile.claim(predicate)
+    yield from _declared(profile, step)
+    yield from _namesakes(profile, step)
+    if claim and claim.trait.name == "symmetric":
+        yield _judgement(
+            (step.reverse(),), claim.belief.score, f"{predicate} is symmetric: {claim.belief.reason}"
+        )
+    if claim and claim.trait.name in ("symmetric", "direct") and claim.belief.score > POSSIBLE:
+        return
+
+    unexplained = any(not profile.is_described(s.predicate) for steps in steps_up.values() for s in steps)
+    hierarchies = _hierarchies(profile, by_use=unexplained)
+    # A predicate such as "country" names what stands at its head, so an open head may be nothing else.
+    names_head = head.is_open and profile.words(predicate).found("levels") is not None
+    if claim and claim.trait.name in FAMILIES:
+        yield from _same_family(step, claim, hierarchies, names_head)
+    elif chained := _chains(profile, step, claim):
+        yield from (
+            _judgement((step, other), *chained) for other in sorted(profile.properties.implying(step))
+        )
+    if not names_head:
+        yield from _climbs(profile, step, head, hierarchies, steps_up.get(True, {}))
+    yield from (
+        j.reversed() for j in _climbs(profile, step.reverse(), tail, hierarchies, steps_up.get(False, {}))
+    )
+    yield from _inherited(profile, step, claim, tail, hierarchies)
+
+
+def _judgement(pattern: Pattern, score: float, reason: str) -> Judgement:
+    return Judgement(pattern, score, 0.0, None, None, reason)
+
+
+def _declared(profile: Profile, step: Step) -> Iterator[Judgement]:
+    properties = profile.properties
+    for other in sorted(properties.implying(step)):
+        is_own = other in properties.equivalents(step)
+        kind = "a sub-property" if not is_own else "equivalent" if other.forward else "the inverse"
+        yield _judgement((other,), STATED, f"declared {kind}")
+        if other.predicate in properties.transitive and not is_own:
+            yield _judgement(any_step(properties.implying(other), "+"), STATED, "a transitive sub-property")
+        for chain in sorted(properties.chains.get(other.predicate, ())):
+            links = [Step(name, other.forward) for name in (chain if other.forward else chain[::-1])]
+            pattern = tuple(
+                part
+                for link in links
+                for part in ((link,) if link == step else any_step(properties.implying(link)))
+            )
+            yield _judgement(pattern, STATED, "declared as a property chain")
+
+
+def _namesakes(profile: Profile, step: Step) -> Iterator[Judgement]:
+    """The same words in another style or vocabulary: madeIn and MADE_IN, or owns and ownedBy.
+
+    A name that adds words, as formerTeam does to team, may be a narrower case of it.
+    """
+    words = profile.words(step.predicate)
+    for name in profile.snapshot.catalogue.predicates:
+        theirs = profile.words(name)
+        forward = theirs.is_inverted == words.is_inverted
+        if (
+            len(theirs.content) > len(words.content) > 0
+            and theirs.content[-len(words.content) :] == words.content
+        ):
+            yield _judgement(
+                (Step(name, forward),), POSSIBLE, "its name may mean a narrower case of the predicate"
+            )
+        elif name != step.predicate and words.content and theirs.content == words.content:
+            reason = "has the same name" if forward else "has the same name, from the other end"
+            yield _judgement((Step(name, forward),), PRESUMED, reason)
+
+
+def _hierarchies(profile: Profile, *, by_use: bool) -> dict[Step, Claim]:
+    """The upward steps of all hierarchies, with the steps that are declared to be cases of them."""
+    found = profile.hierarchies(by_use=by_use)
+    implied = {other: claim for step, claim in found.items() for other in profile.properties.implying(step)}
+    known = profile.snapshot.catalogue.predicate_numbers
+    return {step: claim for step, claim in (implied | found).items() if step.predicate in known}
+
+
+def _same_family(
+    step: Step, claim: Claim, hierarchies: Mapping[Step, Claim], names_head: bool
+) -> Iterator[Judgement]:
+    """Any step of a hierarchy's family stands for it: a town's state is a place that it lies in."""
+    for upward, theirs in hierarchies.items():
+        if theirs.trait.name == claim.trait.name:
+            other = upward if claim.trait.upward else upward.reverse()
+            score = min(claim.belief.score, theirs.belief.score)
+            yield _judgement((other, step) if names_head else (other,), score, _hierarchy(upward, theirs))
+
+
+def _chains(profile: Profile, step: Step, claim: Claim | None) -> Belief | None:
+    """The belief that a path of a predicate's own edges means the predicate."""
+    if claim and claim.trait.name == "transitive":
+        return Belief(claim.belief.score, f"{step.predicate} is transitive: {claim.belief.reason}")
+    shape = profile.shape(step)
+    if shape and max(shape.head.continued, shape.tail.continued) >= SOME and shape.mirrored < SOME:
+        if converges(shape) or converges(shape.along(False)):
+            return Belief(
+                POSSIBLE, f"{step.predicate} is shaped like a hierarchy, but nothing says that it is one"
+            )
+    return None
+
+
+def _climbs(
+    profile: Profile, step: Step, end: End, hierarchies: Mapping[Step, Claim], steps_up: Mapping[Step, float]
+) -> Iterator[Judgement]:
+    """The steps that may follow `step`, which leads to `end`."""
+    families = climbed(profile, step)
+    for upward in (upward for upward, score in steps_up.items() if score >= TAU and upward in hierarchies):
+        reason = f"the graph bears out that {step.predicate} climbs {upward.predicate}"
+        families[hierarchies[upward].trait.name] = Belief(NAMED, reason)
+    # A presumption is safe where the question says what it wants at that end. Elsewhere it would bring in
+    # things that the predicate never means.
+    is_bounded = end.anchored or (step.forward and not end.is_open)
+    for upward, claim in hierarchies.items():
+        if (climbing := families.get(claim.trait.name)) is None or upward == step.reverse():
+            continue
+        score = min(climbing.score, claim.belief.score)
+        reason = (
+            climbing.reason
+            if climbing.score < claim.belief.score and climbing.score <= PRESUMED
+            else _hierarchy(upward, claim)
+        )
+        if climbing.score <= PRESUMED and not is_bounded:
+            score, reason = min(score, POSSIBLE), f"{step.predicate} may not mean what lies above its objects"
+        yield _judgement((step, upward), score, reason)
+    is_sure = any(belief.score > PRESUMED for belief in families.values())
+    for upward in steps_up if is_bounded else ():
+        is_candidate = not profile.is_described(upward.predicate) or (upward in hierarchies and not is_sure)
+        if is_candidate and upward.predicate != step.predicate:
+            reason = f"it leads up from the objects of {step.predicate}, but nothing says that it keeps their meaning"
+            yield _judgement((step, upward), POSSIBLE, reason)
+
+
+def _inherited(
+    profile: Profile, step: Step, claim: Claim | None, tail: End, hierarchies: Mapping[Step, Claim]
+) -> Iterator[Judgement]:
+    """What a kind is part of, its narrower kinds may be part of too.
+
+    And where the asked type never has the predicate itself, the question may mean anything above it that has.
+    """
+    known = profile.snapshot.catalogue.predicate_numbers
+    own = [other for other in profile.properties.implying(step) if other.predicate in known]
+    families: Collection[str] = (
+        ("kinds",) if claim and claim.trait in (Trait("parts"), Trait("places")) else ()
+    )
+    families = families if steps_leaving(profile.snapshot, tail.types, own) else FAMILIES
+    for upward, theirs in hierarchies.items():
+        if theirs.trait.name in families and upward.predicate != step.predicate:
+            yield _judgement(
+                (upward, step), POSSIBLE, f"{step.predicate} may pass down a hierarchy of {theirs.trait.name}"
+            )
+
+
+def _hierarchy(upward: Step, claim: Claim) -> str:
+    return f"{upward.predicate} is a hierarchy of {claim.trait.name}: {claim.belief.reason}"

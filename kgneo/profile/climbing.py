@@ -1,0 +1,64 @@
+"""Which families of hierarchies a predicate climbs: born in Ulm is born in Germany, but its mayor is not."""
+
+from kgneo.profile.predicates import ONE, Profile, converges
+from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, Belief
+from kgneo.store.steps import Step
+
+# By a predicate's trait: the families that it climbs by its sense, and those that it is presumed to. What
+# holds for a kind holds for its broader kinds, so nearly every predicate is presumed to climb those.
+_CLIMBED = {
+    "places": (("places", "parts"), ("kinds",)),
+    "locates": (("places", "parts"), ("kinds",)),
+    "parts": (("parts",), ("kinds", "organisations")),
+    "kinds": (("kinds",), ()),
+    "classifies": (("kinds",), ("parts",)),
+    "organisations": (("organisations",), ("parts",)),
+    "transitive": ((), ("kinds",)),
+    "symmetric": ((), ()),
+    "direct": ((), ()),
+}
+
+
+def climbed(profile: Profile, step: Step) -> dict[str, Belief]:
+    """The families whose steps may follow `step`, each with the belief that the result still means `step`."""
+    claim, shape, words = profile.claim(step.predicate), profile.shape(step), profile.words(step.predicate)
+    if claim and claim.belief.score > POSSIBLE:
+        (trait, upward), (score, reason) = claim
+        if trait in ("locates", "classifies"):
+            # A noun before "of" names the tail, as in birthplaceOf.
+            upward = not (words.is_inverted and words.family)
+        certain, presumed = _CLIMBED[trait]
+        if step.forward != upward:
+            # The lower end of a hierarchy. Its own steps come before it, as the climb of its other end.
+            certain, presumed = (), ("kinds",) if trait in ("parts", "places") and step.forward else ()
+        sense = f"{step.predicate} {_SENSES.get(trait, '')}: {reason}"
+        return {family: Belief(min(score, PRESUMED), _usual(step, family)) for family in presumed} | {
+            family: Belief(min(score, NAMED), sense) for family in certain
+        }
+    # An edge's tail is the thing described, unless it has many such edges and each head has few.
+    if shape is None or not (step.forward or converges(shape)):
+        return {}
+    families = [
+        family for family in FAMILIES if family != "places" or profile.family_at(shape.head) == family
+    ]
+    if shape.head.degree < ONE:
+        reason = f"{step.predicate} leads to each node only once, as a role does"
+    elif words.words[-1:] == ("of",) and step.forward:
+        reason = f"{step.predicate} is named as a role is"
+    else:
+        return {family: Belief(PRESUMED, _usual(step, family)) for family in families}
+    return dict.fromkeys(families, Belief(POSSIBLE, reason))
+
+
+_SENSES = {
+    "places": "says where something lies",
+    "locates": "says where",
+    "parts": "says what something is part of",
+    "kinds": "leads to a broader kind",
+    "classifies": "says of what kind something is",
+    "organisations": "leads to a parent organisation",
+}
+
+
+def _usual(step: Step, family: str) -> str:
+    return f"most predicates climb a hierarchy of {family}, and nothing says that {step.predicate} does not"

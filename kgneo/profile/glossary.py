@@ -1,0 +1,55 @@
+"""From a name in a question to the graph's own, and from that to the label that a person reads."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+
+from kgneo.errors import QuestionError
+from kgneo.profile.names import Names, folded
+from kgneo.profile.ontology import Classes, Properties, is_declared_class
+from kgneo.store.catalogue import Kind, with_local_name
+from kgneo.store.snapshot import Snapshot
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """A name that the graph uses costs nothing to resolve. Any other makes it read labels and axioms."""
+
+    snapshot: Snapshot
+
+    def resolve(self, kind: Kind, name: str, place: tuple[int, int] | None = None) -> str:
+        """The graph's name for `name`, which may also be a label, or a name that is only declared."""
+        catalogue = self.snapshot.catalogue
+        found = catalogue.candidates(kind, name, self.snapshot.entities.has_attribute)
+        if not found:
+            declared, labels = self.declared(kind), self.labels(kind)
+            found = [name] if name in declared else with_local_name(name, declared)
+            found = found or sorted(
+                own for own, label in labels.items() if folded(label) == folded(name) != ""
+            )
+            if not found and kind == "type" and is_declared_class(self.snapshot, name):
+                found = [name]
+        if not found:
+            raise self.unknown(kind, name, place)
+        return catalogue.the_one(kind, name, found, place)
+
+    def unknown(self, kind: Kind, name: str, place: tuple[int, int] | None) -> QuestionError:
+        return self.snapshot.catalogue.unknown(kind, name, place, self.aliases(kind))
+
+    def declared(self, kind: Kind) -> Collection[str]:
+        """The names that axioms speak of, whether or not the graph uses them."""
+        if kind == "attribute":
+            return ()
+        return Classes.of(self.snapshot).below if kind == "type" else Properties.of(self.snapshot).names
+
+    def labels(self, kind: Kind) -> Mapping[str, str]:
+        def read() -> dict[str, str]:
+            ontology = {"type": Classes.of, "predicate": Properties.of}.get(kind)
+            declared = ontology(self.snapshot).labels if ontology else {}
+            return {**declared, **Names.of(self.snapshot, kind).labels}
+
+        return self.snapshot.remember(("labels", kind), read)
+
+    def aliases(self, kind: Kind) -> list[str]:
+        """What a question may write beside the graph's own names. Blank nodes are of no use there."""
+        names = {*self.declared(kind), *self.labels(kind).values()} - {*self.snapshot.catalogue.names[kind]}
+        return sorted(name for name in names if not name.startswith(("_:", "bnode://")))

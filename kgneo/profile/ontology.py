@@ -1,0 +1,181 @@
+"""What a graph declares about its types and predicates, in RDFS and OWL or their usual spellings."""
+
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from kgneo.arrays import Ints, among, distinct, ints, joined
+from kgneo.profile.names import Names, folded, label_of
+from kgneo.profile.vocabulary import axiom_of, split_name
+from kgneo.store.axioms import ends_named, is_iri, read_chains, read_edges
+from kgneo.store.catalogue import RESOURCE, Kind
+from kgneo.store.entities import Entity
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import Type
+from kgneo.store.steps import Step
+
+T = TypeVar("T", bound=Hashable)
+
+
+def declaring(snapshot: Snapshot, *axioms: str) -> list[str]:
+    """The graph's predicates that declare these kinds of axiom."""
+    spelt = snapshot.remember("axioms", lambda: _axioms_by_predicate(snapshot))
+    return [predicate for predicate, axiom in spelt.items() if axiom in axioms]
+
+
+def _axioms_by_predicate(snapshot: Snapshot) -> dict[str, str]:
+    iris = Names.of(snapshot, "predicate").iris
+    found = ((name, axiom_of(iris.get(name, name))) for name in snapshot.catalogue.predicates)
+    return {name: axiom for name, axiom in found if axiom}
+
+
+@dataclass(frozen=True)
+class Classes:
+    """The classes that hold one of the graph's labels. The rest of an ontology is not read."""
+
+    below: Mapping[str, frozenset[str]]
+    """By class: the classes that are declared directly under it, or equivalent to it."""
+    labels: Mapping[str, str]
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Classes":
+        return snapshot.remember("classes", lambda: cls._read(snapshot))
+
+    @classmethod
+    def _read(cls, snapshot: Snapshot) -> "Classes":
+        equal = declaring(snapshot, "equivalent_class")
+        predicates = [*declaring(snapshot, "subclass"), *equal]
+        if not predicates:
+            return cls({}, {})
+        steps = [*map(Step, predicates), *(Step(name, forward=False) for name in equal)]
+        seen = ring = _describing(snapshot, "type", predicates)
+        pairs: list[tuple[int, int]] = []
+        while len(ring):
+            edges = snapshot.expand(ring, steps)
+            pairs += zip(ring[edges.row].tolist(), edges.neighbour.tolist(), strict=True)
+            ring = distinct(edges.neighbour[~among(edges.neighbour, seen)])
+            seen = distinct(joined([seen, ring]))
+        terms = _Terms.of(snapshot, "type", seen)
+        return cls(_grouped((terms.names[upper], terms.names[lower]) for lower, upper in pairs), terms.labels)
+
+    def meaning(self, name: str, snapshot: Snapshot) -> Type:
+        """The labels that a node of this type may have."""
+        labels = _reached(name, lambda upper: self.below.get(upper, ())) & {name, *snapshot.catalogue.types}
+        return name if len(labels) == 1 else frozenset(labels)
+
+
+def is_declared_class(snapshot: Snapshot, name: str) -> bool:
+    """Whether an axiom names this class, even if nothing is of it. It scans the axioms."""
+    return bool(len(ends_named(snapshot, declaring(snapshot, "subclass", "equivalent_class"), [name])))
+
+
+@dataclass(frozen=True)
+class Properties:
+    """The axioms on predicates, among them predicates that have no edge."""
+
+    implied_by: Mapping[Step, frozenset[Step]]
+    """By step: its direct sub-properties, equivalents and inverses, each in the direction that implies it."""
+    transitive: frozenset[str]
+    symmetric: frozenset[str]
+    chains: Mapping[str, frozenset[tuple[str, ...]]]
+    labels: Mapping[str, str]
+    names: frozenset[str]
+
+    @classmethod
+    def of(cls, snapshot: Snapshot) -> "Properties":
+        return snapshot.remember("properties", lambda: cls._read(snapshot))
+
+    @classmethod
+    def _read(cls, snapshot: Snapshot) -> "Properties":
+        kinds = ("subproperty", "equivalent_property", "inverse")
+        axioms = {name: kind for kind in kinds for name in declaring(snapshot, kind)}
+        edges = read_edges(snapshot, axioms)
+        chains = read_chains(snapshot, *(declaring(snapshot, part) for part in ("chain", "first", "rest")))
+        marked = {
+            trait: joined(snapshot.members([t]) for t in snapshot.catalogue.types if axiom_of(t) == trait)
+            for trait in ("transitive", "symmetric")
+        }
+        linked = [ints([whole, *members]) for whole, members in chains]
+        nodes = joined([*(pairs.ravel() for pairs in edges.values()), *linked, *marked.values()])
+        terms = _Terms.of(snapshot, "predicate", distinct(nodes))
+
+        implications = []
+        for predicate, pairs in edges.items():
+            for first, second in pairs.tolist():
+                kind = axioms[predicate]
+                lower, upper = Step(terms.names[first], kind != "inverse"), Step(terms.names[second])
+                implications += (
+                    [(upper, lower)] if kind == "subproperty" else [(upper, lower), (lower, upper)]
+                )
+        transitive, symmetric = (frozenset(terms.names[n] for n in some.tolist()) for some in marked.values())
+        implications += [(Step(name), Step(name, forward=False)) for name in symmetric]
+        implications += [(upper.reverse(), lower.reverse()) for upper, lower in implications]
+        spelt = ((terms.names[whole], tuple(terms.names[m] for m in members)) for whole, members in chains)
+        return cls(
+            _grouped(implications),
+            transitive,
+            symmetric,
+            _grouped(entry for entry in spelt if entry[1]),
+            terms.labels,
+            frozenset(terms.names.values()),
+        )
+
+    def implying(self, step: Step) -> set[Step]:
+        """The step, and every step that the axioms make a case of it."""
+        return _reached(step, lambda upper: self.implied_by.get(upper, ()))
+
+    def equivalents(self, step: Step) -> set[Step]:
+        return {other for other in self.implying(step) if step in self.implying(other)}
+
+
+@dataclass(frozen=True)
+class _Terms:
+    """The names that some nodes of an ontology go by: the graph's own where it uses them."""
+
+    names: Mapping[int, str]
+    labels: Mapping[str, str]
+
+    @classmethod
+    def of(cls, snapshot: Snapshot, kind: Kind, nodes: Ints) -> "_Terms":
+        known, in_graph = Names.of(snapshot, kind), snapshot.catalogue.names[kind]
+        without_iri = {folded(name): name for name in in_graph if name not in known.iris and name != RESOURCE}
+        entities = snapshot.entities.describe(nodes)
+        names, labels, taken = {}, {}, {*in_graph}
+        for node in sorted(entities, key=lambda node: _identifier(entities[node])):
+            identifier = _identifier(entities[node])
+            local = split_name(identifier)[1] if is_iri(identifier) else identifier
+            name = known.nodes.get(node) or without_iri.get(folded(local))
+            name = name or (None if is_iri(identifier) else without_iri.get(folded(entities[node].name)))
+            names[node] = name = name or (identifier if local in taken else local)
+            taken.add(name)
+            if label := label_of(entities[node], name):
+                labels[name] = label
+        return cls(names, labels)
+
+
+def _identifier(entity: Entity) -> str:
+    return str(entity.properties.get("uri", entity.name))
+
+
+def _describing(snapshot: Snapshot, kind: Kind, predicates: Iterable[str]) -> Ints:
+    """The nodes that stand for the graph's names. Those without an IRI are looked for by name."""
+    known = Names.of(snapshot, kind)
+    plain = [name for name in snapshot.catalogue.names[kind] if name not in known.iris and name != RESOURCE]
+    return distinct(joined([ints([*known.nodes]), ends_named(snapshot, [*predicates], plain)]))
+
+
+def _grouped(pairs: Iterable[tuple[Hashable, T]]) -> dict[Any, frozenset[T]]:
+    groups = defaultdict(set)
+    for key, member in pairs:
+        groups[key].add(member)
+    return {key: frozenset(members) for key, members in groups.items()}
+
+
+def _reached(start: T, following: Callable[[T], Iterable[T]]) -> set[T]:
+    reached, waiting = {start}, [start]
+    while waiting:
+        new = set(following(waiting.pop())) - reached
+        reached |= new
+        waiting += new
+    return reached

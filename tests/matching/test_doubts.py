@@ -1,0 +1,83 @@
+import json
+import shlex
+
+import pytest
+
+BORN = "MATCH (p:Person)-[:bornIn]->({name: 'Land 0'}) RETURN count(p), avg(p.age)"
+
+
+@pytest.fixture
+def unnamed(world):
+    """Two steps whose names say nothing lead from 16 spots to 4 areas, and from those to 2 lands."""
+    world.plant(
+        [(f"Spot {i}", "r1", f"Patch {i % 4}") for i in range(16)]
+        + [(f"Patch {i}", "r2", f"Land {i % 2}") for i in range(4)]
+        + [(f"Person {i}", "bornIn", f"Spot {i % 16}") for i in range(32)]
+        + [("Person 32", "bornIn", "Land 0")]
+    )
+    world.cypher("MATCH (p:Person) SET p.age = toInteger(split(p.name, ' ')[1])")
+    return world.graph
+
+
+def test_a_doubt_tells_what_would_count_and_following_it_settles_it(unnamed):
+    result = unnamed.query(BORN)
+    (doubt,) = result.doubts()
+    assert (result.rows, doubt.taken, doubt.answers, doubt.moved) == ([[1, 32]], False, 16, [17, 16])
+    followed = unnamed.query(BORN, include=doubt.pattern)
+    assert (followed.rows, followed.doubts()) == ([doubt.moved], ())
+    assert unnamed.query(BORN, exclude=doubt.pattern).doubts() == ()
+    assert unnamed.query(BORN, match="literal").doubts() == ()
+
+
+def test_groups_and_listings_have_doubts_too(unnamed):
+    for text, answers in (
+        ("MATCH (p:Person)-[:bornIn]->(k:Land) RETURN k.name, count(p)", 32),
+        ("MATCH (p:Person)-[:bornIn]-({name: 'Land 1'}) RETURN p.name", 16),
+    ):
+        assert [(d.answers, d.moved) for d in unnamed.query(text).doubts()] == [(answers, None)]
+
+
+def test_the_command_line_prints_the_option_that_settles_a_doubt(unnamed, cli):
+    printed = cli("query", BORN).stdout
+    assert "may not be all" in printed
+    assert "Doubt: 16 answers more would count" in printed
+    option = shlex.split(printed.split("To count them: ")[1].split(", which would move count(p) to 17")[0])
+    assert json.loads(cli("query", BORN, "--json", *option).stdout)["rows"] == [[17, 16]]
+    assert "Doubt" not in cli("query", BORN, "--no-doubts").stdout
+    assert json.loads(cli("query", BORN, "--json", "--patterns").stdout)["doubts"][0]["answers"] == 16
+    assert "To count them: :include" in cli("shell", input=BORN).stdout
+    cli("patterns", "reject", "bornIn", option[1])
+    assert "Doubt" not in cli("query", BORN).stdout
+
+
+def test_a_presumption_is_a_doubt_only_where_it_moves_the_result_beyond_the_bound(world):
+    staff = [(f"Person {i}", "worksFor", "Firm 0") for i in range(100)]
+    branches = [(f"Firm {i}", "parentCompany", "Firm 0") for i in (1, 2)]
+    world.plant(staff + branches + [(f"Person {100 + i}", "worksFor", f"Firm {1 + i % 2}") for i in range(4)])
+    text = "MATCH (p:Person)-[:worksFor]->({name: 'Firm 0'}) RETURN count(p)"
+    result = world.graph.query(text)
+    (doubt,) = result.doubts()
+    assert (result.rows, doubt.pattern, doubt.taken, doubt.moved) == (
+        [[104]],
+        "worksFor/parentCompany+",
+        True,
+        [100],
+    )
+    assert world.graph.query(text, exclude=doubt.pattern).rows == [[100]]
+    assert world.graph.query(text, include=doubt.pattern).doubts() == ()
+    assert world.graph.query(text, error=0.05).doubts() == ()
+
+
+def test_a_sampled_result_estimates_its_doubts(world):
+    world.cypher(
+        """
+        CREATE (top:Firm {name: 'Top'})<-[:parentCompany]-(branch:Firm), (top)<-[:parentCompany]-(:Firm)
+        FOREACH (i IN range(1, 3000) | CREATE (top)<-[:worksFor]-(:Person), (branch)<-[:worksFor]-(:Person))
+        """
+    )
+    text = "MATCH (p:Person)-[:worksFor]->({name: 'Top'}) RETURN count(p)"
+    result = world.graph.query(text, method="probe", error=0.05, seed=0)
+    (doubt,) = result.doubts()
+    assert not result.exact
+    assert doubt.answers == pytest.approx(3000, rel=0.15)
+    assert doubt.answers + doubt.moved[0] == pytest.approx(result.rows[0][0], rel=0.01)

@@ -1,0 +1,63 @@
+import pytest
+
+from kgneo.errors import InputError
+from kgneo.profile.traits import parse_trait
+from kgneo.profile.vocabulary import axiom_of, well_known
+from kgneo.profile.words import Words
+
+TRAITS = {
+    "places": "locatedIn LOCATED_IN ns0__locatedIn citylocatedinstate IN_REGION country hotelincity",
+    "parts": "isPartOf part_of ex:partOf http://example.org/v#componentOf subtaskOf",
+    "^parts": "contains HAS_PARTS /location/location/contains",
+    "kinds": "SUBCATEGORY_OF is_a isa rdfs:subClassOf parentTaxon broader",
+    "^kinds": "hasSubcategory narrower",
+    "organisations": "parentCompany subsidiaryOf",
+    "locates": "bornIn personborninlocation /people/person/place_of_birth firstDriverCountry",
+    "classifies": "inCategory instanceOf instance_hypernym annotatedWith",
+    "direct": "mayorOf mayorof hasCapital citycapitalofcountry lacks_part nearestCity not_located_in",
+    "symmetric": "marriedTo sharesBorderWith adjoins tradesWith",
+    None: "ethnicity capacity department participatedIn container P131 formerlyPartOf",
+}
+
+
+@pytest.mark.parametrize(
+    ("trait", "name"), [(t, name) for t, names in TRAITS.items() for name in names.split()]
+)
+def test_a_name_states_its_trait_in_any_style(trait, name):
+    found = Words.of_name(name, {"hotel"}).trait({"hotel"})
+    assert (found and str(found[0])) == trait
+
+
+def test_names_are_the_same_apart_from_style_inflection_and_direction():
+    owns, owned_by, flight_to, flight_from = map(
+        Words.of_name, ["OWNS", "isOwnedBy", "flightTo", "flightFrom"]
+    )
+    assert (owns.content, owns.is_inverted, owned_by.is_inverted) == (owned_by.content, False, True)
+    assert flight_to.content != flight_from.content
+
+
+@pytest.mark.parametrize(
+    ("name", "trait"),
+    [
+        ("http://www.wikidata.org/prop/direct/P131", "places"),
+        ("P150", "^places"),
+        ("BFO:0000050", "parts"),
+        ("https://schema.org/containsPlace", "^places"),
+        ("http://example.org/P131", None),
+        ("location", None),
+    ],
+)
+def test_a_vocabulary_is_known_by_its_namespace_and_a_code_without_one(name, trait):
+    found = well_known(name)
+    assert (found and str(found[0])) == trait
+
+
+@pytest.mark.parametrize("name", ["subClassOf", "rdfs__subClassOf", "SUBCLASS_OF", "n4sch__SCO", "P279"])
+def test_an_axiom_is_known_in_each_spelling(name):
+    assert axiom_of(name) == "subclass"
+
+
+@pytest.mark.parametrize(("text", "message"), [("place", 'did you mean "places"'), ("^direct", "without")])
+def test_a_wrong_trait_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        parse_trait(text)
