@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from kgneo.profile.climbing import climbed
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.ontology import Classes, declaring
-from kgneo.profile.predicates import Claim, Profile
-from kgneo.profile.traits import FAMILIES, POSSIBLE, PRESUMED, STATED, Belief
+from kgneo.profile.predicates import Profile
+from kgneo.profile.traits import FAMILIES, POSSIBLE, PRESUMED, STATED, Belief, Claim
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import labels_of
 from kgneo.store.steps import Step

@@ -17,8 +17,8 @@ from kgneo.matching.scoring import (
 )
 from kgneo.matching.stored import evidence_for
 from kgneo.matching.tallies import Path, Tallies, Tally
-from kgneo.profile.predicates import SOME, Profile
-from kgneo.profile.traits import POSSIBLE, PRESUMED, STATED
+from kgneo.profile.predicates import Profile
+from kgneo.profile.traits import POSSIBLE, PRESUMED, SOME, STATED
 from kgneo.store.similarities import Similarities
 from kgneo.store.steps import Step
 from kgneo.store.usage import steps_leaving
@@ -102,11 +102,12 @@ class Findings:
         if agreement(tally._replace(chance=0), *weighing) >= TAU:
             choices.append((POSSIBLE, "agrees with the predicate, but so would almost any path"))
         if not continues:
-            limit, name = (
-                (PRESUMED, ", and has a related name") if self._is_related(path[0]) else (POSSIBLE, "")
-            )
-            reason = f"agrees with the predicate as often as two incomplete sources can{name}"
-            choices.append((min(limit, agreement_if_incomplete(tally)), reason))
+            if agreement_if_incomplete(tally) >= TAU:
+                reason = "agrees with the predicate as often as two incomplete sources can"
+                is_related = self._is_related(path[0])
+                choices.append(
+                    (PRESUMED, f"{reason}, and has a related name") if is_related else (POSSIBLE, reason)
+                )
             against = MISS_WEIGHT * (tally.misses + tally.open) + tally.silent
             choices.append((by_prior(self._prior(path), tally.hits, against), _BY_EMBEDDING))
         return max(choices, key=lambda choice: choice[0])
@@ -139,17 +140,11 @@ class Findings:
                 yield self._judgement((step,), score, _BY_EMBEDDING, met)
             else:
                 reason = "never meets the predicate, and there is no embedding"
-                yield self._judgement((step,), POSSIBLE * self._resembles(step), reason, met)
+                yield self._judgement((step,), POSSIBLE * self._is_related(step), reason, met)
 
     def _is_related(self, step: Step) -> bool:
         ours, theirs = (self._profile.words(one.predicate) for one in (self._base, step))
         return step.predicate != self._base.predicate and ours.is_related(theirs)
-
-    def _resembles(self, step: Step) -> bool:
-        """Whether a step has a related name, or else the same direction and no name of another trait."""
-        claims = (self._profile.words(one.predicate).trait() for one in (self._base, step))
-        traits = {found[0].name for found in claims if found}
-        return self._is_related(step) or (step.forward == self._base.forward and len(traits) < 2)
 
     def _prior(self, path: Path) -> float:
         """Eq. 2: the geometric mean of the steps' similarities to the asked predicate."""

@@ -10,7 +10,7 @@ from kgneo.matching.patterns import reverse, steps_of
 from kgneo.matching.scoring import TAU
 from kgneo.matching.shapes import NARROW
 from kgneo.profile.predicates import Profile
-from kgneo.profile.traits import POSSIBLE, STATED
+from kgneo.profile.traits import FAMILIES, POSSIBLE, STATED
 from kgneo.store.similarities import Similarities
 from kgneo.store.steps import Step
 from kgneo.store.usage import steps_leaving
@@ -66,6 +66,8 @@ def _bounded(profile: Profile, judgement: Judgement, along: bool) -> Judgement:
             )
         if claim and claim.belief.score > POSSIBLE:
             name, is_set = claim.trait.name, claim.belief.score == STATED
+            if name in FAMILIES and place and step.forward != claim.trait.upward:
+                return replace(judgement, score=0.0, reason=f"it leads down the hierarchy {step.predicate}")
             if name == "symmetric" or (name == "direct" and (is_set or judgement.score < TAU)):
                 return replace(
                     judgement, score=0.0, reason=f"{step.predicate} is {name}: {claim.belief.reason}"

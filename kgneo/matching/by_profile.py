@@ -5,9 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from kgneo.matching.judgements import End, Judgement
 from kgneo.matching.patterns import Pattern, any_step
 from kgneo.matching.scoring import TAU
+from kgneo.profile.by_shape import converges, recurs
 from kgneo.profile.climbing import climbed
-from kgneo.profile.predicates import SOME, Claim, Profile, converges
-from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, STATED, Belief, Trait
+from kgneo.profile.predicates import Profile
+from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, SOME, STATED, Belief, Claim, Trait
 from kgneo.store.steps import Step
 from kgneo.store.usage import steps_leaving
 
@@ -30,7 +31,7 @@ def judge(
     if claim and claim.trait.name in ("symmetric", "direct") and claim.belief.score > POSSIBLE:
         return
 
-    unexplained = any(not profile.is_described(s.predicate) for steps in steps_up.values() for s in steps)
+    unexplained = any(not profile.hint(s.predicate) for steps in steps_up.values() for s in steps)
     hierarchies = _hierarchies(profile, by_use=unexplained)
     # A predicate such as "country" names what stands at its head, so an open head may be nothing else.
     names_head = head.is_open and profile.words(predicate).found("levels") is not None
@@ -71,24 +72,22 @@ def _declared(profile: Profile, step: Step) -> Iterator[Judgement]:
 
 
 def _namesakes(profile: Profile, step: Step) -> Iterator[Judgement]:
-    """The same words in another style or vocabulary: madeIn and MADE_IN, or owns and ownedBy.
+    """The same words in another style or from the other end: madeIn and MADE_IN, or owns and ownedBy.
 
-    A name that adds words, as formerTeam does to team, may be a narrower case of it.
+    An adverb before them makes a narrower case, as in directlyOwns. Another word may, as in formerOwner.
     """
     words = profile.words(step.predicate)
     for name in profile.snapshot.catalogue.predicates:
         theirs = profile.words(name)
-        forward = theirs.is_inverted == words.is_inverted
-        if (
-            len(theirs.content) > len(words.content) > 0
-            and theirs.content[-len(words.content) :] == words.content
-        ):
-            yield _judgement(
-                (Step(name, forward),), POSSIBLE, "its name may mean a narrower case of the predicate"
-            )
-        elif name != step.predicate and words.content and theirs.content == words.content:
-            reason = "has the same name" if forward else "has the same name, from the other end"
-            yield _judgement((Step(name, forward),), PRESUMED, reason)
+        if name == step.predicate or (added := theirs.added_to(words)) is None or added.found("negations"):
+            continue
+        pattern = (Step(name, theirs.is_inverted == words.is_inverted),)
+        if not added.words:
+            yield _judgement(pattern, PRESUMED, "has the same name, in another form")
+        elif all(word.endswith("ly") for word in added.words) and not added.found("past", "hedges"):
+            yield _judgement(pattern, PRESUMED, "its name says that it is a narrower case of the predicate")
+        else:
+            yield _judgement(pattern, POSSIBLE, "its name may mean a narrower case of the predicate")
 
 
 def _hierarchies(profile: Profile, *, by_use: bool) -> dict[Step, Claim]:
@@ -115,11 +114,15 @@ def _chains(profile: Profile, step: Step, claim: Claim | None) -> Belief | None:
     if claim and claim.trait.name == "transitive":
         return Belief(claim.belief.score, f"{step.predicate} is transitive: {claim.belief.reason}")
     shape = profile.shape(step)
-    if shape and max(shape.head.continued, shape.tail.continued) >= SOME and shape.mirrored < SOME:
-        if converges(shape) or converges(shape.along(False)):
-            return Belief(
-                POSSIBLE, f"{step.predicate} is shaped like a hierarchy, but nothing says that it is one"
-            )
+    if (
+        shape
+        and recurs(shape)
+        and shape.mirrored < SOME
+        and (converges(shape) or converges(shape.along(False)))
+    ):
+        return Belief(
+            POSSIBLE, f"{step.predicate} is shaped like a hierarchy, but nothing says that it is one"
+        )
     return None
 
 
@@ -138,19 +141,20 @@ def _climbs(
         if (climbing := families.get(claim.trait.name)) is None or upward == step.reverse():
             continue
         score = min(climbing.score, claim.belief.score)
-        reason = (
-            climbing.reason
-            if climbing.score < claim.belief.score and climbing.score <= PRESUMED
-            else _hierarchy(upward, claim)
-        )
-        if climbing.score <= PRESUMED and not is_bounded:
-            score, reason = min(score, POSSIBLE), f"{step.predicate} may not mean what lies above its objects"
-        yield _judgement((step, upward), score, reason)
+        if climbing.score > PRESUMED or (is_bounded and score < climbing.score):
+            yield _judgement((step, upward), score, _hierarchy(upward, claim))
+        elif is_bounded:
+            yield _judgement((step, upward), score, climbing.reason)
+        elif claim.trait.name == "places":
+            reason = f"{step.predicate} leads to places, but may not mean the larger ones"
+            yield _judgement((step, upward), min(score, POSSIBLE), reason)
+
     is_sure = any(belief.score > PRESUMED for belief in families.values())
+    reason = f"it leads up from the objects of {step.predicate}, but nothing says that it keeps their meaning"
     for upward in steps_up if is_bounded else ():
-        is_candidate = not profile.is_described(upward.predicate) or (upward in hierarchies and not is_sure)
-        if is_candidate and upward.predicate != step.predicate:
-            reason = f"it leads up from the objects of {step.predicate}, but nothing says that it keeps their meaning"
+        hint = profile.hint(upward.predicate)
+        is_candidate = not is_sure if upward in hierarchies else not hint or hint.trait.name in FAMILIES
+        if is_candidate and upward.predicate != step.predicate and upward.reverse() not in hierarchies:
             yield _judgement((step, upward), POSSIBLE, reason)
 
 

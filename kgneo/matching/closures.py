@@ -31,6 +31,9 @@ class Closure:
                 (after if extension[0] else before).update(extension[1])
             else:
                 cores.add(pattern)
+        for side in (before, after):
+            # Up a predicate and down it again lie all of a node's siblings.
+            side -= {step for step in side if not step.forward and step.reverse() in side}
         single = {part for core in cores if len(core) == 1 for part in core if isinstance(part, Step)}
         if step in after:
             before.add(step)
@@ -81,8 +84,8 @@ def uncertain(
 ) -> Iterator[Judgement]:
     """For each doubted verdict, all the paths that stand or fall with it.
 
-    Steps that were taken for one reason are one doubt. Those that were refused for one are doubted alone and
-    together, since two unknown steps may make one hierarchy.
+    Steps that were taken for one reason are one doubt. Patterns that were refused for one are doubted alone
+    and together, since two unknown steps may make one hierarchy.
     """
     closure = Closure.of(step, (judgement.pattern for judgement in accepted))
     sure = Closure.of(step, (judgement.pattern for judgement in accepted if judgement not in doubted)).whole
@@ -91,9 +94,9 @@ def uncertain(
         if is_single_path(judgement.pattern) and describes(sure, judgement.pattern):
             continue
         extension = _extension(step, judgement.pattern)
-        groups[
-            extension[0] if extension else judgement.pattern, judgement.score >= tau, judgement.reason
-        ].append(judgement)
+        is_taken = judgement.score >= tau
+        side = extension[0] if extension else judgement.pattern if is_taken else None
+        groups[side, is_taken, judgement.reason].append(judgement)
     for (_, is_taken, _), group in groups.items():
         for some in [group] if is_taken or len(group) == 1 else [*([one] for one in group), group]:
             yield replace(some[0], pattern=closure.through([judgement.pattern for judgement in some]))

@@ -11,7 +11,7 @@ import numpy as np
 from kgneo.arrays import Floats, Ints, Mask, among, first_rows, join, row_keys, sums
 from kgneo.matching.outcomes import HIT, MISS, OPEN, SILENT, outcomes
 from kgneo.matching.shapes import NARROW, Shapes
-from kgneo.profile.predicates import MOST, WIDER
+from kgneo.profile.traits import MOST, WIDER
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
 from kgneo.store.subjects import pick_subjects

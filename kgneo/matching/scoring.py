@@ -1,7 +1,7 @@
 """What a pattern's counts are worth. No score depends on tau, so raising tau can only remove patterns."""
 
 from kgneo.matching.tallies import ENOUGH_MISSES, Tally
-from kgneo.profile.predicates import SOME
+from kgneo.profile.traits import SOME
 
 TAU = 0.8
 """The least score that the rule `evidence` takes, unless it is calibrated."""

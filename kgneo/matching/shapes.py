@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, first_rows, row_keys
-from kgneo.profile.predicates import WIDER
+from kgneo.profile.traits import WIDER
 from kgneo.store.surroundings import Links
 
 NARROW = 1.5

@@ -1,7 +1,8 @@
 """Which families of hierarchies a predicate climbs: born in Ulm is born in Germany, but its mayor is not."""
 
-from kgneo.profile.predicates import ONE, Profile, converges
-from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, Belief
+from kgneo.profile.by_shape import converges
+from kgneo.profile.predicates import Profile
+from kgneo.profile.traits import FAMILIES, NAMED, ONE, POSSIBLE, PRESUMED, Belief
 from kgneo.store.steps import Step
 
 # By a predicate's trait: the families that it climbs by its sense, and those that it is presumed to. What
@@ -12,8 +13,8 @@ _CLIMBED = {
     "parts": (("parts",), ("kinds", "organisations")),
     "kinds": (("kinds",), ()),
     "classifies": (("kinds",), ("parts",)),
-    "organisations": (("organisations",), ("parts",)),
-    "transitive": ((), ("kinds",)),
+    "organisations": (("organisations",), ("parts", "kinds")),
+    "transitive": ((), ("kinds", "organisations")),
     "symmetric": ((), ()),
     "direct": ((), ()),
 }
@@ -24,13 +25,10 @@ def climbed(profile: Profile, step: Step) -> dict[str, Belief]:
     claim, shape, words = profile.claim(step.predicate), profile.shape(step), profile.words(step.predicate)
     if claim and claim.belief.score > POSSIBLE:
         (trait, upward), (score, reason) = claim
-        if trait in ("locates", "classifies"):
-            # A noun before "of" names the tail, as in birthplaceOf.
-            upward = not (words.is_inverted and words.family)
         certain, presumed = _CLIMBED[trait]
         if step.forward != upward:
             # The lower end of a hierarchy. Its own steps come before it, as the climb of its other end.
-            certain, presumed = (), ("kinds",) if trait in ("parts", "places") and step.forward else ()
+            certain, presumed = (), ("kinds",) if trait != "kinds" and step.forward else ()
         sense = f"{step.predicate} {_SENSES.get(trait, '')}: {reason}"
         return {family: Belief(min(score, PRESUMED), _usual(step, family)) for family in presumed} | {
             family: Belief(min(score, NAMED), sense) for family in certain
@@ -39,7 +37,7 @@ def climbed(profile: Profile, step: Step) -> dict[str, Belief]:
     if shape is None or not (step.forward or converges(shape)):
         return {}
     families = [
-        family for family in FAMILIES if family != "places" or profile.family_at(shape.head) == family
+        family for family in FAMILIES if family != "places" or profile.sorts.family_at(shape.head) == family
     ]
     if shape.head.degree < ONE:
         reason = f"{step.predicate} leads to each node only once, as a role does"

@@ -21,6 +21,7 @@ class Words:
     """The words of one name, in lower case."""
 
     words: tuple[str, ...]
+    starts_with_type: bool = False
 
     @classmethod
     def of_name(cls, name: str, types: Collection[str] = ()) -> "Words":
@@ -31,7 +32,8 @@ class Words:
     def of_text(cls, text: str, types: Collection[str] = ()) -> "Words":
         """`types` are the graph's types in lower case, which help to part words that are run together."""
         tokens = (token.lower() for token in _TOKEN.findall(text))
-        return cls(tuple(word for token in tokens for word in _parted(token, types)))
+        words = tuple(word for token in tokens for word in _parted(token, types))
+        return cls(words, len(words) > 1 and words[0] in types)
 
     def found(self, *lists: str) -> str | None:
         """A word or phrase of these lists in the vocabulary that the name has."""
@@ -54,7 +56,7 @@ class Words:
 
     @property
     def is_inverted(self) -> bool:
-        """Whether the name is written from the other end, as ownerOf and ownedBy are beside owner and owns."""
+        """Whether the name is written from the other end, as ownerOf and ownedBy are."""
         return self.words[-1:] in (("of",), ("by",))
 
     @cached_property
@@ -63,14 +65,25 @@ class Words:
         words = self.words[:-1] if self.is_inverted else self.words
         return tuple(re.sub(r"(?<=...)(ed|e)$", "", _singular(w)) for w in words if w not in _AUXILIARIES)
 
+    def added_to(self, other: "Words") -> "Words | None":
+        """The words that this name puts before another, as formerTeam does to team. None if it is no such name."""
+        size = len(other.content)
+        if not size or self.content[-size:] != other.content:
+            return None
+        words = [
+            word for word in (self.words[:-1] if self.is_inverted else self.words) if word not in _AUXILIARIES
+        ]
+        return Words(tuple(words[:-size]))
+
     def is_related(self, other: "Words") -> bool:
-        """Whether both could name one relation: one only adds words to the other, or they are near in sense."""
+        """Whether both could name one relation: one only adds words to the other, or their senses are near."""
         ours, theirs = self._stems, other._stems
         return bool(ours and theirs) and (
             ours <= theirs or theirs <= ours or any(ours & group and theirs & group for group in _groups())
         )
 
-    def trait(self, types: Collection[str] = ()) -> tuple[Trait, str] | None:
+    @cached_property
+    def trait(self) -> tuple[Trait, str] | None:
         """The trait that the words state, and the words that do. The first rule that applies decides."""
         if word := self.found("negations"):
             return Trait("direct"), word
@@ -82,25 +95,25 @@ class Words:
             if word := self.found(name):
                 return Trait(name), word
         if word := self.found("places", "containers", "levels"):
-            return Trait("places", not self.is_inverted) if self.is_bare_place(types) else Trait(
-                "locates"
-            ), word
+            # A noun before "of" names the tail, as in birthplaceOf.
+            return Trait("places" if self.is_bare_place else "locates", not self.is_inverted), word
         if self.words[-1:] == ("with",):
             return Trait("symmetric"), "with"
         for name, nouns in (("locates", "locates"), ("classifies", "kinds")):
             if word := self.found(nouns):
-                return Trait(name), word
+                return Trait(name, not (self.is_inverted and self.family)), word
         return None
 
-    def is_bare_place(self, types: Collection[str] = ()) -> bool:
+    @property
+    def is_bare_place(self) -> bool:
         """Whether the name only says what sort of place lies at its head: country, IN_CITY, hotelRegion."""
         lists = word_lists()
-        words = self.words[1:] if len(self.words) > 1 and self.words[0] in types else self.words
+        words = self.words[1:] if self.starts_with_type else self.words
         nouns = {_singular(word) for word in words} - {"in", "has", "is", "at", "of"}
         return bool(nouns) and nouns <= lists["levels"] | lists["containers"]
 
     def direction(self) -> tuple[bool, str] | None:
-        """For a word such as parent or sub, which names no family: whether the arrow leads up, and the word."""
+        """For a word without a family, such as parent: whether the arrow leads up, and the word."""
         is_sub = self.is_inverted and any(word.startswith("sub") for word in self.words)
         word = self.found("above", "below") or ("sub" if is_sub else None)
         if word is None or self.found("negations", "past"):

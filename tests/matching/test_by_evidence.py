@@ -239,3 +239,16 @@ def test_sources_that_each_know_some_of_several_values_are_joined_if_their_names
     result = world.graph.query("MATCH (x:Player)-[:playsFor]->({name: 'Club 0'}) RETURN x.name")
     assert {name for (name,) in result.rows} == known
     assert {(doubt.pattern, doubt.taken) for doubt in result.doubts()} == {("team", True), ("r8", False)}
+
+
+@pytest.mark.parametrize("spell", [list, in_code])
+def test_no_closure_goes_down_what_it_went_up(world, spell):
+    """Each country has one city, so the step down from a country agrees as well as the step up does."""
+    triples = [(f"City {i}", "country", f"Country {i}") for i in range(8)]
+    triples += [
+        (f"Car {i}", "assembly", f"{level} {i % 8}") for i in range(40) for level in ("City", "Country")
+    ]
+    world.plant(spell([*triples, ("Car 40", "assembly", "City 0")]))
+    step = "country" if spell is list else "r7"
+    assert "Car 40" in world.answers("Car", "assembly", "Country 0")
+    assert "Car 40" not in world.answers("Car", "assembly", "Country 0", exclude=f"assembly/{step}")
