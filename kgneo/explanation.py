@@ -89,6 +89,8 @@ class Explanation:
     plan: Plan
     warnings: list[str]
     doubts: tuple[Doubt, ...] = ()
+    notes: tuple[str, ...] = ()
+    """How types and entities were read, where that is not word for word."""
 
     def to_dict(self) -> dict[str, Any]:
         return dict(for_json(asdict(self)))

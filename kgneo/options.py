@@ -31,7 +31,7 @@ _OPTIONAL = ("seed", "top", "budget", "sample_ratio")
 
 @dataclass(frozen=True)
 class Options:
-    """The first seven decide which entities are answers. The rest decide only how they are counted or shown."""
+    """The first seven decide which entities are answers. The rest decide how they are counted or shown."""
 
     match: str = "evidence"
     tau: float | None = None

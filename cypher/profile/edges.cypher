@@ -1,3 +1,3 @@
-// The first edges of one type, in columns.
-MATCH (tail)-[{{type}}]->(head) WITH tail, head LIMIT $limit
-RETURN collect(id(tail)) AS tails, collect(id(head)) AS heads
+// The first edges of some types, as a row of columns for each type.
+MATCH (tail)-[r{{types}}]->(head) WITH r, tail, head LIMIT $limit
+RETURN type(r), collect(id(tail)), collect(id(head))

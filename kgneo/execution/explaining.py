@@ -19,9 +19,11 @@ from kgneo.matching.options import DEFAULT_HOPS
 from kgneo.matching.patterns import is_closure, narrowed, renamed, steps_of
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
+from kgneo.profile.ontology import Classes
 from kgneo.result import Result
 from kgneo.search.problem import Problem
 from kgneo.search.trace import Trace
+from kgneo.store.statements import labels_of
 from kgneo.store.steps import Step
 
 
@@ -33,7 +35,14 @@ def explanation(run: Run, latest: Round, result: Result, options: Options) -> Ex
     )
     plan = replace(latest.plan, costs=tuple(_costs(Run(problem, options), options)))
     return Explanation(
-        result.columns, result.rows, result.exact, edges, plan, result.warnings, result.doubts()
+        result.columns,
+        result.rows,
+        result.exact,
+        edges,
+        plan,
+        result.warnings,
+        result.doubts(),
+        tuple(_notes(problem)),
     )
 
 
@@ -47,6 +56,21 @@ def labelled(problem: Problem, pattern: Pattern) -> str | None:
     labels = Glossary(problem.snapshot.stored).labels("predicate")
     spoken = renamed(pattern, lambda name: labels.get(name, name))
     return None if spoken == pattern else format_pattern(spoken)
+
+
+def _notes(problem: Problem) -> Iterator[str]:
+    snapshot, labels = problem.snapshot.stored, Glossary(problem.snapshot.stored).labels("type")
+    written = {
+        name
+        for v, node in problem.question.nodes.items()
+        for name in node.types
+        if name not in problem.types[v]
+    }
+    for name in sorted(written):
+        others = (label for label in labels_of(Classes.of(snapshot).meaning(name, snapshot)) if label != name)
+        yield f"{labels.get(name, name)} takes in {', '.join(labels.get(label, label) for label in others)}."
+    if problem.snapshot.same_as:
+        yield f"Nodes that {' or '.join(sorted(problem.snapshot.same_as))} joins count as one entity."
 
 
 def _edge_report(problem: Problem, edge: Edge, trace: Trace, answers: Weighted) -> EdgeReport:
@@ -88,7 +112,7 @@ def _shown(paths: tuple[Judgement, ...], matches: Matches) -> tuple[list[Judgeme
     for place, path in enumerate(paths):
         wholes = (closure for closure in deep if len(path.pattern) > 1 and closure.covers(path.pattern))
         members[next(wholes, path)].append(place)
-    shown, places = [], np.zeros(len(paths), dtype=np.int64)
+    shown, places = list[Judgement](), np.zeros(len(paths), dtype=np.int64)
     for judgement, own in members.items():
         pattern = narrowed(
             judgement.pattern, {step for place in own for step in steps_of(paths[place].pattern)}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kgneo.arrays import Floats, Ints, among, distinct, first_rows, row_keys, sums
 from kgneo.execution.planner import cheapest
@@ -60,7 +61,8 @@ class Members:
     def joined(self, other: "Members") -> "Members":
         target, group = np.append(self.target, other.target), np.append(self.group, other.group)
         kept = first_rows([target, group])
-        return Members(target[kept], group[kept], np.append(self.weight, other.weight)[kept])
+        weight: NDArray[Any] = np.append(self.weight, other.weight)
+        return Members(target[kept], group[kept], weight[kept])
 
     def rows(self, problem: Problem, groups: int) -> list[list[Any]]:
         """Each group's aggregates. A listing has its number of answers."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from kgneo.profile.climbing import climbed
 from kgneo.profile.glossary import Glossary
-from kgneo.profile.ontology import Classes, declaring
+from kgneo.profile.ontology import Classes, identities
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, POSSIBLE, PRESUMED, STATED, Belief, Claim
 from kgneo.store.snapshot import Snapshot
@@ -61,7 +61,7 @@ def _facts(
 ) -> Iterator[tuple[str, str | None, Belief]]:
     """`families` are those of which the graph has a hierarchy."""
     step, properties = Step(name), profile.properties
-    if name in declaring(profile.snapshot, "same_as"):
+    if name in identities(profile.snapshot):
         yield "joining the nodes of one entity", None, Belief(STATED, "its name says so")
         return
     if name not in profile.snapshot.catalogue.predicate_numbers and profile.shape(step) is None:

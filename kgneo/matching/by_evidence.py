@@ -113,7 +113,7 @@ class Findings:
         return max(choices, key=lambda choice: choice[0])
 
     def _similar_continuations(self, first: Step, tallies: Tallies) -> Iterator[Judgement]:
-        """The steps that often follow the predicate or a synonym, by Eq. 2. At an open end they would drift."""
+        """The steps that often follow the predicate or a synonym, by Eq. 2, unless the far end is open."""
         for path in tallies.seen if self._similarity and not self._far.is_open else ():
             if len(path) == 2 and path[0] == first and tallies.size(path) >= SOME * tallies.size(path[:1]):
                 tally = tallies[path]
@@ -121,7 +121,7 @@ class Findings:
                 yield self._judgement((self._base, path[1]), score, _BY_EMBEDDING, tally)
 
     def _strangers(self) -> Iterator[Judgement]:
-        """Steps that leave the near end's types but no sampled subject, as a second source's synonym would."""
+        """Steps that leave the near end's types but no sampled subject, as another source's would."""
         snapshot, evidence = self._snapshot, self._evidence
         steps = {Step(name, forward) for name in snapshot.catalogue.predicates for forward in (True, False)}
         steps = {s for s in steps if (s,) not in self._tallies.seen and s.predicate != self._base.predicate}
@@ -158,14 +158,12 @@ class Findings:
 
 def _reason(score: float, tally: Tally) -> str:
     misses = tally.pairs - tally.hits
-    if misses < PRIOR_MISSES and tally.chance > tally.hits / 2 and score < PRESUMED:
-        return "agrees with the predicate little more than chance would"
-    if misses < PRIOR_MISSES and score < PRESUMED:
-        return f"seen on only {tally.witnesses:.0f} {'entity' if tally.witnesses == 1 else 'entities'}"
-    if score >= PRESUMED:
+    if score >= TAU:
         return "agrees with the predicate"
-    return (
-        "mostly agrees with the predicate"
-        if misses < tally.hits / 4
-        else "often disagrees with the predicate"
-    )
+    if misses >= PRIOR_MISSES:
+        return (
+            "often disagrees with the predicate" if score < POSSIBLE else "mostly agrees with the predicate"
+        )
+    if tally.chance > tally.hits / 2:
+        return "agrees with the predicate little more than chance would"
+    return f"seen on only {tally.witnesses:.0f} {'entity' if tally.witnesses == 1 else 'entities'}"

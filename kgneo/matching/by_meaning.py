@@ -51,7 +51,7 @@ def _views(
 
 
 def _is_narrow(profile: Profile, step: Step) -> bool:
-    """A step against its arrow can look narrow in the evidence only because the edges into hubs are not read."""
+    """A backward step can look narrow in the evidence only because the edges into hubs are not read."""
     return step.forward or ((shape := profile.shape(step)) is not None and shape.tail.degree <= NARROW)
 
 

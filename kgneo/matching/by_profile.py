@@ -151,7 +151,9 @@ def _climbs(
 
     is_sure = any(belief.score > PRESUMED for belief in families.values())
     reason = f"it leads up from the objects of {step.predicate}, but nothing says that it keeps their meaning"
-    for upward in steps_up if is_bounded else ():
+    # A broader kind of a kind is all that a hierarchy of kinds can mean.
+    own = profile.claim(step.predicate)
+    for upward in steps_up if is_bounded and not (own and own.trait.name == "kinds") else ():
         hint = profile.hint(upward.predicate)
         is_candidate = not is_sure if upward in hierarchies else not hint or hint.trait.name in FAMILIES
         if is_candidate and upward.predicate != step.predicate and upward.reverse() not in hierarchies:

@@ -103,7 +103,7 @@ def uncertain(
 
 
 def _extension(step: Step, pattern: Pattern) -> tuple[bool, set[Step]] | None:
-    """For a pattern that puts one step beside the predicate's: whether that comes after it, and its choices."""
+    """For a pattern with one step beside the predicate's: whether it comes after, and what it may be."""
     if len(pattern) == 2 and step in pattern:
         comes_after = pattern[0] == step
         other = pattern[1:] if comes_after else pattern[:1]

@@ -37,7 +37,8 @@ class Evidence:
     far: Ints
     counts: Floats
     """The distinct pairs of a subject and an end, in a column for each outcome. Then the hits that have
-    a rival too, the hits that the base rate would give, and the witnesses: the subjects with a hit, each shared out among its hits."""
+    a rival too, the hits that the base rate would give, and the witnesses: the subjects with a hit, each
+    shared out among its hits."""
     fans_out: bool
     """Whether the predicate leads from few nodes to many, so that its other end is the one to ask."""
 

@@ -90,7 +90,7 @@ class End:
 
 
 def best_by_pattern(judgements: Iterable[Judgement]) -> dict[Pattern, Judgement]:
-    """Each pattern's best judgement, and of equals the first. Two weak reasons do not add up to a strong one."""
+    """Each pattern's best judgement, and of equals the first. Weak reasons do not add up."""
     best: dict[Pattern, Judgement] = {}
     for judgement in judgements:
         if judgement.pattern not in best or judgement.score > best[judgement.pattern].score:

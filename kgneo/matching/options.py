@@ -30,7 +30,7 @@ class TooManyPatternsError(InputError):
 
 @dataclass(frozen=True)
 class MatchOptions:
-    """`tau=None` stands for the calibrated threshold, or else the rule's own. `hops=None` bounds no closure."""
+    """`tau=None` is the calibrated threshold, or else the rule's own. `hops=None` bounds no closure."""
 
     match: str = "evidence"
     tau: float | None = None
@@ -77,8 +77,16 @@ def check_length(pattern: Pattern, hops: int | None = None) -> None:
         )
 
 
-def resolved(options: MatchOptions, predicates: Iterable[str], resolve: Callable[[str], str]) -> MatchOptions:
-    """The options in the graph's own names. Refuses any that does not fit a question with these predicates."""
+def resolved(
+    options: MatchOptions,
+    predicates: Iterable[str],
+    resolve: Callable[[str], str],
+    doubting: Callable[[Pattern], set[str]],
+) -> MatchOptions:
+    """The options in the graph's own names. Refuses any that does not fit the asked predicates.
+
+    Among several predicates, a pattern that names none is for the only one that is `doubting` it.
+    """
     if not (options.include or options.exclude or options.assume):
         return options
     asked = sorted(set(predicates))
@@ -92,6 +100,8 @@ def resolved(options: MatchOptions, predicates: Iterable[str], resolve: Callable
 
         scope, pattern = parse_overrule(text)
         pattern = renamed(pattern, name)
+        if scope is None and len(asked) > 1 and len(owners := doubting(pattern)) == 1:
+            scope = owners.pop()
         if scope is None and len(asked) > 1:
             raise InputError(
                 f"the question has several predicates, so say which one {text!r} is for, "
@@ -130,9 +140,8 @@ def _texts(option: str, given: object) -> tuple[str, ...]:
     """A caller may pass one pattern, or any collection of them."""
     texts = tuple(given) if isinstance(given, Iterable) and not isinstance(given, str) else (given,)
     if not all(isinstance(text, str) for text in texts):
-        raise InputError(
-            f"{option} takes one or several {'traits' if option == 'assume' else 'patterns'} as text, not {given!r}"
-        )
+        example = "liesIn=places" if option == "assume" else "assembly/country"
+        raise InputError(f'{option} takes its values as text, like "{example}", not {given!r}')
     return tuple(map(str, texts))
 
 

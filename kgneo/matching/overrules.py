@@ -52,7 +52,7 @@ def overruled(
     doubted: list[Judgement],
     overrules: Sequence[Overrule],
 ) -> tuple[list[Judgement], list[Judgement], list[Judgement], list[Judgement]]:
-    """The judgements that are then accepted, those that a user refused, the other refused, and the doubted."""
+    """The judgements that are then accepted, refused by a user, refused by the rule, and doubted."""
     judged = {judgement.pattern: judgement for judgement in (*refused, *accepted)} if overrules else {}
     excluded: list[Judgement] = []
     for pattern, taken, reason in overrules:

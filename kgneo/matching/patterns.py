@@ -17,7 +17,7 @@ class Group:
 
 
 Pattern = tuple[Step | Group, ...]
-"""The parts of a path, from the tail of a question's edge to its head. A pattern that repeats is a closure."""
+"""The parts of a path, from the tail of a question's edge to its head. One that repeats is a closure."""
 
 _NAME = r"`(?:[^`]|``)+`|[^\s/^=`|*+()]+"
 _TOKEN = re.compile(rf"\s*({_NAME}|\S)")
@@ -99,6 +99,7 @@ def narrowed(pattern: Pattern, steps: Collection[Step]) -> Pattern | None:
     """The pattern with only these steps, or None if it describes no path then."""
     parts: list[Step | Group] = []
     for part in pattern:
+        kept: Pattern | None
         if isinstance(part, Step):
             kept = (part,) if part in steps else None
         else:

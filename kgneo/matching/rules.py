@@ -25,7 +25,7 @@ from kgneo.store.verdicts import read_thresholds
 NEAR_MISSES = 20
 
 SURE = 0.9
-"""A verdict of the rule `evidence` is uncertain from POSSIBLE up to this score, whichever side of tau it is on."""
+"""A verdict of the rule `evidence` is uncertain from POSSIBLE up to this score, on either side of tau."""
 
 _ROUNDING = 1e-9
 

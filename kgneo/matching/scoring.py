@@ -10,7 +10,7 @@ PRIOR_MISSES = 2
 """Every step of a pattern starts with this many misses, so that one step takes 8 clean hits to score 0.8."""
 
 MISS_WEIGHT = 5
-"""What a miss weighs against another predicate. A synonym agrees over 95% of the time, and a correlate less."""
+"""What a miss weighs against another predicate. A synonym agrees over 95% of the time, a correlate less."""
 
 
 def agreement(tally: Tally, steps: int = 1, miss_weight: int = MISS_WEIGHT, excused: float = 0) -> float:

@@ -33,7 +33,9 @@ def evidence_for(snapshot: Snapshot, step: Step) -> Evidence:
 
 
 def store_evidence(database: Database, progress: Progress = SILENT, seconds: float = SECONDS) -> int:
-    """Store the profile's measures, and the evidence of the largest predicates for `seconds`. Return how many.
+    """Store the profile's measures, and the evidence of as many predicates as `seconds` allow.
+
+    Return how many those are. The largest come first.
 
     It is used until the next write to the database, by anyone, kgneo included. So call this last: after
     any lease is released and any record is written. Evidence that still holds is left as it is.

@@ -72,7 +72,7 @@ def set_trait(database: Database, predicate: str, text: str) -> tuple[str, str]:
 
 
 def unset_trait(database: Database, predicate: str) -> bool:
-    """Leave a predicate, which the graph need not have any more, to the profile. Return whether it had a trait."""
+    """Return whether the predicate, which the graph need not have any more, had a trait set."""
     check_version(database)
     glossary = _glossary(database)
     stored = read_traits(glossary.snapshot)

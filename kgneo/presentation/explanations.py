@@ -12,6 +12,7 @@ from kgneo.result import Result
 
 def explanation_lines(look: Look, explanation: Explanation) -> Iterator[str]:
     yield look.styled(_headline(explanation))
+    yield from map(look.styled, explanation.notes)
     for edge in explanation.edges:
         yield from _edge(look, edge, explanation)
     yield from doubt_lines(look, explanation.doubts, explanation)
@@ -26,7 +27,7 @@ def doubt_lines(
     most: int | None = None,
     prefix: str = "--",
 ) -> Iterator[str]:
-    """What may have been counted or left out wrongly, and the option, or with `prefix` ":" the command, to follow it."""
+    """What may be counted or left out wrongly, with the option (`prefix` "--") or command (":") for it."""
     for doubt in doubts[:most]:
         answers = format_count(doubt.answers, result.exact) + (
             " answer" if doubt.answers == 1 else " answers"

@@ -5,6 +5,9 @@ from kgneo.profile.traits import FAMILIES, MOST, NAMED, ONE, POSSIBLE, PRESUMED,
 from kgneo.profile.words import Words
 from kgneo.store.shapes import Shape
 
+_LEAST_EDGES = 20
+"""On fewer edges than this, one or two would decide a shape, so it overrules no name."""
+
 
 def converges(shape: Shape) -> bool:
     return shape.head.degree >= WIDER * shape.tail.degree
@@ -20,12 +23,14 @@ def checked(named: Claim | None, words: Words, shape: Shape, sorts: Sorts) -> Cl
     mirrored = f"{shape.mirrored:.0%} of its edges are stated both ways"
     if named and named.trait.name == "symmetric":
         return _symmetry(named, shape)
-    if shape.mirrored > MOST:
+    if shape.mirrored > MOST and shape.edges >= _LEAST_EDGES:
         # Ties such as "follows" are often mutual without being so by definition.
         return Claim.of("symmetric", NAMED if shape.mirrored > 1 - SOME else PRESUMED, mirrored)
     if named and named.trait.name in FAMILIES:
         return _hierarchy(named, words, shape, sorts)
     claim = named or _parenthood(words, shape, sorts) or _nested_places(shape, sorts)
+    if not claim and words.says_where and sorts.family_at(shape.head) == "places":
+        return Claim.of("locates", NAMED, f'its name ends in "{words.words[-1]}", and it leads to places')
     return claim or (Claim.of("symmetric", POSSIBLE, mirrored) if shape.mirrored >= SOME else None)
 
 
@@ -49,7 +54,7 @@ def _hierarchy(named: Claim, words: Words, shape: Shape, sorts: Sorts) -> Claim:
     if score <= NAMED and _is_upside_down(words, shape.along(not upward), sorts):
         upward, reason = not upward, f"{reason}, and its shape gives the direction"
     shape = shape.along(upward)
-    if score <= NAMED and not _may_be_hierarchy(shape):
+    if score <= NAMED and shape.edges >= _LEAST_EDGES and not _may_be_hierarchy(shape):
         trait = "locates" if family == "places" else "direct"
         return Claim.of(trait, PRESUMED, f"{reason}, but its edges do not converge")
     if family == "parts" and (family := family_of_wholes(shape, sorts)) != "parts":

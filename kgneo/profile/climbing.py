@@ -28,7 +28,8 @@ def climbed(profile: Profile, step: Step) -> dict[str, Belief]:
         certain, presumed = _CLIMBED[trait]
         if step.forward != upward:
             # The lower end of a hierarchy. Its own steps come before it, as the climb of its other end.
-            certain, presumed = (), ("kinds",) if trait != "kinds" and step.forward else ()
+            # What has a wheel as a part has a machine part, so those of parts still climb kinds.
+            certain, presumed = (), ("kinds",) if trait in ("parts", "places") and step.forward else ()
         sense = f"{step.predicate} {_SENSES.get(trait, '')}: {reason}"
         return {family: Belief(min(score, PRESUMED), _usual(step, family)) for family in presumed} | {
             family: Belief(min(score, NAMED), sense) for family in certain
@@ -36,10 +37,12 @@ def climbed(profile: Profile, step: Step) -> dict[str, Belief]:
     # An edge's tail is the thing described, unless it has many such edges and each head has few.
     if shape is None or not (step.forward or converges(shape)):
         return {}
-    families = [
-        family for family in FAMILIES if family != "places" or profile.sorts.family_at(shape.head) == family
-    ]
-    if shape.head.degree < ONE:
+    is_untyped = not any(types for types, _ in shape.head.kinds)
+    is_placed = profile.sorts.family_at(shape.head) == "places" or (
+        is_untyped and words.says_where and step.forward
+    )
+    families = [family for family in FAMILIES if is_placed or family != "places"]
+    if shape.head.degree < ONE and not words.says_where:
         reason = f"{step.predicate} leads to each node only once, as a role does"
     elif words.words[-1:] == ("of",) and step.forward:
         reason = f"{step.predicate} is named as a role is"

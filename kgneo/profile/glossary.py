@@ -43,8 +43,8 @@ class Glossary:
 
     def labels(self, kind: Kind) -> Mapping[str, str]:
         def read() -> dict[str, str]:
-            ontology = {"type": Classes.of, "predicate": Properties.of}.get(kind)
-            declared = ontology(self.snapshot).labels if ontology else {}
+            ontology = Classes.of if kind == "type" else Properties.of
+            declared = {} if kind == "attribute" else ontology(self.snapshot).labels
             return {**declared, **Names.of(self.snapshot, kind).labels}
 
         return self.snapshot.remember(("labels", kind), read)

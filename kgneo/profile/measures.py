@@ -55,4 +55,4 @@ class Measures:
 
 
 def _unpacked(shape: dict[str, Any]) -> Shape:
-    return Shape(Side(**shape["tail"]), Side(**shape["head"]), shape["mirrored"], shape["alike"])
+    return Shape(**shape | {end: Side(**shape[end]) for end in ("tail", "head")})

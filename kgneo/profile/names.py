@@ -31,7 +31,7 @@ class Names:
     def _read(cls, snapshot: Snapshot, kind: Kind) -> "Names":
         known = snapshot.remember("iris", lambda: read_iris(snapshot))
         iris = {name: iri for (its_kind, name), iri in known.items() if its_kind == kind}
-        # A table can describe a code such as P19 in a row with that id. A plain word could be any entity's id.
+        # A table can describe a code such as P19 in a row with that id. A word could be any entity's id.
         wanted = {name: name for name in snapshot.catalogue.names[kind] if re.search(r"\d", name)}
         wanted |= {described: name for name, iri in iris.items() for described in descriptions(iri)}
         entities = snapshot.entities.describe(nodes_with_iris(snapshot, wanted))

@@ -14,6 +14,7 @@ from kgneo.store.entities import Entity
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
 from kgneo.store.steps import Step
+from kgneo.store.verdicts import read_traits
 
 T = TypeVar("T", bound=Hashable)
 
@@ -22,6 +23,12 @@ def declaring(snapshot: Snapshot, *axioms: str) -> list[str]:
     """The graph's predicates that declare these kinds of axiom."""
     spelt = snapshot.remember("axioms", lambda: _axioms_by_predicate(snapshot))
     return [predicate for predicate, axiom in spelt.items() if axiom in axioms]
+
+
+def identities(snapshot: Snapshot, assumed: Iterable[str] = ()) -> list[str]:
+    """The predicates that make two nodes one entity. One that a user has given a trait does not."""
+    overruled = {*assumed, *read_traits(snapshot)}
+    return [predicate for predicate in declaring(snapshot, "same_as") if predicate not in overruled]
 
 
 def _axioms_by_predicate(snapshot: Snapshot) -> dict[str, str]:

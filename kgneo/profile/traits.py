@@ -8,8 +8,8 @@ from kgneo.errors import InputError, suggest
 FAMILIES = ("places", "parts", "kinds", "organisations")
 """The traits of hierarchies. The steps of one family may follow each other in any order."""
 
-DIRECTED = (*FAMILIES, "locates", "classifies")
-TRAITS = (*DIRECTED, "transitive", "symmetric", "direct")
+DIRECTED = (*FAMILIES, "transitive", "locates", "classifies")
+TRAITS = (*DIRECTED, "symmetric", "direct")
 
 # A belief is a score like a pattern's. The default tau, 0.8, takes what is PRESUMED and refuses what is
 # POSSIBLE, and both are shown as doubts where they matter.

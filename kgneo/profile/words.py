@@ -1,9 +1,8 @@
 """What the English words of a name or label say about a predicate or type."""
 
 import re
-from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 
 from kgneo.profile.traits import FAMILIES, Trait
 from kgneo.profile.vocabulary import related_words, split_name, word_lists
@@ -24,12 +23,12 @@ class Words:
     starts_with_type: bool = False
 
     @classmethod
-    def of_name(cls, name: str, types: Collection[str] = ()) -> "Words":
+    def of_name(cls, name: str, types: frozenset[str] = frozenset()) -> "Words":
         """Of a path such as /people/person/nationality, the last part counts; of two paths, both of those."""
         return cls.of_text(" ".join(split_name(path)[1] for path in name.split("./")), types)
 
     @classmethod
-    def of_text(cls, text: str, types: Collection[str] = ()) -> "Words":
+    def of_text(cls, text: str, types: frozenset[str] = frozenset()) -> "Words":
         """`types` are the graph's types in lower case, which help to part words that are run together."""
         tokens = (token.lower() for token in _TOKEN.findall(text))
         words = tuple(word for token in tokens for word in _parted(token, types))
@@ -55,6 +54,11 @@ class Words:
         return Words(self.words[: next(ends, None)][-1:])
 
     @property
+    def says_where(self) -> bool:
+        """Whether the name ends as madeIn and worksAt do. It says where only if it leads to places."""
+        return self.words[-1:] in (("in",), ("at",))
+
+    @property
     def is_inverted(self) -> bool:
         """Whether the name is written from the other end, as ownerOf and ownedBy are."""
         return self.words[-1:] in (("of",), ("by",))
@@ -66,7 +70,7 @@ class Words:
         return tuple(re.sub(r"(?<=...)(ed|e)$", "", _singular(w)) for w in words if w not in _AUXILIARIES)
 
     def added_to(self, other: "Words") -> "Words | None":
-        """The words that this name puts before another, as formerTeam does to team. None if it is no such name."""
+        """The words that this name puts before another, as formerTeam does to team, or else None."""
         size = len(other.content)
         if not size or self.content[-size:] != other.content:
             return None
@@ -76,7 +80,7 @@ class Words:
         return Words(tuple(words[:-size]))
 
     def is_related(self, other: "Words") -> bool:
-        """Whether both could name one relation: one only adds words to the other, or their senses are near."""
+        """Whether both could name one relation: one only adds words to the other, or they are akin."""
         ours, theirs = self._stems, other._stems
         return bool(ours and theirs) and (
             ours <= theirs or theirs <= ours or any(ours & group and theirs & group for group in _groups())
@@ -94,6 +98,8 @@ class Words:
         for name in ("direct", "symmetric", "transitive"):
             if word := self.found(name):
                 return Trait(name), word
+        if word := self.found("transitive_down"):
+            return Trait("transitive", upward=False), word
         if word := self.found("places", "containers", "levels"):
             # A noun before "of" names the tail, as in birthplaceOf.
             return Trait("places" if self.is_bare_place else "locates", not self.is_inverted), word
@@ -172,7 +178,8 @@ def _known_words() -> frozenset[str]:
     return frozenset(word for entry in entries for word in entry.split())
 
 
-def _parted(token: str, types: Collection[str]) -> list[str]:
+@lru_cache(maxsize=1 << 14)
+def _parted(token: str, types: frozenset[str]) -> list[str]:
     """Part words that are run together, leaving as few letters as possible to words that are not known."""
 
     def is_known(word: str) -> bool:

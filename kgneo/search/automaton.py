@@ -24,7 +24,7 @@ _MOST_CYCLIC_STATES = 1000
 
 @dataclass(frozen=True, eq=False)
 class Automaton:
-    """Unless it is `cyclic`, every transition leads one step further, so a state tells how many were taken."""
+    """Unless it is `cyclic`, a state also tells how many steps were taken."""
 
     width: int
     """The number of step codes. A transition's key is state * width + code."""
@@ -50,7 +50,7 @@ class Automaton:
         if not whole.cyclic:
             return whole
         closures = [judgement for judgement in judgements if is_closure(judgement.pattern)]
-        walked, simple = list(closures), []
+        walked, simple = list(closures), list[Judgement]()
         for judgement in (j for j in judgements if not is_closure(j.pattern)):
             pattern = judgement.pattern
             is_alike = longest(pattern) < 3 or (
@@ -67,7 +67,7 @@ class Automaton:
     def bounded(
         cls, judgements: Sequence[Judgement], catalogue: Catalogue, hops: float, closure_hops: float
     ) -> "Automaton":
-        """The automaton of the patterns' paths of up to `hops` steps, and of closures' up to `closure_hops`."""
+        """For the patterns' paths of up to `hops` steps, and for a closure's of up to `closure_hops`."""
         groups = defaultdict(set)
         for judgement in judgements:
             groups[judgement.unless, closure_hops if is_closure(judgement.pattern) else hops].add(
@@ -154,7 +154,7 @@ def _explored(start: tuple[_Rests, ...], catalogue: Catalogue, layered: bool) ->
     numbers, moves = {states[0]: START}, []
     for length, state in states:
         following = defaultdict(set)
-        for step, rests in (pair for rests in state for pair in rests.successors()):
+        for step, rests in (pair for open_ in state for pair in open_.successors()):
             if step.predicate in catalogue.predicate_numbers:
                 following[step].add(rests)
         leaving = {}
@@ -173,7 +173,7 @@ def _explored(start: tuple[_Rests, ...], catalogue: Catalogue, layered: bool) ->
 
 def _minimal(moves: Moves, accepting: list[bool], layered: bool) -> tuple[Moves, list[bool]]:
     """Drop the transitions after which nothing is accepted, and merge the states with the same future."""
-    alive, before = [*accepting], []
+    alive, before = [*accepting], list[bool]()
     while alive != before:
         before = [*alive]
         for state in reversed(range(len(moves))):

@@ -9,8 +9,9 @@ from kgneo.language import Edge, Question
 from kgneo.matching import Judgement, Matches, MatchOptions, Relation, match
 from kgneo.matching.judgements import best_by_pattern
 from kgneo.matching.options import DEFAULT_HOPS, resolved
+from kgneo.matching.patterns import Pattern, narrowed, steps_of
 from kgneo.profile.glossary import Glossary
-from kgneo.profile.ontology import Classes, declaring
+from kgneo.profile.ontology import Classes, identities
 from kgneo.search.automaton import Automaton
 from kgneo.store.anchors import find_anchor
 from kgneo.store.catalogue import Catalogue
@@ -21,7 +22,7 @@ from kgneo.store.statements import Type
 
 @dataclass(frozen=True, eq=False)
 class Meaning:
-    """The patterns that match one edge, ready to follow from either end. Each automaton is built on first use."""
+    """The patterns that match one edge, with an automaton from either end that is built on first use."""
 
     matches: Matches
     catalogue: Catalogue
@@ -66,7 +67,7 @@ class Problem:
         glossary, infers = Glossary(snapshot), options.match != "literal"
         question = question.resolved(glossary.resolve)
         predicates = {edge.predicate for edge in question.edges}
-        options = resolved(options, predicates, partial(glossary.resolve, "predicate"))
+        resolve = partial(glossary.resolve, "predicate")
         written: dict[str, dict[str, Type]] = {
             variable: {
                 name: Classes.of(snapshot).meaning(name, snapshot) if infers else name for name in node.types
@@ -75,7 +76,7 @@ class Problem:
         }
         types = {variable: frozenset(names.values()) for variable, names in written.items()}
         # A question about sameAs itself has to see the nodes apart.
-        if infers and predicates.isdisjoint(same_as := declaring(snapshot, "same_as")):
+        if infers and predicates.isdisjoint(same_as := identities(snapshot, map(resolve, options.assumed))):
             snapshot = merged(snapshot, same_as)
         anchors, warnings = {}, [*_check_attributes(question, types, snapshot)]
         for variable, node in question.nodes.items():
@@ -87,6 +88,18 @@ class Problem:
                 anchor = find_anchor(snapshot, written[variable], properties, node.place)
                 anchors[variable] = anchor.node
                 warnings += anchor.warnings
+
+        def doubting(pattern: Pattern) -> set[str]:
+            """The predicates that have a doubt about a pattern."""
+            plain, steps = replace(options, include=(), exclude=(), assume=()), {*steps_of(pattern)}
+            return {
+                edge.predicate
+                for edge in question.edges
+                for judgement in _meaning(edge, types, anchors, plain, snapshot).matches.uncertain
+                if narrowed(judgement.pattern, steps) == pattern
+            }
+
+        options = resolved(options, predicates, resolve, doubting)
         meanings = {edge: _meaning(edge, types, anchors, options, snapshot) for edge in question.edges}
         warnings += (warning for meaning in meanings.values() for warning in meaning.matches.warnings)
         # A wrong guess about an answer or a group would show as a fact, so those wait to be asked for.

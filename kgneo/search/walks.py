@@ -1,4 +1,4 @@
-"""Walks that spell a closure: a breadth-first search over pairs of a node and a state, which ends on cycles too."""
+"""Walks that spell a closure, by a breadth-first search that visits a node once in each state."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

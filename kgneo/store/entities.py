@@ -43,7 +43,9 @@ class Entities:
         def one(type_: Type) -> int:
             counts = (statement("catalogue/count_nodes", labels=all_of([name])) for name in labels_of(type_))
             text = combine("UNION ALL", counts)
-            return self._cache.remember(("count", type_), lambda: sum(row[0] for row in self._read(text)))
+            return self._cache.remember(
+                ("count", type_), lambda: sum(int(row[0]) for row in self._read(text))
+            )
 
         return min(map(one, types), default=self._catalogue.nodes)
 

@@ -39,6 +39,8 @@ class Twins:
 
         text = statement("ontology/twins", types=any_of(predicates), order=best_described(Cypher("n")))
         ranked = ints(snapshot.read(text)[0][0])
+        if not len(ranked):
+            return cls(ranked, ranked, ranked)
         rank = np.argsort(ranked)
         edges = np.concatenate([np.zeros((0, 2), np.int64), *read_edges(snapshot, predicates).values()])
         places, known = locate(ranked[rank], edges.ravel())
@@ -144,7 +146,7 @@ class _MergedEntities(Entities):
         self._stored, self._twins = stored.entities, twins
 
     def id_range(self, types: Collection[Type]) -> range:
-        """A representative may lack the type itself, and so lie outside the range of the nodes that have it."""
+        """A representative may lack the type itself, and so lie outside the range of that label."""
         ids, twins = self._stored.id_range(types), self._twins.nodes
         return range(min(ids.start, int(twins[0])), max(ids.stop, int(twins[-1]) + 1)) if ids else ids
 

@@ -2,22 +2,24 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from kgneo.arrays import Ints, among, distinct, first_rows, ints, joined, row_keys
+from kgneo.arrays import Ints, among, batches, distinct, first_rows, ints, joined, row_keys
 from kgneo.store.catalogue import RESOURCE
+from kgneo.store.neighbourhoods import PAGE
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import any_of, statement
 from kgneo.store.steps import Step
 from kgneo.store.subjects import some
+from kgneo.store.usage import edge_counts
 
-SAMPLE = 300
-"""So many edges tell a share to within about six points."""
+SAMPLE = 200
+"""So many edges tell a share to within about seven points."""
 
 _READ = 50_000
 """The sample is taken among the first so many edges."""
@@ -28,7 +30,7 @@ class Side:
     """One end of a predicate's edges."""
 
     degree: float
-    """How many of the predicate's edges the node at this end of an edge has. A geometric mean ignores a hub."""
+    """How many such edges the node at this end of an edge has: a geometric mean, which no one hub sways."""
     continued: float
     """The share of edges whose node here is also at the other end of some edge, as in a hierarchy."""
     holding: float
@@ -45,9 +47,11 @@ class Shape:
     """The share of edges that are stated in both directions."""
     alike: float
     """The share of edges whose ends have a type in common, or no type at all."""
+    edges: int
+    """How many edges all this was measured on."""
 
     def along(self, forward: bool) -> "Shape":
-        return self if forward else Shape(self.head, self.tail, self.mirrored, self.alike)
+        return self if forward else replace(self, tail=self.head, head=self.tail)
 
 
 class _Sample(NamedTuple):
@@ -63,20 +67,23 @@ class _Sample(NamedTuple):
 def measure_shapes(
     snapshot: Snapshot, predicates: Sequence[str], inward: Collection[Step]
 ) -> dict[str, Shape]:
-    """The shapes of those predicates that have edges. The `inward` steps lead from a place to what lies in it."""
-    names = [name for name in predicates if name in snapshot.catalogue.predicate_numbers]
-    fetches = [partial(_sample, snapshot, name) for name in names]
-    found = snapshot.together(fetches) if len(names) > 1 else [fetch() for fetch in fetches]
-    samples = {name: sample for name, sample in zip(names, found, strict=True) if sample}
+    """For the predicates that have edges. The `inward` steps lead from a place to what lies in it."""
+    names = sorted(name for name in predicates if name in snapshot.catalogue.predicate_numbers)
+    # Neo4j takes longer to plan a statement than to send a small predicate whole, so those share statements.
+    counts = edge_counts(snapshot)
+    small = [name for name in names if counts.get(name, _READ) < _READ]
+    groups = [small[part] for part in batches(ints([counts[name] for name in small]), PAGE)]
+    groups += ([name] for name in names if counts.get(name, _READ) >= _READ)
+    fetches = [partial(_samples, snapshot, group) for group in groups]
+    found = snapshot.together(fetches) if len(fetches) > 1 else [fetch() for fetch in fetches]
+    samples = {name: sample for some_samples in found for name, sample in some_samples.items()}
     nodes = distinct(joined(sample.ends.ravel() for sample in samples.values()))
     holds = snapshot.neighbourhoods.having(nodes, inward)
-    types, kinds = snapshot.catalogue.types, [set[str]() for _ in nodes]
-    for owner, number in zip(*(column.tolist() for column in snapshot.entities.types(nodes)), strict=True):
-        kinds[owner].update({*types[number : number + 1]} - {RESOURCE})
+    kinds = _kinds(snapshot, nodes)
 
     def shape(sample: _Sample) -> Shape:
         places = np.searchsorted(nodes, sample.ends)
-        tails, heads = ([frozenset(kinds[place]) for place in end] for end in places.tolist())
+        tails, heads = ([kinds[place] for place in end] for end in places.tolist())
         tail, head = (
             Side(
                 float(np.exp(np.log(np.maximum(sample.degrees[end], 1)).mean())),
@@ -89,16 +96,29 @@ def measure_shapes(
         alike = fmean(
             one == other or not one.isdisjoint(other) for one, other in zip(tails, heads, strict=True)
         )
-        return Shape(tail, head, sample.mirrored, alike)
+        return Shape(tail, head, sample.mirrored, alike, len(tails))
 
     return {name: shape(sample) for name, sample in samples.items()}
 
 
-def _sample(snapshot: Snapshot, predicate: str) -> _Sample | None:
-    """Neo4j takes longer to plan a statement with degrees than to send a small predicate whole."""
-    tails, heads = map(
-        ints, snapshot.read(statement("profile/edges", type=any_of([predicate])), limit=_READ)[0]
-    )
+def _kinds(snapshot: Snapshot, nodes: Ints) -> list[frozenset[str]]:
+    names = [*snapshot.catalogue.types, RESOURCE]
+    types = [list[str]() for _ in nodes]
+    for owner, number in zip(*(column.tolist() for column in snapshot.entities.types(nodes)), strict=True):
+        if names[number] != RESOURCE:
+            types[owner].append(names[number])
+    return [*map(frozenset, types)]
+
+
+def _samples(snapshot: Snapshot, predicates: Sequence[str]) -> dict[str, _Sample]:
+    text = statement("profile/edges", types=any_of(predicates))
+    records = snapshot.read(text, limit=_READ * len(predicates))
+    found = {name: _sample(snapshot, name, ints(tails), ints(heads)) for name, tails, heads in records}
+    return {name: sample for name, sample in found.items() if sample}
+
+
+def _sample(snapshot: Snapshot, predicate: str, tails: Ints, heads: Ints) -> _Sample | None:
+    """Degrees are counted on the edges that were read if those are all, and else asked for."""
     is_whole, once = len(tails) < _READ, first_rows([tails, heads])
     edges = np.stack([tails, heads])[:, once[tails[once] != heads[once]]]
     if not edges.size:

@@ -10,7 +10,7 @@ from kgneo.store.steps import Step
 
 def steps_leaving(snapshot: Snapshot, types: Collection[Type], steps: Iterable[Step]) -> set[Step]:
     """Those of the steps that leave some node of each type. No other can leave a node with all the types."""
-    table = snapshot.remember("steps by label", lambda: _steps_by_label(snapshot))
+    table = _table(snapshot)
 
     def leaves(step: Step, label: str) -> bool:
         return (
@@ -21,12 +21,22 @@ def steps_leaving(snapshot: Snapshot, types: Collection[Type], steps: Iterable[S
     return {step for step in steps if all(any(leaves(step, label) for label in labels) for labels in choices)}
 
 
+def edge_counts(snapshot: Snapshot) -> dict[str, int]:
+    """How many edges each predicate has, where the count store tells that at once. Otherwise empty."""
+    table = _table(snapshot) or {}
+    return {step.predicate: edges for step, edges in table.get(None, {}).items()}
+
+
 def share_leaving(snapshot: Snapshot, labels: Collection[str], step: Step) -> float:
-    """At most this share of a step's edges leaves a node with one of the labels. 1 where that is not known."""
-    if (table := snapshot.remember("steps by label", lambda: _steps_by_label(snapshot))) is None:
+    """An upper bound on the share of a step's edges that leave a node with one of the labels."""
+    if (table := _table(snapshot)) is None:
         return 1.0
     edges = table.get(None, {}).get(Step(step.predicate), 0)
     return sum(table.get(label, {}).get(step, 0) for label in labels) / max(edges, 1)
+
+
+def _table(snapshot: Snapshot) -> dict[str | None, dict[Step, int]] | None:
+    return snapshot.remember("steps by label", lambda: _steps_by_label(snapshot))
 
 
 def _steps_by_label(snapshot: Snapshot) -> dict[str | None, dict[Step, int]] | None:

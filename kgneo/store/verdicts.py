@@ -43,7 +43,7 @@ def read_traits(snapshot: Snapshot) -> dict[str, str]:
     if "KgneoTrait" not in snapshot.catalogue.hidden_labels:
         return {}
     text = statement("verdicts/read_traits")
-    return snapshot.remember(text, lambda: {predicate: trait for predicate, trait in snapshot.read(text)})
+    return snapshot.remember(text, lambda: {row[0]: row[1] for row in snapshot.read(text)})
 
 
 def write_trait(database: Database, predicate: str, trait: str) -> None:

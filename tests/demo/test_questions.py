@@ -4,9 +4,6 @@ import pytest
 
 NAMES = [*(f"Q{number}" for number in range(1, 11)), "cycle", "flower"]
 
-# A player has several clubs and each source knows some, so the evidence for this inverse may be too thin.
-SQUADS = {name: {"include": "team=^squadMember"} for name in ("Q9", "cycle", "flower")}
-
 
 def answers(graph, question, **options):
     return {uri for (uri,) in graph.query(f"{question.match} RETURN x.uri", **options).rows}
@@ -14,10 +11,10 @@ def answers(graph, question, **options):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_the_exact_result_is_the_truth(demo_graph, planted, name):
-    question, options = planted[name], SQUADS.get(name, {})
-    result = demo_graph.query(question.text, method="exact", **options)
+    question = planted[name]
+    result = demo_graph.query(question.text, method="exact")
     assert result.rows == [pytest.approx(row) for row in question.rows]
-    assert answers(demo_graph, question, **options) == question.answers
+    assert answers(demo_graph, question) == question.answers
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -30,7 +27,7 @@ def test_the_defaults_find_more_than_the_literal_edge_and_nothing_false(demo_gra
 @pytest.mark.parametrize("name", NAMES)
 def test_a_sampled_interval_holds_the_truth(demo_graph, planted, name, method):
     question = planted[name]
-    options = {"method": method, "error": 0.2, "confidence": 0.9999, "seed": 1, **SQUADS.get(name, {})}
+    options = {"method": method, "error": 0.2, "confidence": 0.9999, "seed": 1}
     result = demo_graph.query(question.text, **options)
     assert [row[:-1] for row in result.rows] == [row[:-1] for row in question.rows]
     for intervals, row in zip(result.intervals, question.rows, strict=True):

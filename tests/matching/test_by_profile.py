@@ -56,6 +56,12 @@ def test_roles_neighbours_and_negations_do_not_climb_though_a_stray_edge_does(wo
         assert world.answers("Person", name, "Country 0") == {"Person 0"}, name
 
 
+def test_on_a_handful_of_edges_the_names_decide(world):
+    cycle = [("Town 0", "locatedIn", "Region 0"), ("Region 0", "locatedIn", "Town 0")]
+    world.plant([*cycle, ("Region 0", "locatedIn", "Country 0"), ("Car 0", "madeIn", "Town 0")])
+    assert world.answers("Car", "madeIn", "Country 0") == {"Car 0"}
+
+
 def test_shape_overrules_a_name(world):
     """An order contains products, but a product lies in no one order."""
     lines = [(f"Order {i}", "CONTAINS", f"Product {(i + k) % 8}") for i in range(40) for k in range(2)]

@@ -29,6 +29,13 @@ def test_a_doubt_tells_what_would_count_and_following_it_settles_it(unnamed):
     assert unnamed.query(BORN, match="literal").doubts() == ()
 
 
+def test_among_several_predicates_a_doubts_pattern_finds_its_own(unnamed):
+    text = "MATCH (:Patch)<-[:r1]-(:Spot)<-[:bornIn]-(p:Person)-[:bornIn]->({name: 'Land 0'}) RETURN count(p)"
+    (doubt,) = unnamed.query(text).doubts()
+    assert doubt.overrule == f"bornIn={doubt.pattern}"
+    assert unnamed.query(text, include=doubt.pattern).rows == [doubt.moved] == [[16]]
+
+
 def test_groups_and_listings_have_doubts_too(unnamed):
     for text, answers in (
         ("MATCH (p:Person)-[:bornIn]->(k:Land) RETURN k.name, count(p)", 32),

@@ -110,7 +110,9 @@ def test_an_overrule_can_name_its_predicate():
 )
 def test_overrules_must_fit_the_question(options, asked, message):
     with pytest.raises(InputError, match=message):
-        resolved(MatchOptions(**options), asked, lambda name: CATALOGUE.resolve("predicate", name))
+        resolved(
+            MatchOptions(**options), asked, lambda name: CATALOGUE.resolve("predicate", name), lambda _: set()
+        )
 
 
 def test_the_options_need_neither_numpy_nor_the_driver():

@@ -40,6 +40,8 @@ def test_the_axioms_of_a_loaded_graph_hold(cli, graph, tmp_path):
     assert total("(x)-[:p7]->({name: 'a'})") == 2 + 4 + 8
     assert (total("(x:Vehicle)"), total("(x:Vehicle)", match="literal"), total("(x:Barge)")) == (31, 0, 0)
 
+    assert graph.explain("MATCH (x:Car) RETURN count(x)").notes == ("Car takes in Auto, Coupe.",)
+
     by_label = "MATCH (x:`Means of transport`)-[:`made in`]->({name: 'Sweden'}) RETURN sum(x.price)"
     result = graph.query(by_label, exclude="^makes")
     (edge,) = result.patterns()

@@ -13,6 +13,8 @@ TRAITS = {
     "^kinds": "hasSubcategory narrower",
     "organisations": "parentCompany subsidiaryOf",
     "locates": "bornIn personborninlocation /people/person/place_of_birth firstDriverCountry",
+    "transitive": "memberOf upstreamOf",
+    "^transitive": "Has_Member",
     "^locates": "birthplaceOf",
     "classifies": "inCategory instanceOf instance_hypernym annotatedWith",
     "direct": "mayorOf mayorof hasCapital citycapitalofcountry lacks_part nearestCity not_located_in",
@@ -25,7 +27,7 @@ TRAITS = {
     ("trait", "name"), [(t, name) for t, names in TRAITS.items() for name in names.split()]
 )
 def test_a_name_states_its_trait_in_any_style(trait, name):
-    found = Words.of_name(name, {"hotel"}).trait
+    found = Words.of_name(name, frozenset(["hotel"])).trait
     assert (found and str(found[0])) == trait
 
 

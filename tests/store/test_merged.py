@@ -68,6 +68,7 @@ def test_the_literal_reading_and_a_question_on_same_as_see_the_nodes(graph, cyph
     assert graph.query("MATCH (x:Car) RETURN count(x), sum(x.price)").rows == [[1, 1]]
     assert graph.query("MATCH (x:Car) RETURN count(x), sum(x.price)", match="literal").rows == [[2, 2]]
     assert graph.query("MATCH (x:Car)-[:sameAs]->({uri: 'b'}) RETURN x.uri").rows == [["a"]]
+    assert graph.query("MATCH (x:Car) RETURN count(x)", assume="sameAs=symmetric").rows == [[2]]
     by_other_name = "MATCH (x:Car) WHERE x.uri = 'b' RETURN x.uri"
     assert (
         graph.query(by_other_name).rows == [list(r) for r in cypher(graph.cypher(by_other_name))] == [["a"]]

@@ -31,8 +31,8 @@ class Entities:
 
     def represented(self, node: str, name: str) -> str:
         """A clause that binds `name` to the node that represents the entity of `node`."""
-        order = best_described(Cypher(name))
-        return f"CALL ({node}) {{ MATCH ({node}){self._same}({name}) WITH DISTINCT {name} RETURN {name} ORDER BY {order} LIMIT 1 }}"
+        twins = f"MATCH ({node}){self._same}({name}) WITH DISTINCT {name}"
+        return f"CALL ({node}) {{ {twins} RETURN {name} ORDER BY {best_described(Cypher(name))} LIMIT 1 }}"
 
     def any_node(self, name: str) -> str:
         """Clauses that bind `name` to each entity."""

@@ -32,7 +32,7 @@ class Paths:
     def alternatives(
         self, meaning: Meaning, from_tail: bool, start: str, end: str, *, binds: bool
     ) -> list[str]:
-        """A run of clauses for each kind of path. Unless it `binds` `end`, it only checks that it leads there."""
+        """Clauses for each kind of path. Unless they bind `end`, they only check that they lead there."""
         judgements = [j if from_tail else j.reversed() for j in meaning.matches.accepted]
         closures = [judgement for judgement in judgements if is_closure(judgement.pattern)]
         known, shapes, others = (
@@ -125,7 +125,7 @@ class Paths:
         )
 
     def _search(self, start: str, end: str, automaton: Automaton, binds: bool) -> str:
-        """Cypher cannot repeat a choice of paths, so this spells out a breadth-first search of the automaton."""
+        """Cypher cannot repeat a choice of paths, so this spells out a breadth-first search."""
         search, pair, edge, here, there = (
             self._prefix + name for name in ("search", "pair", "edge", "here", "there")
         )
@@ -140,7 +140,8 @@ class Paths:
         move = f"{self._prefix}move"
         ring = (
             f"COLLECT {{ UNWIND {search}[1] AS {pair} WITH {pair}, {pair}[0] AS {here} {step} "
-            f"UNWIND {literal(moves)} AS {move} WITH * WHERE {move}[..3] = [{pair}[1], type({edge}), {along}] "
+            f"UNWIND {literal(moves)} AS {move} "
+            f"WITH * WHERE {move}[..3] = [{pair}[1], type({edge}), {along}] "
             f"AND {here} <> {there} AND NOT [{there}, {move}[3]] IN {search}[0] + {search}[1] "
             f"RETURN DISTINCT [{there}, {move}[3]] }}"
         )
@@ -156,7 +157,8 @@ class Paths:
         accepting = literal([state for state, accepts in enumerate(automaton.accepting) if accepts])
         found = f"{self._prefix}found"
         last = f"WITH {found}[0] AS {end}" if binds else f"WITH * WHERE {found}[0] = {end}"
-        return f"UNWIND {reached} AS {found} WITH * WHERE {found}[1] IN {accepting} AND {found}[0] <> {start} {last}"
+        test = f"{found}[1] IN {accepting} AND {found}[0] <> {start}"
+        return f"UNWIND {reached} AS {found} WITH * WHERE {test} {last}"
 
 
 def _predicates(steps: Collection[Step]) -> str:
