@@ -3,6 +3,8 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
+# Each worker starts a Neo4j of its own. A kept test server can serve only one.
+PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadfile)
 
 .PHONY: demo test test-latest lint install
 
@@ -10,11 +12,11 @@ demo: $(VENV)/has-embed
 	$(BIN)/kgneo demo
 
 test: $(VENV)/has-all
-	$(BIN)/python -m pytest $(ARGS)
+	$(PYTEST) $(ARGS)
 
 # The same suite on the newest Neo4j. A kept test server would stay on its own release.
 test-latest: $(VENV)/has-all
-	KGNEO_NEO4J=2026.08.1 KGNEO_TEST_HOME= $(BIN)/python -m pytest $(ARGS)
+	KGNEO_NEO4J=2026.08.1 KGNEO_TEST_HOME= $(PYTEST) $(ARGS)
 
 lint: $(VENV)/has-all
 	$(BIN)/ruff check .

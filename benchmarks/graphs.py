@@ -49,14 +49,14 @@ def folder_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
-def served(name: str, work: Path, data: Path) -> Iterator[Database]:
-    """dbpedia, league, large or tenth. A server that was not running is stopped again."""
+def served(name: str, work: Path, data: Path, files: Sequence[Path] = ()) -> Iterator[Database]:
+    """dbpedia, league, large, tenth, or the graph in `files`. A server that was not running is stopped again."""
     server = LocalServer((work / name).resolve())
     was_running = server.status().running
     try:
         with _opened(server) as database:
             if not database.read(Cypher("MATCH (n) RETURN n LIMIT 1")):
-                _build(name, data, server, database)
+                _build(name, data, files, server, database)
         with _opened(server) as database:
             yield database
     finally:
@@ -69,11 +69,13 @@ def _opened(server: LocalServer) -> Database:
     return Database.open(address.uri, address.auth, address.database)
 
 
-def _build(name: str, data: Path, server: LocalServer, database: Database) -> None:
+def _build(name: str, data: Path, files: Sequence[Path], server: LocalServer, database: Database) -> None:
     from kgneo.embedding import refresh
     from kgneo.loading import load
 
-    if name == "league":
+    if files:
+        load(files, database, local=server)
+    elif name == "league":
         league.build(database, 100_000)
         store_version(database, Draft(dict.fromkeys(("born", "team", "sponsor"), league.SIMILARITIES)))
     elif name == "dbpedia":

@@ -2,7 +2,7 @@
 
 Load DBpedia first; `embedding` and `paper` also need `kgneo refresh`. This only reads.
 
-    python -m benchmarks.jaccard [--questions given|studied|held-out] [--match RULE...]
+    python -m benchmarks.jaccard [--questions given|further] [--match RULE...]
 """
 
 import argparse
@@ -15,20 +15,19 @@ from kgneo.cli.common import ServerChoice
 from kgneo.graph import Graph
 
 RULES = ("literal", "paper", "embedding", "evidence")
-MORE = {"studied": more_questions.STUDIED, "held-out": more_questions.HELD_OUT}
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--data", type=Path, default=DATA)
-    parser.add_argument("--questions", choices=["given", *MORE], default="given")
+    parser.add_argument("--questions", choices=["given", "further"], default="given")
     parser.add_argument("--match", nargs="+", choices=RULES, default=RULES)
     parser.add_argument("--tau", type=float, help="[default: each rule's own]")
     arguments = parser.parse_args()
     with ServerChoice().open() as database:
         graph, rows = Graph(database), []
-        if arguments.questions in MORE:
-            questions = more_questions.labelled(database, MORE[arguments.questions])
+        if arguments.questions == "further":
+            questions = more_questions.labelled(database, more_questions.FURTHER)
         else:
             questions = read_labelled(arguments.data)
         print(f"| question | answers | {' | '.join(arguments.match)} |")

@@ -1,4 +1,4 @@
-"""The model-labelled DBpedia questions, and how an answer set is scored against them."""
+"""Model-labelled questions, and how an answer set is scored against them."""
 
 import gzip
 import json
@@ -46,10 +46,18 @@ class Labelled:
 
 
 def read_labelled(data: Path = DATA) -> list[Labelled]:
-    with gzip.open(data / "questions" / "dbpedia.json.gz") as file:
+    """The DBpedia questions."""
+    return read_questions(data / "questions" / "dbpedia.json.gz")
+
+
+def read_questions(path: Path) -> list[Labelled]:
+    with gzip.open(path) as file:
         return [
             Labelled(
-                **entry | {"answers": frozenset(entry["answers"]), "arguable": frozenset(entry["arguable"])}
+                *(entry[key] for key in ("type", "predicate", "anchor")),
+                *(frozenset(entry[key]) for key in ("answers", "arguable")),
+                entry["literal_count"],
+                entry.get("cypher", ""),
             )
             for entry in json.load(file)
         ]

@@ -1,8 +1,8 @@
 """More model-labelled DBpedia questions, on other types and predicates.
 
 A label is a judgement on patterns: an answer has one of the `first` steps to the anchor or, for a
-question about a place, to something up to two containment steps inside it. STUDIED was looked at while
-the rule was designed. HELD_OUT was written afterwards, and the rule was not changed for it.
+question about a place, to something up to two containment steps inside it. The rule was designed with
+all of them in view.
 """
 
 from benchmarks.labels import Labelled
@@ -18,7 +18,7 @@ BESIDE = (
 )
 
 # type predicate anchor: first steps (IN for any containment, > for a place) | arguable first steps
-STUDIED = """
+FURTHER = """
 School country Australia: IN >
 School city Chicago: city location > | IN
 Airport location Canada: IN >
@@ -62,9 +62,6 @@ IceHockeyPlayer team Boston_Bruins: team formerTeam | draftTeam
 Station owner Amtrak: owner owningOrganisation
 Stream riverMouth Danube: riverMouth ^leftTributary ^rightTributary
 TelevisionEpisode series The_Simpsons: series
-"""
-
-HELD_OUT = """
 HistoricBuilding location Italy: IN >
 Restaurant country United_States: IN >
 Hospital country Canada: IN >

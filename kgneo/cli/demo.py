@@ -94,7 +94,7 @@ def _more_questions(graph: "Graph", planted: list[Planted]) -> Iterator[str]:
     yield ""
     yield from table(screen.look(), ["literal", "kgneo", "truth", ""], rows, {0, 1, 2})
     if any(found != truth for _, found, truth, _ in rows):
-        yield "kgneo leaves out a pattern that is in doubt. `kgneo explain` shows it, and --include takes it."
+        yield "A pattern was judged wrongly. `kgneo query` shows the doubts, and the option that follows each."
 
 
 def _next_steps(home: Path, question: Planted) -> Iterator[str]:

@@ -55,7 +55,9 @@ def _advice(found: str, before: str, rest: str, expected: set[str]) -> str:
     if word == "GROUP":
         return "what RETURN lists beside an aggregate is the group"
     if in_relationship and found == "*":
-        return "every edge already matches paths of up to --hops steps"
+        return (
+            "every edge already matches longer paths; --include 'p+' makes p repeat, and --hops bounds them"
+        )
     if in_relationship and found == "|":
         return "name one predicate, and add others with --include"
     if (in_relationship and found == "]") or (found in "->" and before.rstrip().endswith("-")):

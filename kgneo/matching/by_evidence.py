@@ -103,7 +103,7 @@ class Findings:
             choices.append((POSSIBLE, "agrees with the predicate, but so would almost any path"))
         if not continues:
             if agreement_if_incomplete(tally) >= TAU:
-                reason = "agrees with the predicate as often as two incomplete sources can"
+                reason = "agrees with the predicate only in part, as a second, incomplete source would"
                 is_related = self._is_related(path[0])
                 choices.append(
                     (PRESUMED, f"{reason}, and has a related name") if is_related else (POSSIBLE, reason)

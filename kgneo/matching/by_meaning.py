@@ -56,20 +56,26 @@ def _is_narrow(profile: Profile, step: Step) -> bool:
 
 
 def _bounded(profile: Profile, judgement: Judgement, along: bool) -> Judgement:
-    """Counts cannot make a path through a symmetric step or a hub mean one edge, nor overrule a user."""
+    """Counts cannot make one edge of a path that goes sideways, downwards or through a hub."""
     steps = [*steps_of(judgement.pattern if along else reverse(judgement.pattern))]
-    for place, step in enumerate(steps if len(steps) > 1 and judgement.score >= POSSIBLE else ()):
-        claim = profile.claim(step.predicate)
-        if place and not _is_narrow(profile, step):
-            return replace(
-                judgement, score=0.0, reason=f"it leads back through {step.predicate} to many nodes"
-            )
-        if claim and claim.belief.score > POSSIBLE:
-            name, is_set = claim.trait.name, claim.belief.score == STATED
-            if name in FAMILIES and place and step.forward != claim.trait.upward:
-                return replace(judgement, score=0.0, reason=f"it leads down the hierarchy {step.predicate}")
-            if name == "symmetric" or (name == "direct" and (is_set or judgement.score < TAU)):
-                return replace(
-                    judgement, score=0.0, reason=f"{step.predicate} is {name}: {claim.belief.reason}"
-                )
+    if len(steps) > 1 and judgement.score >= POSSIBLE:
+        for place, step in enumerate(steps):
+            if objection := _objection(profile, step, follows=place > 0, is_proven=judgement.score >= TAU):
+                return replace(judgement, score=0.0, reason=f"{profile.spoken(step.predicate)} {objection}")
     return judgement
+
+
+def _objection(profile: Profile, step: Step, *, follows: bool, is_proven: bool) -> str | None:
+    """Why a step cannot be part of a path. Proof overrules a role's name, but not a user's word."""
+    if follows and not _is_narrow(profile, step):
+        return "leads back to many nodes here"
+    if (claim := profile.claim(step.predicate)) is None or claim.belief.score <= POSSIBLE:
+        return None
+    (trait, upward), (score, reason) = claim
+    if trait in FAMILIES and follows and step.forward != upward:
+        return "leads down a hierarchy here"
+    if trait == "symmetric":
+        return f"is symmetric: {reason}"
+    if trait == "direct" and (score == STATED or not is_proven):
+        return f"holds only where it is stated: {reason}"
+    return None

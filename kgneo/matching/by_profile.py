@@ -26,7 +26,9 @@ def judge(
     yield from _namesakes(profile, step)
     if claim and claim.trait.name == "symmetric":
         yield _judgement(
-            (step.reverse(),), claim.belief.score, f"{predicate} is symmetric: {claim.belief.reason}"
+            (step.reverse(),),
+            claim.belief.score,
+            f"{profile.spoken(predicate)} is symmetric: {claim.belief.reason}",
         )
     if claim and claim.trait.name in ("symmetric", "direct") and claim.belief.score > POSSIBLE:
         return
@@ -36,7 +38,7 @@ def judge(
     # A predicate such as "country" names what stands at its head, so an open head may be nothing else.
     names_head = head.is_open and profile.words(predicate).found("levels") is not None
     if claim and claim.trait.name in FAMILIES:
-        yield from _same_family(step, claim, hierarchies, names_head)
+        yield from _same_family(profile, step, claim, hierarchies, names_head)
     elif chained := _chains(profile, step, claim):
         yield from (
             _judgement((step, other), *chained) for other in sorted(profile.properties.implying(step))
@@ -99,30 +101,27 @@ def _hierarchies(profile: Profile, *, by_use: bool) -> dict[Step, Claim]:
 
 
 def _same_family(
-    step: Step, claim: Claim, hierarchies: Mapping[Step, Claim], names_head: bool
+    profile: Profile, step: Step, claim: Claim, hierarchies: Mapping[Step, Claim], names_head: bool
 ) -> Iterator[Judgement]:
     """Any step of a hierarchy's family stands for it: a town's state is a place that it lies in."""
     for upward, theirs in hierarchies.items():
         if theirs.trait.name == claim.trait.name:
             other = upward if claim.trait.upward else upward.reverse()
             score = min(claim.belief.score, theirs.belief.score)
-            yield _judgement((other, step) if names_head else (other,), score, _hierarchy(upward, theirs))
+            yield _judgement(
+                (other, step) if names_head else (other,), score, _hierarchy(profile, upward, theirs)
+            )
 
 
 def _chains(profile: Profile, step: Step, claim: Claim | None) -> Belief | None:
     """The belief that a path of a predicate's own edges means the predicate."""
+    name = profile.spoken(step.predicate)
     if claim and claim.trait.name == "transitive":
-        return Belief(claim.belief.score, f"{step.predicate} is transitive: {claim.belief.reason}")
-    shape = profile.shape(step)
-    if (
-        shape
-        and recurs(shape)
-        and shape.mirrored < SOME
-        and (converges(shape) or converges(shape.along(False)))
-    ):
-        return Belief(
-            POSSIBLE, f"{step.predicate} is shaped like a hierarchy, but nothing says that it is one"
-        )
+        return Belief(claim.belief.score, f"{name} is transitive: {claim.belief.reason}")
+    if (shape := profile.shape(step)) is None or not recurs(shape) or shape.mirrored >= SOME:
+        return None
+    if converges(shape) or converges(shape.along(False)):
+        return Belief(POSSIBLE, f"{name} is shaped like a hierarchy, but nothing says that it is one")
     return None
 
 
@@ -130,9 +129,9 @@ def _climbs(
     profile: Profile, step: Step, end: End, hierarchies: Mapping[Step, Claim], steps_up: Mapping[Step, float]
 ) -> Iterator[Judgement]:
     """The steps that may follow `step`, which leads to `end`."""
-    families = climbed(profile, step)
+    families, name = climbed(profile, step), profile.spoken(step.predicate)
     for upward in (upward for upward, score in steps_up.items() if score >= TAU and upward in hierarchies):
-        reason = f"the graph bears out that {step.predicate} climbs {upward.predicate}"
+        reason = f"the graph bears out that {name} climbs {profile.spoken(upward.predicate)}"
         families[hierarchies[upward].trait.name] = Belief(NAMED, reason)
     # A presumption is safe where the question says what it wants at that end. Elsewhere it would bring in
     # things that the predicate never means.
@@ -142,15 +141,15 @@ def _climbs(
             continue
         score = min(climbing.score, claim.belief.score)
         if climbing.score > PRESUMED or (is_bounded and score < climbing.score):
-            yield _judgement((step, upward), score, _hierarchy(upward, claim))
+            yield _judgement((step, upward), score, _hierarchy(profile, upward, claim))
         elif is_bounded:
             yield _judgement((step, upward), score, climbing.reason)
         elif claim.trait.name == "places":
-            reason = f"{step.predicate} leads to places, but may not mean the larger ones"
+            reason = f"{name} leads to places, but may not mean the larger ones"
             yield _judgement((step, upward), min(score, POSSIBLE), reason)
 
     is_sure = any(belief.score > PRESUMED for belief in families.values())
-    reason = f"it leads up from the objects of {step.predicate}, but nothing says that it keeps their meaning"
+    reason = f"such a path leads up from where {name} ends, but nothing says that it means the same"
     # A broader kind of a kind is all that a hierarchy of kinds can mean.
     own = profile.claim(step.predicate)
     for upward in steps_up if is_bounded and not (own and own.trait.name == "kinds") else ():
@@ -175,10 +174,9 @@ def _inherited(
     families = families if steps_leaving(profile.snapshot, tail.types, own) else FAMILIES
     for upward, theirs in hierarchies.items():
         if theirs.trait.name in families and upward.predicate != step.predicate:
-            yield _judgement(
-                (upward, step), POSSIBLE, f"{step.predicate} may pass down a hierarchy of {theirs.trait.name}"
-            )
+            reason = f"{profile.spoken(step.predicate)} may pass down a hierarchy of {theirs.trait.name}"
+            yield _judgement((upward, step), POSSIBLE, reason)
 
 
-def _hierarchy(upward: Step, claim: Claim) -> str:
-    return f"{upward.predicate} is a hierarchy of {claim.trait.name}: {claim.belief.reason}"
+def _hierarchy(profile: Profile, upward: Step, claim: Claim) -> str:
+    return f"{profile.spoken(upward.predicate)} is a hierarchy of {claim.trait.name}: {claim.belief.reason}"

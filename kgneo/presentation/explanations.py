@@ -29,21 +29,18 @@ def doubt_lines(
 ) -> Iterator[str]:
     """What may be counted or left out wrongly, with the option (`prefix` "--") or command (":") for it."""
     for doubt in doubts[:most]:
-        answers = format_count(doubt.answers, result.exact) + (
-            " answer" if doubt.answers == 1 else " answers"
-        )
-        pattern, movement = doubt.label or doubt.pattern, _movement(doubt.moved, result)
+        count, noun = format_count(doubt.answers, result.exact), "answer" if doubt.answers == 1 else "answers"
         if doubt.taken:
-            headline = f"Doubt: {answers} counted only by {pattern}, which may be wrong."
-            remedy = f"To leave them out: {prefix}exclude"
+            headline, remedy = f"{count} {noun} may be wrong", f"To leave them out: {prefix}exclude"
         else:
-            headline = f"Doubt: {answers} more would count if {pattern} means {doubt.predicate} too."
-            remedy = f"To count them: {prefix}include"
-        remedy += f" {for_shell(doubt.overrule) if prefix == '--' else doubt.overrule}"
-        yield from ("", look.styled(headline, "bold"))
-        notes = [doubt.reason, f"e.g. {doubt.example}"]
-        yield from indented(look.styled(note, "dim") for note in notes)
-        yield look.styled(f"  {remedy}" + (f", which {movement}" if movement else ""))
+            headline, remedy = f"{count} more {noun} may count", f"To count them: {prefix}include"
+        notes = [
+            f"Reason: {doubt.reason}.",
+            f"{remedy} {for_shell(doubt.overrule) if prefix == '--' else doubt.overrule}",
+            *(f"That {movement}." for movement in [_movement(doubt.moved, result)] if movement),
+        ]
+        yield from ("", look.styled(f"Doubt: {headline}, such as {doubt.example}", "bold"))
+        yield from indented(map(look.styled, notes))
     if more := len(doubts) - len(doubts[:most]):
         yield look.styled(f"  and {counted(more, 'more doubt')}, which `explain` lists", "dim")
 

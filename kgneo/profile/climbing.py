@@ -23,17 +23,20 @@ _CLIMBED = {
 def climbed(profile: Profile, step: Step) -> dict[str, Belief]:
     """The families whose steps may follow `step`, each with the belief that the result still means `step`."""
     claim, shape, words = profile.claim(step.predicate), profile.shape(step), profile.words(step.predicate)
+    name = profile.spoken(step.predicate)
+
+    def usual(family: str) -> Belief:
+        return Belief(PRESUMED, f"most predicates carry up a hierarchy of {family}, but {name} may not")
+
     if claim and claim.belief.score > POSSIBLE:
         (trait, upward), (score, reason) = claim
         certain, presumed = _CLIMBED[trait]
         if step.forward != upward:
             # The lower end of a hierarchy. Its own steps come before it, as the climb of its other end.
-            # What has a wheel as a part has a machine part, so those of parts still climb kinds.
+            # Only a part still climbs kinds: what has a front wheel has a wheel.
             certain, presumed = (), ("kinds",) if trait in ("parts", "places") and step.forward else ()
-        sense = f"{step.predicate} {_SENSES.get(trait, '')}: {reason}"
-        return {family: Belief(min(score, PRESUMED), _usual(step, family)) for family in presumed} | {
-            family: Belief(min(score, NAMED), sense) for family in certain
-        }
+        sense = Belief(min(score, NAMED), f"{name} is read as climbing: {reason}")
+        return {family: usual(family) for family in presumed} | dict.fromkeys(certain, sense)
     # An edge's tail is the thing described, unless it has many such edges and each head has few.
     if shape is None or not (step.forward or converges(shape)):
         return {}
@@ -43,23 +46,9 @@ def climbed(profile: Profile, step: Step) -> dict[str, Belief]:
     )
     families = [family for family in FAMILIES if is_placed or family != "places"]
     if shape.head.degree < ONE and not words.says_where:
-        reason = f"{step.predicate} leads to each node only once, as a role does"
+        reason = f"{name} leads to each node only once, as a role does"
     elif words.words[-1:] == ("of",) and step.forward:
-        reason = f"{step.predicate} is named as a role is"
+        reason = f"{name} is named as a role is"
     else:
-        return {family: Belief(PRESUMED, _usual(step, family)) for family in families}
+        return {family: usual(family) for family in families}
     return dict.fromkeys(families, Belief(POSSIBLE, reason))
-
-
-_SENSES = {
-    "places": "says where something lies",
-    "locates": "says where",
-    "parts": "says what something is part of",
-    "kinds": "leads to a broader kind",
-    "classifies": "says of what kind something is",
-    "organisations": "leads to a parent organisation",
-}
-
-
-def _usual(step: Step, family: str) -> str:
-    return f"most predicates climb a hierarchy of {family}, and nothing says that {step.predicate} does not"

@@ -12,7 +12,7 @@ from kgneo.store.snapshot import Snapshot
 
 @dataclass(frozen=True)
 class Glossary:
-    """A name that the graph uses costs nothing to resolve. Any other makes it read labels and axioms."""
+    """It reads axioms only for a name that the graph does not use."""
 
     snapshot: Snapshot
 
@@ -20,14 +20,16 @@ class Glossary:
         """The graph's name for `name`, which may also be a label, or a name that is only declared."""
         catalogue = self.snapshot.catalogue
         found = catalogue.candidates(kind, name, self.snapshot.entities.has_attribute)
+        if found and kind == "attribute" and (by_label := self._labelled(kind, name)):
+            # Neo4j remembers a key after its last value is gone, and such a key must not hide a label.
+            found = [*filter(self.snapshot.entities.has_attribute, found)] or by_label
         if not found:
-            declared, labels = self.declared(kind), self.labels(kind)
-            found = [name] if name in declared else with_local_name(name, declared)
-            found = found or sorted(
-                own for own, label in labels.items() if folded(label) == folded(name) != ""
+            declared = self.declared(kind)
+            found = (
+                [name] if name in declared else with_local_name(name, declared) or self._labelled(kind, name)
             )
-            if not found and kind == "type" and is_declared_class(self.snapshot, name):
-                found = [name]
+        if not found and kind == "type" and is_declared_class(self.snapshot, name):
+            found = [name]
         if not found:
             raise self.unknown(kind, name, place)
         return catalogue.the_one(kind, name, found, place)
@@ -53,3 +55,8 @@ class Glossary:
         """What a question may write beside the graph's own names. Blank nodes are of no use there."""
         names = {*self.declared(kind), *self.labels(kind).values()} - {*self.snapshot.catalogue.names[kind]}
         return sorted(name for name in names if not name.startswith(("_:", "bnode://")))
+
+    def _labelled(self, kind: Kind, text: str) -> list[str]:
+        return sorted(
+            name for name, label in self.labels(kind).items() if folded(label) == folded(text) != ""
+        )

@@ -70,6 +70,10 @@ class Profile:
                 return shape.along(other.forward)
         return None
 
+    def spoken(self, predicate: str) -> str:
+        """A predicate as a reason names it."""
+        return f'"{self._labels[predicate]}"' if predicate in self._labels else predicate
+
     def words(self, predicate: str) -> Words:
         if predicate not in self._words:
             label, name = self._labels.get(predicate), self._iris.get(predicate, predicate)
@@ -130,7 +134,9 @@ class Profile:
             if claim := self._by_name(other.predicate):
                 (name, upward), relation = claim.trait, "equivalent to" if other.forward else "the inverse of"
                 upward = upward == other.forward or name not in DIRECTED
-                return Claim.of(name, claim.belief.score, f"declared {relation} {other.predicate}", upward)
+                return Claim.of(
+                    name, claim.belief.score, f"declared {relation} {self.spoken(other.predicate)}", upward
+                )
         return None
 
     def _by_use(self) -> Iterator[tuple[str, Claim]]:

@@ -96,7 +96,8 @@ class Words:
         if not self.found("past") and (hierarchy := self._hierarchy()):
             return hierarchy
         for name in ("direct", "symmetric", "transitive"):
-            if word := self.found(name):
+            # A member of parliament is no member of whatever parliament belongs to.
+            if (word := self.found(name)) and (self.is_inverted or not word.endswith(" of")):
                 return Trait(name), word
         if word := self.found("transitive_down"):
             return Trait("transitive", upward=False), word

@@ -47,8 +47,9 @@ def test_groups_and_listings_have_doubts_too(unnamed):
 def test_the_command_line_prints_the_option_that_settles_a_doubt(unnamed, cli):
     printed = cli("query", BORN).stdout
     assert "may not be all" in printed
-    assert "Doubt: 16 answers more would count" in printed
-    option = shlex.split(printed.split("To count them: ")[1].split(", which would move count(p) to 17")[0])
+    assert "Doubt: 16 more answers may count, such as Person" in printed
+    assert "That would move count(p) to 17" in printed
+    option = shlex.split(printed.split("To count them: ")[1].splitlines()[0])
     assert json.loads(cli("query", BORN, "--json", *option).stdout)["rows"] == [[17, 16]]
     assert "Doubt" not in cli("query", BORN, "--no-doubts").stdout
     assert json.loads(cli("query", BORN, "--json", "--patterns").stdout)["doubts"][0]["answers"] == 16

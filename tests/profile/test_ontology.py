@@ -22,6 +22,7 @@ TURTLE = """
 
 
 def test_the_axioms_of_a_loaded_graph_hold(cli, graph, tmp_path):
+    graph._database.write("CREATE (n {price: 1}) DELETE n")  # Neo4j goes on listing the key.
     (tmp_path / "cars.ttl").write_text(TURTLE)
     assert cli("load", tmp_path / "cars.ttl").exit_code == 0
 
