@@ -50,7 +50,7 @@ def folder_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def served(name: str, work: Path, data: Path, files: Sequence[Path] = ()) -> Iterator[Database]:
-    """dbpedia, league, large, tenth, or the graph in `files`. A server that was not running is stopped again."""
+    """dbpedia, league, large, tenth, or the graph in `files`. A server that was stopped is stopped again."""
     server = LocalServer((work / name).resolve())
     was_running = server.status().running
     try:

@@ -1,7 +1,7 @@
 """How well the default rule's answers agree with model-labelled ones, on graphs of many origins.
 
-Each graph is loaded into a server of its own under --work, and asked without an embedding. A folder holds
-a graph and its questions.json.gz; `python -m benchmarks.unseen` makes two more. Without any, the graphs
+Each graph is loaded into a server of its own under --work. DBpedia alone has an embedding. A folder holds
+a graph and its questions.json.gz; `python -m benchmarks.unseen` makes three more. Without any, the graphs
 are those under --data, DBpedia among them.
 
     python -m benchmarks.meaning [FOLDER...]
@@ -50,18 +50,15 @@ def row(name: str, graph: Graph, questions: Sequence[Labelled]) -> list[object]:
     ]
 
 
-def _files(folder: Path) -> list[Path]:
-    return sorted([*folder.glob("*.nt.gz"), *folder.glob("*.csv.gz")])
-
-
 def rows(folders: Sequence[Path], work: Path, data: Path) -> Iterator[list[object]]:
     if not folders:
-        with served("dbpedia-plain", work, data, files=_files(data / "data" / "dbpedia")) as database:
+        with served("dbpedia", work, data) as database:
             further = more_questions.labelled(database, more_questions.FURTHER)
             yield row("dbpedia", Graph(database), read_labelled(data))
             yield row("dbpedia, further", Graph(database), further)
     for folder in folders or sorted(path.parent for path in data.glob("data/*/questions.json.gz")):
-        with served(folder.name, work, data, files=_files(folder)) as database:
+        files = sorted([*folder.glob("*.nt.gz"), *folder.glob("*.csv.gz")])
+        with served(folder.name, work, data, files) as database:
             yield row(folder.name, Graph(database), read_questions(folder / "questions.json.gz"))
 
 

@@ -1,4 +1,4 @@
-"""One real Neo4j for each of the suite's workers: a container where a Docker engine answers, else a local server.
+"""One real Neo4j for each worker: a container where a Docker engine answers, else a local server.
 
 KGNEO_NEO4J picks the release. KGNEO_TEST_HOME names a folder for a local server that stays up between runs.
 The suite empties only a server of its own: the user's NEO4J_* variables and KGNEO_HOME are ignored.

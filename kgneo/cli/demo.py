@@ -94,7 +94,7 @@ def _more_questions(graph: "Graph", planted: list[Planted]) -> Iterator[str]:
     yield ""
     yield from table(screen.look(), ["literal", "kgneo", "truth", ""], rows, {0, 1, 2})
     if any(found != truth for _, found, truth, _ in rows):
-        yield "A pattern was judged wrongly. `kgneo query` shows the doubts, and the option that follows each."
+        yield "A pattern was judged wrongly. `kgneo query` shows each doubt with the option that settles it."
 
 
 def _next_steps(home: Path, question: Planted) -> Iterator[str]:

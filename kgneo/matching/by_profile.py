@@ -1,6 +1,6 @@
 """Judges patterns by what the profile says of their predicates."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 
 from kgneo.matching.judgements import End, Judgement
 from kgneo.matching.patterns import Pattern, any_step
@@ -24,6 +24,9 @@ def judge(
     step, claim = Step(predicate), profile.claim(predicate)
     yield from _declared(profile, step)
     yield from _namesakes(profile, step)
+    yield from _bridged(profile, step, tail)
+    if profile.words(predicate).found("negations"):
+        yield from _denied(profile, step)
     if claim and claim.trait.name == "symmetric":
         yield _judgement(
             (step.reverse(),),
@@ -48,7 +51,7 @@ def judge(
     yield from (
         j.reversed() for j in _climbs(profile, step.reverse(), tail, hierarchies, steps_up.get(False, {}))
     )
-    yield from _inherited(profile, step, claim, tail, hierarchies)
+    yield from _inherited(profile, step, claim, hierarchies)
 
 
 def _judgement(pattern: Pattern, score: float, reason: str) -> Judgement:
@@ -160,22 +163,37 @@ def _climbs(
 
 
 def _inherited(
-    profile: Profile, step: Step, claim: Claim | None, tail: End, hierarchies: Mapping[Step, Claim]
+    profile: Profile, step: Step, claim: Claim | None, hierarchies: Mapping[Step, Claim]
 ) -> Iterator[Judgement]:
-    """What a kind is part of, its narrower kinds may be part of too.
-
-    And where the asked type never has the predicate itself, the question may mean anything above it that has.
-    """
-    known = profile.snapshot.catalogue.predicate_numbers
-    own = [other for other in profile.properties.implying(step) if other.predicate in known]
-    families: Collection[str] = (
-        ("kinds",) if claim and claim.trait in (Trait("parts"), Trait("places")) else ()
-    )
-    families = families if steps_leaving(profile.snapshot, tail.types, own) else FAMILIES
-    for upward, theirs in hierarchies.items():
-        if theirs.trait.name in families and upward.predicate != step.predicate:
-            reason = f"{profile.spoken(step.predicate)} may pass down a hierarchy of {theirs.trait.name}"
+    """What a kind is part of, its narrower kinds may be part of too."""
+    for upward, theirs in (
+        hierarchies.items() if claim and claim.trait in (Trait("parts"), Trait("places")) else ()
+    ):
+        if theirs.trait.name == "kinds":
+            reason = f"{profile.spoken(step.predicate)} may pass down a hierarchy of kinds"
             yield _judgement((upward, step), POSSIBLE, reason)
+
+
+def _denied(profile: Profile, step: Step) -> Iterator[Judgement]:
+    """A negation runs the other way: what lacks wings lacks every kind of wing."""
+    for upward, claim in _hierarchies(profile, by_use=False).items():
+        if claim.trait.name == "kinds":
+            reason = f"{profile.spoken(step.predicate)} is a negation, which may hold for all narrower kinds"
+            yield _judgement((step, upward.reverse()), POSSIBLE, reason)
+
+
+def _bridged(profile: Profile, step: Step, tail: End) -> Iterator[Judgement]:
+    """Where the asked type never has the predicate, the question may mean something next to it that has."""
+    snapshot = profile.snapshot
+    steps = {Step(name, forward) for name in snapshot.catalogue.predicates for forward in (True, False)}
+    leaving, own = steps_leaving(snapshot, tail.types, steps), profile.properties.implying(step)
+    for bridge in sorted(leaving) if leaving.isdisjoint(own) else ():
+        if bridge.reverse() not in own:
+            names = profile.spoken(step.predicate), profile.spoken(bridge.predicate)
+            reason = (
+                f"nothing of this type has {names[0]} itself, but {names[1]} joins it to something that has"
+            )
+            yield _judgement((bridge, step), POSSIBLE, reason)
 
 
 def _hierarchy(profile: Profile, upward: Step, claim: Claim) -> str:

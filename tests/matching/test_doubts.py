@@ -76,6 +76,25 @@ def test_a_presumption_is_a_doubt_only_where_it_moves_the_result_beyond_the_boun
     assert world.graph.query(text, error=0.05).doubts() == ()
 
 
+def test_a_type_that_never_has_the_predicate_gets_a_doubt_instead_of_a_bare_zero(world):
+    symptoms = [(f"Disease {i}", "shows", f"Sign {i % 2}") for i in range(4)]
+    world.plant(symptoms + [(f"Gene {i}", "causes", f"Disease {i % 4}") for i in range(8)])
+    result = world.graph.query("MATCH (x:Gene)-[:shows]->({name: 'Sign 0'}) RETURN count(x)")
+    assert (result.rows, [(d.pattern, d.moved) for d in result.doubts()]) == ([[0]], [("causes+/shows", [4])])
+
+
+def test_a_negation_may_run_down_a_hierarchy_and_never_runs_up(world):
+    kinds = [("Organ wing", "is_a", "Organ limb"), ("Organ forewing", "is_a", "Organ wing")]
+    world.plant(
+        kinds + [(f"Animal {part}", "lacks", f"Organ {part}") for part in ("limb", "wing", "forewing")]
+    )
+    text = "MATCH (x:Animal)-[:lacks]->({name: 'Organ wing'}) RETURN x.name ORDER BY x.name"
+    result = world.graph.query(text)
+    (doubt,) = result.doubts()
+    assert result.rows == [["Animal wing"]]
+    assert world.graph.query(text, include=doubt.pattern).rows == [["Animal limb"], ["Animal wing"]]
+
+
 def test_a_sampled_result_estimates_its_doubts(world):
     world.cypher(
         """
