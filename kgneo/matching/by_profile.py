@@ -7,6 +7,7 @@ from kgneo.matching.patterns import Pattern, any_step
 from kgneo.matching.scoring import TAU
 from kgneo.profile.by_shape import converges, recurs
 from kgneo.profile.climbing import climbed
+from kgneo.profile.ontology import declaring
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, SOME, STATED, Belief, Claim, Trait
 from kgneo.store.steps import Step
@@ -165,12 +166,13 @@ def _climbs(
 def _inherited(
     profile: Profile, step: Step, claim: Claim | None, hierarchies: Mapping[Step, Claim]
 ) -> Iterator[Judgement]:
-    """What a kind is part of, its narrower kinds may be part of too."""
-    for upward, theirs in (
-        hierarchies.items() if claim and claim.trait in (Trait("parts"), Trait("places")) else ()
-    ):
-        if theirs.trait.name == "kinds":
-            reason = f"{profile.spoken(step.predicate)} may pass down a hierarchy of kinds"
+    """What holds for a class may hold for its declared subclasses, and a part's kinds may be parts too."""
+    is_part = claim is not None and claim.trait in (Trait("parts"), Trait("places"))
+    reason = f"{profile.spoken(step.predicate)} may pass down a hierarchy of kinds"
+    for upward, theirs in hierarchies.items() if not (claim and claim.trait.name == "kinds") else ():
+        if theirs.trait.name == "kinds" and (
+            is_part or upward.predicate in declaring(profile.snapshot, "subclass")
+        ):
             yield _judgement((upward, step), POSSIBLE, reason)
 
 

@@ -113,7 +113,7 @@ def _extension(step: Step, pattern: Pattern) -> tuple[bool, set[Step]] | None:
 
 
 def _including(wanted: Collection[Step], others: frozenset[Step]) -> Pattern:
-    """Any path of both sets' steps that has one of the first."""
-    if not (rest := others.difference(wanted)):
+    """Any path of both sets' steps that has one of the first, and never turns back along one of those."""
+    if not (rest := others.difference(wanted, map(Step.reverse, wanted))):
         return any_step(wanted, "+")
     return (*any_step(rest, "*"), *any_step(wanted), *any_step({*wanted, *rest}, "*"))

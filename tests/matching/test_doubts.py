@@ -83,6 +83,12 @@ def test_a_type_that_never_has_the_predicate_gets_a_doubt_instead_of_a_bare_zero
     assert (result.rows, [(d.pattern, d.moved) for d in result.doubts()]) == ([[0]], [("causes+/shows", [4])])
 
 
+def test_what_is_said_of_a_class_may_pass_to_its_subclasses(world):
+    world.plant([("Class Width", "subClassOf", "Class Length"), ("Class Length", "measuredIn", "Unit metre")])
+    result = world.graph.query("MATCH (x:Class)-[:measuredIn]->({name: 'Unit metre'}) RETURN count(x)")
+    assert (result.rows, [doubt.moved for doubt in result.doubts()]) == ([[1]], [[2]])
+
+
 def test_a_negation_may_run_down_a_hierarchy_and_never_runs_up(world):
     kinds = [("Organ wing", "is_a", "Organ limb"), ("Organ forewing", "is_a", "Organ wing")]
     world.plant(
