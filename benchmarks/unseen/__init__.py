@@ -1,1 +1,1 @@
-"""Two real graphs with model-labelled questions, whose answers were fixed before kgneo first ran on them."""
+"""Real graphs with model-labelled questions, whose answers were fixed before kgneo first ran on them."""
