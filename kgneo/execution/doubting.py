@@ -38,7 +38,7 @@ class _Doubter:
         self._problem, self._groups, self._answers = run.problem, run.groups, answers
         self._predicate, self._options = predicate, options
         self._edges = [edge for edge in run.problem.question.edges if edge.predicate == predicate]
-        self._tau = run.problem.meanings[self._edges[0]].matches.tau
+        self._is_taken = run.problem.meanings[self._edges[0]].matches.reaches_tau
 
     def doubts(self) -> Iterator[tuple[float, Doubt]]:
         """Each with the chance that its verdict is wrong."""
@@ -55,9 +55,6 @@ class _Doubter:
             if identity not in seen and self._differs(after):
                 seen.add(identity)
                 yield self._risk(judgement), self._doubt(judgement, change, after)
-
-    def _is_taken(self, judgement: Judgement) -> bool:
-        return judgement.score >= self._tau - 1e-9
 
     def _risk(self, judgement: Judgement) -> float:
         return 1 - judgement.score if self._is_taken(judgement) else judgement.score

@@ -19,11 +19,9 @@ from kgneo.matching.options import DEFAULT_HOPS
 from kgneo.matching.patterns import is_closure, narrowed, renamed, steps_of
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
-from kgneo.profile.ontology import Classes
 from kgneo.result import Result
 from kgneo.search.problem import Problem
 from kgneo.search.trace import Trace
-from kgneo.store.statements import labels_of
 from kgneo.store.steps import Step
 
 
@@ -59,7 +57,7 @@ def labelled(problem: Problem, pattern: Pattern) -> str | None:
 
 
 def _notes(problem: Problem) -> Iterator[str]:
-    snapshot, labels = problem.snapshot.stored, Glossary(problem.snapshot.stored).labels("type")
+    glossary = Glossary(problem.snapshot.stored)
     written = {
         name
         for v, node in problem.question.nodes.items()
@@ -67,8 +65,7 @@ def _notes(problem: Problem) -> Iterator[str]:
         if name not in problem.types[v]
     }
     for name in sorted(written):
-        others = (label for label in labels_of(Classes.of(snapshot).meaning(name, snapshot)) if label != name)
-        yield f"{labels.get(name, name)} takes in {', '.join(labels.get(label, label) for label in others)}."
+        yield f"{glossary.labels('type').get(name, name)} takes in {', '.join(glossary.subclasses(name))}."
     if problem.snapshot.same_as:
         yield f"Nodes that {' or '.join(sorted(problem.snapshot.same_as))} joins count as one entity."
 

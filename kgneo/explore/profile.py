@@ -6,11 +6,10 @@ from dataclasses import dataclass
 
 from kgneo.profile.climbing import climbed
 from kgneo.profile.glossary import Glossary
-from kgneo.profile.ontology import Classes, identities
+from kgneo.profile.ontology import Classes, identities, is_blank
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, POSSIBLE, PRESUMED, STATED, Belief, Claim
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import labels_of
 from kgneo.store.steps import Step
 
 _SUBCLASSES_NAMED = 3
@@ -96,11 +95,10 @@ def _facts(
 
 
 def _subclasses(snapshot: Snapshot) -> Iterator[Entry]:
-    classes, labels = Classes.of(snapshot), Glossary(snapshot).labels("type")
-    for name in sorted(name for name in classes.below if not name.startswith(("_:", "bnode://"))):
-        if others := [
-            labels.get(label, label) for label in labels_of(classes.meaning(name, snapshot)) if label != name
-        ]:
+    glossary = Glossary(snapshot)
+    for name in sorted(Classes.of(snapshot).below):
+        if not is_blank(name) and (others := glossary.subclasses(name)):
             more = f" and {len(others) - _SUBCLASSES_NAMED:,} more" if len(others) > _SUBCLASSES_NAMED else ""
             fact = f"taking in {', '.join(others[:_SUBCLASSES_NAMED])}{more}"
-            yield Entry("type", name, labels.get(name), fact, None, STATED, "declared subclasses")
+            label = glossary.labels("type").get(name)
+            yield Entry("type", name, label, fact, None, STATED, "declared subclasses")

@@ -123,8 +123,8 @@ class Findings:
     def _strangers(self) -> Iterator[Judgement]:
         """Steps that leave the near end's types but no sampled subject, as another source's would."""
         snapshot, evidence = self._snapshot, self._evidence
-        steps = {Step(name, forward) for name in snapshot.catalogue.predicates for forward in (True, False)}
-        steps = {s for s in steps if (s,) not in self._tallies.seen and s.predicate != self._base.predicate}
+        unseen = (step for step in snapshot.catalogue.steps if (step,) not in self._tallies.seen)
+        steps = {step for step in unseen if step.predicate != self._base.predicate}
         kinds = [self._near.types] if self._near.types else {evidence.kinds[k] for k in set(evidence.near)}
         steps = {step for kind in kinds for step in steps_leaving(snapshot, kind, steps)}
         steps = {s.reverse() for s in steps_leaving(snapshot, self._far.types, map(Step.reverse, steps))}

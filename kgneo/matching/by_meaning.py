@@ -5,10 +5,10 @@ from dataclasses import replace
 
 from kgneo.matching import by_profile
 from kgneo.matching.by_evidence import Findings
+from kgneo.matching.fan_outs import NARROW
 from kgneo.matching.judgements import End, Judgement, best_by_pattern
 from kgneo.matching.patterns import reverse, steps_of
 from kgneo.matching.scoring import TAU
-from kgneo.matching.shapes import NARROW
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, POSSIBLE, STATED
 from kgneo.store.similarities import Similarities

@@ -186,9 +186,8 @@ def _denied(profile: Profile, step: Step) -> Iterator[Judgement]:
 
 def _bridged(profile: Profile, step: Step, tail: End) -> Iterator[Judgement]:
     """Where the asked type never has the predicate, the question may mean something next to it that has."""
-    snapshot = profile.snapshot
-    steps = {Step(name, forward) for name in snapshot.catalogue.predicates for forward in (True, False)}
-    leaving, own = steps_leaving(snapshot, tail.types, steps), profile.properties.implying(step)
+    leaving = steps_leaving(profile.snapshot, tail.types, profile.snapshot.catalogue.steps)
+    own = profile.properties.implying(step)
     for bridge in sorted(leaving) if leaving.isdisjoint(own) else ():
         if bridge.reverse() not in own:
             names = profile.spoken(step.predicate), profile.spoken(bridge.predicate)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, among, first_rows, join, row_keys, sums
+from kgneo.matching.fan_outs import NARROW, FanOuts
 from kgneo.matching.outcomes import HIT, MISS, OPEN, SILENT, outcomes
-from kgneo.matching.shapes import NARROW, Shapes
 from kgneo.profile.traits import MOST, WIDER
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
@@ -56,12 +56,12 @@ def gather(snapshot: Snapshot, base: Step) -> Evidence:
     around = Surroundings(snapshot, groups)
     code, step_count = snapshot.catalogue.code(base), snapshot.catalogue.step_count
     paths = _walk(around, code, step_count)
-    shapes = Shapes.of(around.links, step_count)
-    kept = _leading_up(around, shapes, paths.patterns, code)
+    fan_outs = FanOuts.of(around.links, step_count)
+    kept = _leading_up(around, fan_outs, paths.patterns, code)
     paths = _Paths(*(column[kept] for column in paths))
 
     pattern = row_keys(list((paths.patterns + 1).T))
-    outcome, objects, rivalled = outcomes(around, code, shapes.climbing, paths.subjects, paths.ends)
+    outcome, objects, rivalled = outcomes(around, code, fan_outs.climbing, paths.subjects, paths.ends)
     pairs, pair = _numbered(pattern, paths.subjects, paths.ends)
     hits = pairs[outcome[pairs] == HIT]
     # A miss of a continuation is open if the same pattern accounts for all of the subject's objects of that
@@ -84,7 +84,7 @@ def gather(snapshot: Snapshot, base: Step) -> Evidence:
             sums(row[hits], 1 / np.bincount(walk[hits])[walk[hits]], len(firsts)),
         ]
     )
-    fans_out = bool(fan_out >= WIDER and not shapes.climbing[code])
+    fans_out = bool(fan_out >= WIDER and not fan_outs.climbing[code])
     return Evidence(around.kinds, paths.patterns[firsts], near[firsts], far[firsts], counts, fans_out)
 
 
@@ -120,7 +120,7 @@ def _walk(around: Surroundings, base: int, step_count: int) -> _Paths:
     for depth in range(1, DEPTH + 1):
         around.visit(nodes[:, -1])
         links = around.links
-        usable = np.flatnonzero(Shapes.of(links, step_count).onward[links.step] | (depth == 1))
+        usable = np.flatnonzero(FanOuts.of(links, step_count).onward[links.step] | (depth == 1))
         path, link = join(nodes[:, -1], links.source[usable])
         link = usable[link]
         kept = (nodes[path] != links.target[link, None]).all(axis=1)
@@ -148,16 +148,16 @@ def _worth_extending(steps: Ints, subjects: Ints, base: int) -> Mask:
     return chosen[pattern]
 
 
-def _leading_up(around: Surroundings, shapes: Shapes, patterns: Ints, base: int) -> Mask:
+def _leading_up(around: Surroundings, fan_outs: FanOuts, patterns: Ints, base: int) -> Mask:
     """Which paths may stand for one edge: single steps, and those whose other steps all lead up.
 
     A step leads up if it converges, or leads to one node of another kind. A step to a neighbour, a
     successor or a sibling agrees with the predicate only because like is near like.
     """
-    links, size = around.links, len(shapes.fan_out)
+    links, size = around.links, len(fan_outs.mean)
     alike = around.kind_of(links.source) == around.kind_of(links.target)
     sideways = sums(links.step, alike, size) > MOST * np.bincount(links.step, minlength=size)
-    up = shapes.climbing | ((shapes.fan_out <= NARROW) & ~sideways)
+    up = fan_outs.climbing | ((fan_outs.mean <= NARROW) & ~sideways)
     fits = up[patterns] | (patterns == NO_STEP)
     fits[:, 0] |= (patterns[:, 0] == base) | (patterns[:, 1] == NO_STEP)
     return np.asarray(fits.all(axis=1))

@@ -8,6 +8,9 @@ from kgneo.matching.patterns import Pattern, describes, is_single_path, reverse,
 from kgneo.store.statements import Type, labels_of
 from kgneo.store.steps import Step
 
+ROUNDING = 1e-9
+"""A score that falls short of a threshold by less than this reaches it."""
+
 
 @dataclass(frozen=True)
 class Relation:
@@ -51,6 +54,9 @@ class Matches:
     warnings: tuple[str, ...] = ()
     uncertain: tuple[Judgement, ...] = ()
     """The verdicts that may be wrong. Each pattern has all the paths that stand or fall with its verdict."""
+
+    def reaches_tau(self, judgement: Judgement) -> bool:
+        return judgement.score >= self.tau - ROUNDING
 
     def judgement_of(self, path: Pattern) -> Judgement:
         """The judgement that accepts a single path. A closure scores it as the weakest of its own steps."""

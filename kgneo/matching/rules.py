@@ -8,7 +8,7 @@ from kgneo.arrays import ints
 from kgneo.errors import InputError
 from kgneo.matching import by_embedding, by_meaning
 from kgneo.matching.closures import closures, uncertain
-from kgneo.matching.judgements import End, Judgement, Matches, Relation
+from kgneo.matching.judgements import ROUNDING, End, Judgement, Matches, Relation
 from kgneo.matching.options import DEFAULT_HOPS, MatchOptions
 from kgneo.matching.overrules import overruled, overrules_of
 from kgneo.matching.patterns import Pattern, format_pattern, is_single_path, shortest
@@ -26,8 +26,6 @@ NEAR_MISSES = 20
 
 SURE = 0.9
 """A verdict of the rule `evidence` is uncertain from POSSIBLE up to this score, on either side of tau."""
-
-_ROUNDING = 1e-9
 
 
 def match(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> Matches:
@@ -57,12 +55,12 @@ def _match(predicate: str, tail: End, head: End, options: MatchOptions, snapshot
     tau, judgements = _judge(predicate, tail, head, options, snapshot)
     judgements = [j for j in judgements if j.pattern != (step,) and not (hops and shortest(j.pattern) > hops)]
     accepted = [Judgement((step,), 1.0, 1.0, None, None, "the asked predicate")]
-    accepted += (judgement for judgement in judgements if judgement.score >= tau - _ROUNDING)
-    refused = [judgement for judgement in judgements if judgement.score < tau - _ROUNDING]
+    accepted += (judgement for judgement in judgements if judgement.score >= tau - ROUNDING)
+    refused = [judgement for judgement in judgements if judgement.score < tau - ROUNDING]
     doubted: list[Judgement] = []
     if options.match == "evidence":
-        unsure = [j for j in judgements if POSSIBLE - _ROUNDING <= j.score < max(SURE, tau)]
-        doubted += uncertain(step, accepted, unsure, tau - _ROUNDING)
+        unsure = [j for j in judgements if POSSIBLE - ROUNDING <= j.score < max(SURE, tau)]
+        doubted += uncertain(step, accepted, unsure, tau - ROUNDING)
         accepted += [*closures(step, accepted)]
 
     overrules, warnings = overrules_of(predicate, options, snapshot)

@@ -17,6 +17,7 @@ from kgneo.store.database import Database
 from kgneo.store.migrations import migrate
 from kgneo.store.snapshot import Snapshot, Snapshots
 from kgneo.store.steps import Step
+from kgneo.store.usage import edge_counts
 
 SECONDS = 40.0
 
@@ -54,7 +55,8 @@ def store_evidence(database: Database, progress: Progress = SILENT, seconds: flo
         return 0
 
     found, count = {measures.SUBJECT: Profile.of(snapshot).measures.packed()}, 0
-    sizes = kept_evidence.edge_counts(snapshot)
+    counted = edge_counts(snapshot)
+    sizes = {name: counted.get(name) or snapshot.edge_count(name) for name in snapshot.catalogue.predicates}
     with progress.task("Gathering evidence", len(sizes)) as advance:
         for predicate in sorted(sizes, key=lambda name: (-sizes[name], name)):
             if time.monotonic() > deadline:

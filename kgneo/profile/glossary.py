@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 from kgneo.errors import QuestionError
 from kgneo.profile.names import Names, folded
-from kgneo.profile.ontology import Classes, Properties, is_declared_class
+from kgneo.profile.ontology import Classes, Properties, is_blank, is_declared_class
 from kgneo.store.catalogue import Kind, with_local_name
 from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import labels_of
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,12 @@ class Glossary:
     def aliases(self, kind: Kind) -> list[str]:
         """What a question may write beside the graph's own names. Blank nodes are of no use there."""
         names = {*self.declared(kind), *self.labels(kind).values()} - {*self.snapshot.catalogue.names[kind]}
-        return sorted(name for name in names if not name.startswith(("_:", "bnode://")))
+        return sorted(name for name in names if not is_blank(name))
+
+    def subclasses(self, name: str) -> list[str]:
+        """The other types that a type takes in, as a person reads them."""
+        taken = labels_of(Classes.of(self.snapshot).meaning(name, self.snapshot))
+        return [self.labels("type").get(other, other) for other in taken if other != name]
 
     def _labelled(self, kind: Kind, text: str) -> list[str]:
         return sorted(

@@ -72,6 +72,11 @@ class Classes:
         return name if len(labels) == 1 else frozenset(labels)
 
 
+def is_blank(name: str) -> bool:
+    """Whether a name is a blank node's, as kgneo or neosemantics spells those."""
+    return name.startswith(("_:", "bnode://"))
+
+
 def is_declared_class(snapshot: Snapshot, name: str) -> bool:
     """Whether an axiom names this class, even if nothing is of it. It scans the axioms."""
     return bool(len(ends_named(snapshot, declaring(snapshot, "subclass", "equivalent_class"), [name])))

@@ -43,6 +43,10 @@ class Catalogue:
     def predicate_numbers(self) -> dict[str, int]:
         return {predicate: number for number, predicate in enumerate(self.predicates)}
 
+    @cached_property
+    def steps(self) -> frozenset[Step]:
+        return frozenset(Step(name, forward) for name in self.predicates for forward in (True, False))
+
     @property
     def step_count(self) -> int:
         return 2 * len(self.predicates)

@@ -60,10 +60,6 @@ def write(snapshot: Snapshot, evidence: Mapping[str, bytes]) -> bool:
     return _stamp(database.bookmark()) == stamp
 
 
-def edge_counts(snapshot: Snapshot) -> dict[str, int]:
-    return {predicate: snapshot.edge_count(predicate) for predicate in snapshot.catalogue.predicates}
-
-
 def _stamp(bookmarks: frozenset[str], ahead: int = 0) -> str | None:
     positions: dict[bytes, int] = {}
     for bookmark in bookmarks:

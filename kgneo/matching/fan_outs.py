@@ -1,4 +1,8 @@
-"""Whether a step leads from many nodes to few, from few to many, or from one to one."""
+"""Whether a step leads from many nodes to few, from few to many, or from one to one, near some subjects.
+
+This reads only the edges that the evidence has fetched, so it covers every step at no further cost. The
+profile measures a predicate across the whole graph, which takes a statement for each.
+"""
 
 from dataclasses import dataclass
 
@@ -13,12 +17,12 @@ NARROW = 1.5
 
 
 @dataclass(frozen=True)
-class Shapes:
-    fan_out: Floats
+class FanOuts:
+    mean: Floats
     """By step code: how many edges of the step leave the start of an average edge. 0 if none was seen."""
 
     @classmethod
-    def of(cls, links: Links, step_count: int) -> "Shapes":
+    def of(cls, links: Links, step_count: int) -> "FanOuts":
         ends = np.where(links.step % 2 == 1, [links.target, links.source], [links.source, links.target])
         once = first_rows([links.step // 2, *ends])
         predicates = links.step[once] // 2
@@ -28,13 +32,13 @@ class Shapes:
 
     @property
     def climbing(self) -> Mask:
-        fan_in = self.fan_out.reshape(-1, 2)[:, ::-1].ravel()
-        return (fan_in >= WIDER * self.fan_out) & (self.fan_out > 0)
+        fan_in = self.mean.reshape(-1, 2)[:, ::-1].ravel()
+        return (fan_in >= WIDER * self.mean) & (self.mean > 0)
 
     @property
     def onward(self) -> Mask:
         """The steps that may follow another. Going back along a wide one reaches a node's every sibling."""
-        return np.asarray((np.arange(len(self.fan_out)) % 2 == 0) | (self.fan_out <= NARROW))
+        return np.asarray((np.arange(len(self.mean)) % 2 == 0) | (self.mean <= NARROW))
 
 
 def _squared_degrees(predicates: Ints, nodes: Ints, size: int) -> Floats:
