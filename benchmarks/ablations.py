@@ -9,10 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from kgneo.arrays import Floats
-from kgneo.execution.drawing import Drawing
-from kgneo.execution.planner import Way
-from kgneo.execution.run import Run
+from kgneo.execution.growth import Allowance, GrowingSample
 from kgneo.options import Options
+from kgneo.planning.strategies import Strategies, Strategy
 from kgneo.sampling.branches import branches
 from kgneo.sampling.chain import Chain
 from kgneo.sampling.stationary import Distribution, Stationary, bounded_chain
@@ -64,22 +63,24 @@ def _sharing_a_top(up: sparse.csr_array) -> sparse.csr_array:
     return sparse.csr_array((up[low].multiply(up[middle]).sum(axis=1), (low, middle)), shape=up.shape)
 
 
-def weighted_by(weights: Callable[[Chain], Floats], run: Run) -> Way:
+def weighted_by(weights: Callable[[Chain], Floats], strategies: Strategies) -> Strategy:
     """The paper's sampler with other transition weights."""
-    branch = branches(run.problem)[0]
+    branch = branches(strategies.bound)[0]
 
     def build() -> Distribution:
-        subgraph, chain = bounded_chain(run.problem, branch, 3)
+        subgraph, chain = bounded_chain(strategies.bound, branch, 3)
         return Distribution.over(
-            run.problem, branch, subgraph, replace(chain, weight=weights(chain)).stationary()
+            strategies.bound, branch, subgraph, replace(chain, weight=weights(chain)).stationary()
         )
 
-    distribution = run.problem.snapshot.remember(
-        (weights, run.problem.automaton(branch.edges[-1], branch.last_start)), build
+    distribution = strategies.bound.snapshot.remember(
+        (weights, strategies.bound.automaton(branch.edges[-1], branch.last_start)), build
     )
-    return Way("stationary", "", branch, partial(Stationary, distribution), lambda _: math.nan)
+    return Strategy("stationary", "", branch, partial(Stationary, distribution), lambda _: math.nan)
 
 
-def fixed_increment(drawing: Drawing, wanted: float, options: Options, deadline: float) -> tuple[int, str]:
-    """In place of `Drawing.next_count`: 50 more draws a round."""
-    return (50 if wanted > drawing.sample.draws else 0), ""
+def fixed_increment(
+    growing: GrowingSample, wanted: float, allowance: Allowance, options: Options
+) -> tuple[int, str]:
+    """In place of `GrowingSample.next_count`: 50 more draws a round."""
+    return (50 if wanted > growing.sample.draws else 0), ""

@@ -1,6 +1,5 @@
 """The paper's experiments on DBpedia: shapes against SSB, tightening, ablations, and sensitivity."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -9,20 +8,20 @@ from unittest.mock import patch
 
 import click
 import numpy as np
+from kgneo.execution.inquiry import problem_of
 
 from benchmarks import ablations
 from benchmarks.graphs import BAND_AGE, DBPEDIA_SHAPES, folder_options, served, table, timed, without_typos
 from benchmarks.labels import Labelled, read_labelled
 from benchmarks.plots import Series, panels
-from benchmarks.trials import trials
-from kgneo.execution.drawing import Drawing
-from kgneo.execution.inquiry import problem_of
-from kgneo.execution.run import Run
+from benchmarks.trials import bound_to, trials
+from kgneo.execution.growth import GrowingSample
 from kgneo.graph import Graph
 from kgneo.language import read_question
 from kgneo.options import Options
 from kgneo.sampling.branches import branches
 from kgneo.sampling.greedy import greedy_answers
+from kgneo.search.join import Join
 from kgneo.store.database import Database
 
 PARTS = ("shapes", "tightening", "ablations", "sensitivity")
@@ -87,7 +86,7 @@ def ablated(graph: Graph, runs: int = 200) -> Charts:
         "Eq. 12": ("stationary", {"growth": "paper"}),
     }
     found = {name: trials(graph, text, way, runs, options | more) for name, (way, more) in variants.items()}
-    with patch.object(Drawing, "next_count", ablations.fixed_increment):
+    with patch.object(GrowingSample, "next_count", ablations.fixed_increment):
         found["fixed increment"] = trials(graph, text, "stationary", runs // 10, options)
     found["no validation"] = trials(graph, text, "stationary", runs, options, validated=False)
     measures = {
@@ -139,13 +138,9 @@ def sensitivity(graph: Graph, questions: Sequence[Labelled]) -> Charts:
 
 
 def _missed(graph: Graph, question: Labelled, repeat: int) -> float:
-    problem = problem_of(
-        read_question(question.text(), question.parameters), graph._snapshots.current(), Options()
-    )
-    answers = next(Run(problem, Options()).rounds(Options(method="exact"), math.inf)).weighted()[0].target
-    return 100 * (
-        1 - float(np.isin(answers, greedy_answers(problem, branches(problem)[0], 3, repeat)).mean())
-    )
+    bound = bound_to(graph, question.text(), question.parameters, Options())
+    answers = Join(bound).from_end(next(iter(bound.anchors)), ["x"]).columns["x"]
+    return 100 * (1 - float(np.isin(answers, greedy_answers(bound, branches(bound)[0], 3, repeat)).mean()))
 
 
 @click.command(help=__doc__)

@@ -17,7 +17,7 @@ from benchmarks.speed import forget_plans
 from kgneo.cli.common import ServerChoice
 from kgneo.explore.profile import read_profile
 from kgneo.matching import MatchOptions, Relation, match
-from kgneo.store.anchors import find_anchor
+from kgneo.store.anchors import Lookup
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Cypher
 
@@ -29,7 +29,7 @@ def main():
 
     def judge(snapshot, some):
         for question in some:
-            anchor = find_anchor(snapshot, {}, {"uri": question.anchor}, (1, 1)).node
+            (anchor,) = Lookup(snapshot, {}, {"uri": question.anchor}).exactly()
             relation = Relation(question.predicate, frozenset([question.type]), head_anchor=anchor)
             match(relation, MatchOptions(), snapshot)
 

@@ -2,28 +2,33 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from kgneo.arrays import Ints, ints, join, locate
-from kgneo.execution.inquiry import problem_of
-from kgneo.execution.planner import Way
-from kgneo.execution.run import Run
+from kgneo.arrays import Ints, distinct, ints, join, locate
+from kgneo.binding import Bound, bind
+from kgneo.execution.execute import source_for
+from kgneo.execution.results import result_of
+from kgneo.execution.sampling import Sampling
+from kgneo.execution.sources import Source
 from kgneo.graph import Graph
-from kgneo.language import read_question
+from kgneo.language import parse
 from kgneo.options import Options
+from kgneo.planning import SamplingPlan, planner, plans
+from kgneo.planning.strategies import Strategies, Strategy
 from kgneo.search.answers import Answers
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Cypher, any_of
+from kgneo.values.order import identity
 
-SAMPLERS: dict[str, Callable[[Run], Way]] = {
-    "walk": lambda run: run.planner.ways("walk")[0],
-    "probe (targets)": lambda run: run.planner.ways("auto")[-1],
-    "probe (edges)": lambda run: run.planner.ways("auto")[-2],
-    "stationary": lambda run: run.planner.ways("stationary")[0],
+SAMPLERS: dict[str, Callable[[Strategies], Strategy]] = {
+    "walk": lambda strategies: strategies.for_method("walk", planner.SMALL)[0],
+    "probe (targets)": lambda strategies: strategies.for_method("auto", planner.SMALL)[-1],
+    "probe (edges)": lambda strategies: strategies.for_method("auto", planner.SMALL)[-2],
+    "stationary": lambda strategies: strategies.for_method("stationary", planner.SMALL)[0],
 }
 
 
@@ -52,48 +57,87 @@ class Outcomes:
         )
 
 
+def bound_to(graph: Graph, text: str, parameters: Mapping[str, Any], options: Options) -> Bound:
+    return bind(parse(text), parameters, graph._snapshots.current(), options, forgiving=True)
+
+
 def trials(
     graph: Graph,
     text: str,
-    sampler: str | Callable[[Run], Way],
+    sampler: str | Callable[[Strategies], Strategy],
     runs: int,
     options: Mapping[str, Any],
     *,
     validated: bool = True,
+    truth: str | None = None,
 ) -> Outcomes:
-    """The product's own samplers, estimators and stopping rule, for one aggregate.
+    """The product's own planner, samplers, estimators and stopping rule, for the last column's intervals.
 
+    `sampler` may also be "auto". `truth` is the same question without its filter or cut, if it has one.
     To make thousands of runs affordable, each candidate's validation is looked up in the exact answer set,
     and each probed relationship in a copy of its predicate's edges.
     """
-    checked = Options(method="walk").changed(options)
-    run = Run(problem_of(read_question(text), graph._snapshots.current(), checked), checked)
-    run.problem.snapshot.neighbourhoods.probe = partial(_probe_a_copy, run.problem.snapshot)
-    (truth,) = run.rounds(checked.changed({"method": "exact"}), math.inf)
-    answers, true_values = truth.answers, {line.group: line.values[0] for line in truth.lines}
-    assert answers is not None
-
-    def validate(targets: Ints) -> Answers:
-        if not validated:
-            return Answers(targets, np.zeros_like(targets), np.zeros(len(targets), dtype=bool))
-        return answers.take(join(targets, answers.target)[1])
-
-    way, outcomes = (SAMPLERS[sampler] if isinstance(sampler, str) else sampler)(run), Outcomes()
-    checked = checked.changed({"method": way.method})
+    checked = Options(method="auto" if sampler == "auto" else "walk").changed(options)
+    exact = graph.query(truth or text, **{**options, "method": "exact"})
+    true_values = {identity(row[:-1]): row[-1] for row in exact.rows}
+    bound = bound_to(graph, text, {}, checked)
+    bound.snapshot.neighbourhoods.probe = partial(_probe_a_copy, bound.snapshot)
+    plan = next((plan for plan in plans(bound, checked) if isinstance(plan, SamplingPlan)), None)
+    if plan is None:
+        return Outcomes(ended_exactly=runs)
+    if sampler != "auto":
+        strategies = Strategies(plan.bound, plan.summary, plan.workload, checked)
+        strategy = (SAMPLERS[sampler] if isinstance(sampler, str) else sampler)(strategies)
+        plan, checked = (
+            replace(plan, strategies=(strategy,), needs_pilot=False),
+            replace(checked, method=strategy.method),
+        )
+    source, rng, outcomes = (
+        _looking_up(plan, checked, validated),
+        np.random.default_rng(checked.seed),
+        Outcomes(),
+    )
     for _ in range(runs):
-        run.use(way, "a trial", validate=validate)
-        *earlier, last = run.rounds(checked, math.inf)
-        if last.answers is not None:
+        rounds, handover = _to_the_end(Sampling(plan, source, checked, rng).rounds(checked, math.inf))
+        if handover:
             outcomes.ended_exactly += 1
             continue
-        for line in last.lines:
-            true, (low, high) = true_values[line.group], line.intervals[0] or (math.nan, math.nan)
+        result = result_of(bound, rounds[-1], checked, origin=None)
+        for row, intervals, group in zip(
+            result.rows, result.intervals, rounds[-1].table.results, strict=True
+        ):
+            true, (low, high) = true_values[identity(row[:-1])], intervals[-1] or (math.nan, math.nan)
             outcomes.covered.append((low is None or low <= true) and (high is None or true <= high))
-            outcomes.errors.append(line.values[0] / true - 1)
-            outcomes.draws.append(last.draws)
-            outcomes.rounds.append(len(earlier) + 1)
-            outcomes.warned.append(bool(line.doubts))
+            outcomes.errors.append(row[-1] / true - 1)
+            outcomes.draws.append(result.draws)
+            outcomes.rounds.append(len(rounds))
+            outcomes.warned.append(bool(group.warnings))
     return outcomes
+
+
+def _to_the_end(rounds):
+    taken = []
+    try:
+        while True:
+            taken.append(next(rounds))
+    except StopIteration as end:
+        return taken, end.value
+
+
+def _looking_up(plan: SamplingPlan, options: Options, validated: bool) -> Source:
+    source = source_for(plan, options)
+    sampler = plan.strategies[0].sampler(np.random.default_rng(0))
+    answers = source.validate(distinct(sampler.candidates()))
+
+    def validate(targets: Ints, strategy: Strategy | None = None) -> Answers:
+        return (
+            answers.take(join(targets, answers.target)[1])
+            if validated
+            else Answers.of(targets, np.zeros_like(targets))
+        )
+
+    source.validate = validate
+    return source
 
 
 def _probe_a_copy(snapshot: Snapshot, ids: Ints, predicate: str) -> tuple[Ints, Ints]:

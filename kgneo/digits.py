@@ -1,6 +1,7 @@
 """Values as text and as JSON."""
 
 import math
+from collections.abc import Mapping
 from datetime import date
 from typing import Any
 
@@ -12,11 +13,34 @@ def for_json(value: Any) -> Any:
     """Dates become ISO text. JSON has no NaN or infinity, so those become null."""
     if isinstance(value, dict):
         return {key: for_json(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
+    if type(value).__module__.startswith("neo4j"):
+        return for_json(_plain(value))
+    if isinstance(value, list | tuple | bytes | bytearray):
         return [for_json(item) for item in value]
     if isinstance(value, date):
         return value.isoformat()
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _plain(value: Any) -> Any:
+    """One of the driver's values: a time as ISO text, a point as a map, a path as its nodes and edges."""
+    if hasattr(value, "iso_format"):
+        is_exact = (
+            hasattr(value, "to_native")
+            and not getattr(value, "nanosecond", 0) % 1000
+            and getattr(value, "year", 1) > 0
+        )
+        return value.to_native().isoformat() if is_exact else value.iso_format()
+    if hasattr(value, "srid"):
+        return {"srid": value.srid, **dict(zip("xyz", value, strict=False))}
+    if hasattr(value, "relationships"):
+        steps = zip(value.relationships, value.nodes[1:], strict=True)
+        return [value.start_node, *(entity for step in steps for entity in step)]
+    return (
+        {key: value[key] for key in sorted(value) if not key.startswith("kgneo_")}
+        if isinstance(value, Mapping)
+        else str(value)
+    )
 
 
 def is_number(value: Any) -> bool:
@@ -25,6 +49,7 @@ def is_number(value: Any) -> bool:
 
 def format_value(value: Any) -> str:
     """A group's key or a listed value, as it is stored."""
+    value = for_json(value) if type(value).__module__.startswith("neo4j") else value
     if isinstance(value, list):
         return ", ".join(map(format_value, value))
     if isinstance(value, dict):
@@ -60,7 +85,11 @@ def format_loosely(value: float) -> str:
 
 def format_count(count: float, exact: bool, sign: str = "") -> str:
     """A number of answers. An estimated one has no interval of its own, and keeps two figures."""
-    return f"{sign}{round(count):,}" if exact else f"~{sign}{_rounded(count, max(count, 10))}"
+    return (
+        f"{sign}{count:,}"
+        if exact and isinstance(count, int)
+        else f"~{sign}{_rounded(count, max(count, 10))}"
+    )
 
 
 def _exact(value: Any) -> str:

@@ -8,9 +8,10 @@ from typing import Any
 import neo4j
 
 from kgneo.errors import InputError
-from kgneo.execution.inquiry import Inquiry, problem_of
+from kgneo.execution.handle import Handle
 from kgneo.explanation import Explanation
-from kgneo.language import read_question
+from kgneo.language import Statement, parse
+from kgneo.language.parameters import used_parameters
 from kgneo.options import Options
 from kgneo.progress import Progress
 from kgneo.result import Result
@@ -25,7 +26,7 @@ class Graph:
     """A connection to a graph, with its caches. One object may serve many threads.
 
     The keyword arguments of a question are the command line's options: match, tau, hops, include,
-    exclude, assume, infer_types, method, error, confidence, budget, seed, and those in docs/methods.md.
+    exclude, assume, infer_types, strict, method, error, confidence, budget, seed, and those in docs/methods.md.
     """
 
     def __init__(self, database: Database, cache_bytes: int = CACHE_BYTES) -> None:
@@ -33,16 +34,16 @@ class Graph:
         self._snapshots = Snapshots(database, cache_bytes)
 
     def query(self, text: str, parameters: Parameters = None, **options: Any) -> Result:
-        """Answer a question."""
+        """Answer any read-only Cypher statement by meaning."""
         started = time.perf_counter()
-        inquiry, checked = self._inquiry(text, parameters, options)
-        return inquiry.answer(checked, started)
+        checked = Options().changed(options)
+        return Handle(self._snapshots, *_parsed(text, parameters)).answer(checked, started)
 
     def stream(self, text: str, parameters: Parameters = None, **options: Any) -> Iterator[Result]:
         """One result for each round of draws. The last is what `query` returns."""
         started = time.perf_counter()
-        inquiry, checked = self._inquiry(text, parameters, options)
-        return inquiry.results(checked, started)
+        checked = Options().changed(options)
+        return Handle(self._snapshots, *_parsed(text, parameters)).results(checked, started)
 
     def explain(self, text: str, parameters: Parameters = None, **options: Any) -> Explanation:
         """Answer a question, and tell which patterns were taken and refused, and the plan."""
@@ -50,12 +51,10 @@ class Graph:
 
     def cypher(self, text: str, parameters: Parameters = None, **options: Any) -> str:
         """A plain statement that gives the question's exact result on Neo4j alone."""
-        from kgneo.execution.translation import plain_statement
+        from kgneo.execution.printing import standalone
 
-        inquiry, checked = self._inquiry(text, parameters, options)
-        if checked.top or checked.why:
-            raise InputError("a plain statement has no scores, so it cannot rank; leave out top and why")
-        return plain_statement(problem_of(inquiry.question, self._snapshots.current(), checked))
+        checked = Options().changed(options)
+        return standalone(*_parsed(text, parameters), self._snapshots.current(), checked)
 
     def close(self) -> None:
         """Close the connection, unless the driver is the caller's own."""
@@ -67,13 +66,12 @@ class Graph:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _inquiry(
-        self, text: str, parameters: Parameters, options: Mapping[str, Any]
-    ) -> tuple[Inquiry, Options]:
-        if not isinstance(text, str) or not isinstance(parameters, Mapping | None):
-            raise InputError("a question is a text, and its parameters are a mapping")
-        checked = Options().changed(options)
-        return Inquiry(self._snapshots, read_question(text, parameters), checked), checked
+
+def _parsed(text: str, parameters: Parameters) -> tuple[Statement, dict[str, Any]]:
+    if not isinstance(text, str) or not isinstance(parameters, Mapping | None):
+        raise InputError("a question is a text, and its parameters are a mapping")
+    statement = parse(text)
+    return statement, used_parameters(statement, parameters or {})
 
 
 class _Notes(Progress):

@@ -31,7 +31,7 @@ _OPTIONAL = ("seed", "top", "budget", "sample_ratio")
 
 @dataclass(frozen=True)
 class Options:
-    """The first seven decide which entities are answers. The rest decide how they are counted or shown."""
+    """The first eight decide which entities are answers. The rest decide how they are counted or shown."""
 
     match: str = "evidence"
     tau: float | None = None
@@ -40,6 +40,7 @@ class Options:
     exclude: tuple[str, ...] = ()
     assume: tuple[str, ...] = ()
     infer_types: bool = False
+    strict: bool = False
 
     method: str = "auto"
     error: float = 0.01
@@ -93,7 +94,7 @@ def _checked(name: str, value: Any) -> Any:
     spoken = name.replace("_", " ")
     if name in _CHOICES and value not in _CHOICES[name]:
         raise InputError(f"no {spoken} {value!r}; choose one of {', '.join(_CHOICES[name])}")
-    if name in ("infer_types", "why") and not isinstance(value, bool):
+    if name in ("infer_types", "strict", "why") and not isinstance(value, bool):
         raise InputError(f"{spoken} must be True or False, not {value!r}")
     if name in _WHOLE_NUMBERS:
         least, most = _WHOLE_NUMBERS[name]

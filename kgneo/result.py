@@ -14,11 +14,11 @@ _NOTEBOOK_ROWS = 100
 
 
 class Origin(Protocol):
-    """The work behind a result, which can go on."""
+    """The handle to the work behind a result, which can go on."""
 
     def refine(self, changes: dict[str, Any]) -> "Result": ...
-    def patterns(self) -> tuple[EdgeReport, ...]: ...
-    def doubts(self) -> tuple[Doubt, ...]: ...
+    def patterns(self, result: "Result") -> tuple[EdgeReport, ...]: ...
+    def doubts(self, result: "Result") -> tuple[Doubt, ...]: ...
     def explain(self, result: "Result") -> Explanation: ...
     def literal(self) -> "Result": ...
 
@@ -49,18 +49,18 @@ class Result:
 
     def patterns(self) -> tuple[EdgeReport, ...]:
         """For each edge of the question, the patterns that made this result and what each added."""
-        return self._origin.patterns()
+        return self._origin.patterns(self)
 
     def doubts(self) -> tuple[Doubt, ...]:
         """The patterns that may have been judged wrongly and would move this result, the likeliest first."""
-        return self._origin.doubts()
+        return self._origin.doubts(self)
 
     def explain(self) -> Explanation:
         """The patterns, the near misses with how far each would move this result, and the plan."""
         return self._origin.explain(self)
 
     def literal(self) -> "Result":
-        """The same question, read word for word as Neo4j would."""
+        """The rows that Neo4j gives for the same statement, read word for word."""
         return self._origin.literal()
 
     def to_dict(self) -> dict[str, Any]:
@@ -96,6 +96,10 @@ class Result:
 
         shown = zip(self.rows[:_NOTEBOOK_ROWS], self.intervals, strict=False)
         body = "".join(line("td", map(format_cell, row, intervals)) for row, intervals in shown)
-        more = [f"the first {_NOTEBOOK_ROWS} of {len(self.rows):,} rows"] * (len(self.rows) > _NOTEBOOK_ROWS)
+        more = (
+            [f"the first {_NOTEBOOK_ROWS} of {len(self.rows):,} rows"]
+            if len(self.rows) > _NOTEBOOK_ROWS
+            else []
+        )
         notes = "<br>".join(map(html.escape, [*more, self.summary, *self.warnings]))
         return f"<table><thead>{line('th', self.columns)}</thead><tbody>{body}</tbody></table><p>{notes}</p>"

@@ -14,7 +14,7 @@ from kgneo.matching.rules import own_tau, similarities_of
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.ontology import Classes
 from kgneo.progress import SILENT, Progress
-from kgneo.store.anchors import find_anchor
+from kgneo.store.anchors import Lookup
 from kgneo.store.database import Database
 from kgneo.store.migrations import migrate
 from kgneo.store.snapshot import Snapshot, Snapshots
@@ -122,14 +122,11 @@ def _asker(
 
 
 def _anchor_key(snapshot: Snapshot, anchor: str) -> str:
-    try:
-        find_anchor(snapshot, {}, {"uri": anchor}, (1, 1))
-    except QuestionError:
-        if "://" in anchor:
-            raise
-        find_anchor(snapshot, {}, {"name": anchor}, (1, 1))
-        return "name"
-    return "uri"
+    for key in ("uri",) if "://" in anchor else ("uri", "name"):
+        lookup = Lookup(snapshot, {}, {key: anchor})
+        if len(nodes := lookup.loosely()) == 1:
+            return key
+    raise lookup.ambiguous(nodes, (1, 1)) if nodes else lookup.missing((1, 1))
 
 
 def _score(known: Known, rows: Iterable[Sequence[object]]) -> tuple[float, float, float]:

@@ -37,6 +37,7 @@ SECTIONS = {
         _option("exclude", "PATTERN", "Refuse this pattern. Repeatable."),
         _option("assume", "PREDICATE=TRAIT", "Overrule the profile, as in liesIn=places. Repeatable."),
         _option("infer_types", "", "Let an entity without a type be an answer, by its predicates.", bool),
+        _option("strict", "", "Follow Cypher's rules for rows and values, with no leniency.", bool),
     ),
     "How they are counted": (
         _option("method", "NAME", f"One of {', '.join(METHODS)}."),

@@ -7,6 +7,7 @@ from typing import Any
 
 import click
 
+from kgneo.binding.statement import asked_predicates
 from kgneo.cli import screen
 from kgneo.cli.asking import OPTIONS, given, parameters_from
 from kgneo.cli.common import warn
@@ -14,7 +15,7 @@ from kgneo.errors import InputError, suggest
 from kgneo.explore.find import find
 from kgneo.explore.schema import read_schema
 from kgneo.graph import Graph
-from kgneo.language import read_question
+from kgneo.language import parse
 from kgneo.matching.patterns import format_name, format_pattern, parse_overrule
 from kgneo.options import Options
 from kgneo.presentation.explanations import explanation_lines
@@ -163,6 +164,8 @@ class Session:
         asked = self._predicates(question)
         scope, pattern = parse_overrule(text)
         scope = scope and Glossary(self.snapshot()).resolve("predicate", scope)
+        if not asked:
+            raise InputError("the last question has no predicate")
         if (scope is None and len(asked) > 1) or scope not in (None, *asked):
             ways = " or ".join(f"{format_name(name)}={format_pattern(pattern)}" for name in asked)
             raise InputError(f"say which of the last question's predicates it is for: {ways}")
@@ -171,8 +174,7 @@ class Session:
         self._ask(question, given(self.options | lists | {verdict: (*lists[verdict], entry)}))
 
     def _predicates(self, text: str) -> list[str]:
-        question = read_question(text, self.parameters).resolved(Glossary(self.snapshot()).resolve)
-        return sorted({edge.predicate for edge in question.edges})
+        return asked_predicates(parse(text), self.snapshot())
 
     def _show(self, answer: Answer) -> None:
         self.answer = answer

@@ -42,16 +42,13 @@ class Hits:
     repeats: Ints
     """How many draws the row stands for."""
 
-    def take(self, rows: Ints | Mask) -> "Hits":
-        return Hits(self.stratum[rows], self.group[rows], self.weight[rows], self.repeats[rows])
-
     def answers(self, design: Design) -> Floats:
         """How many answers each row stands for."""
         return self.weight * self.repeats / design.draws[self.stratum]
 
 
 @dataclass(frozen=True)
-class Spread:
+class Influence:
     """An estimate for each group, and each draw's term in its error, so that Var = sum(count * term^2)."""
 
     value: Floats
@@ -67,35 +64,40 @@ class Spread:
         return sums(self.group, terms, len(self.value))
 
 
-def count(design: Design, hits: Hits, ones: Floats, groups: int) -> Spread:
-    """The SUM of ones. Even with no hits, it is known what an answer would add."""
-    return replace(total(design, hits, ones, groups), unit=np.ones(groups))
+def count(design: Design, hits: Hits, counts: Floats, groups: int) -> Influence:
+    """The SUM of how many values each hit has. Even with no hits, it is known what an answer would add."""
+    found = total(design, hits, counts, groups, counts)
+    return replace(found, unit=np.maximum(found.unit, 1))
 
 
-def total(design: Design, hits: Hits, values: Floats, groups: int) -> Spread:
+def total(design: Design, hits: Hits, values: Floats, groups: int, counts: Floats | None = None) -> Influence:
     """SUM = sum over strata of (1 / n) * sum over hits of value / p.
 
     n counts all draws. Eq. 7-8 divide by the hits alone, which overstates by 1 / P(a draw is a hit).
+    A hit's value is the sum of `counts` values, or else a single one.
     """
-    answers = hits.answers(design)
-    count = sums(hits.group, answers, groups)
+    answers, has = hits.answers(design), np.ones(len(values), dtype=bool) if counts is None else counts > 0
+    count = sums(hits.group, answers * has, groups)
     typical = sums(hits.group, answers * np.abs(values), groups) / np.where(count > 0, count, 1)
-    return _spread(design, hits, sums(hits.group, answers * values, groups), values, typical)
+    return _influence(design, hits, has, sums(hits.group, answers * values, groups), values, typical)
 
 
-def mean(design: Design, hits: Hits, values: Floats, groups: int) -> Spread:
+def mean(design: Design, hits: Hits, values: Floats, groups: int, counts: Floats | None = None) -> Influence:
     """AVG = SUM / COUNT (Eq. 9). Its error is the total of (value - AVG) / COUNT. NaN without hits."""
-    answers = hits.answers(design)
-    count = sums(hits.group, answers, groups)
+    answers, counts = hits.answers(design), np.ones(len(values)) if counts is None else counts
+    count = sums(hits.group, answers * counts, groups)
     count = np.where(count > 0, count, np.nan)
     value = sums(hits.group, answers * values, groups) / count
-    residuals = values - value[hits.group]
+    residuals = np.where(counts > 0, values - value[hits.group] * counts, 0)
     varied = sums(hits.group, np.abs(residuals) > 1e-9 * np.abs(values), groups) > 0
     unit = np.where(varied, 0.0, np.abs(value) / count)
-    return _spread(design, hits, value, residuals * varied[hits.group] / count[hits.group], unit)
+    linear = np.where(varied[hits.group], residuals / count[hits.group], 0)
+    return _influence(design, hits, counts > 0, value, linear, unit)
 
 
-def _spread(design: Design, hits: Hits, value: Floats, linear: Floats, unit: Floats) -> Spread:
+def _influence(
+    design: Design, hits: Hits, has: Mask, value: Floats, linear: Floats, unit: Floats
+) -> Influence:
     """Var = sum over strata of (1 - n / N) * s^2 / n, s^2 being the variance of linear / p."""
     groups, strata = len(value), len(design.draws)
     draws = np.maximum(design.draws, 1)
@@ -104,9 +106,9 @@ def _spread(design: Design, hits: Hits, value: Floats, linear: Floats, unit: Flo
     cell_group, cell_stratum = np.divmod(np.arange(groups * strata), strata)
     centre = sums(cell, expanded * hits.repeats, groups * strata) / draws[cell_stratum]
     misses = design.draws[cell_stratum] - sums(cell, hits.repeats, groups * strata).astype(np.int64)
-    return Spread(
+    return Influence(
         value=value,
-        hits=sums(hits.group, hits.repeats, groups).astype(np.int64),
+        hits=sums(hits.group, hits.repeats * has, groups).astype(np.int64),
         unit=unit,
         group=np.append(hits.group, cell_group),
         term=np.append((expanded - centre[cell]) * scale[hits.stratum], -centre * scale[cell_stratum]),

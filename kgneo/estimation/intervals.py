@@ -7,7 +7,7 @@ from statistics import NormalDist
 import numpy as np
 
 from kgneo.arrays import Floats, Ints
-from kgneo.estimation.estimators import Spread
+from kgneo.estimation.estimators import Influence
 
 FEW_HITS = 50
 """With fewer hits, a sample says too little about its own spread to stop on."""
@@ -25,10 +25,14 @@ class Bootstrap:
     resamples: int
     rng: np.random.Generator
 
-    def standard_errors(self, spread: Spread) -> Floats:
-        order = np.argsort(spread.group, kind="stable")
-        by_group = np.split(order, np.searchsorted(spread.group[order], np.arange(1, len(spread.value))))
-        return np.array([self._standard_error(spread.term[rows], spread.count[rows]) for rows in by_group])
+    def standard_errors(self, influence: Influence) -> Floats:
+        order = np.argsort(influence.group, kind="stable")
+        by_group = np.split(
+            order, np.searchsorted(influence.group[order], np.arange(1, len(influence.value)))
+        )
+        return np.array(
+            [self._standard_error(influence.term[rows], influence.count[rows]) for rows in by_group]
+        )
 
     def _standard_error(self, terms: Floats, counts: Ints) -> float:
         draws = int(counts.sum())
@@ -61,7 +65,7 @@ class Estimates:
 
 
 def intervals(
-    spread: Spread, resolution: float, confidence: float, bootstrap: Bootstrap | None = None
+    influence: Influence, resolution: float, confidence: float, bootstrap: Bootstrap | None = None
 ) -> Estimates:
     """value +- z * standard error, with three safeguards that vanish as the sample grows.
 
@@ -73,21 +77,21 @@ def intervals(
       with probability alpha / 2, so no margin is less than what that share could add.
     """
     z = NormalDist().inv_cdf((1 + confidence) / 2)
-    size = max(float(np.abs(spread.term).max(initial=0)), np.finfo(float).tiny)
-    scaled = replace(spread, term=spread.term / size)
+    size = max(float(np.abs(influence.term).max(initial=0)), np.finfo(float).tiny)
+    scaled = replace(influence, term=influence.term / size)
     moments = np.array([scaled.moment(power) for power in (2, 3, 4, 5)])
     error = size * (bootstrap.standard_errors(scaled) if bootstrap else np.sqrt(moments[0]))
-    floor = math.log(2 / (1 - confidence)) * resolution * spread.unit
-    freedom, multipliers = _multipliers(z, moments[:3], spread.hits)
+    floor = math.log(2 / (1 - confidence)) * resolution * influence.unit
+    freedom, multipliers = _multipliers(z, moments[:3], influence.hits)
     below, above = np.maximum(multipliers * error, floor)
     blind = ~(above > 0)
     return Estimates(
-        value=spread.value,
-        low=np.where(blind, -np.inf, spread.value - below),
-        high=np.where(blind, np.inf, spread.value + above),
-        hits=spread.hits,
+        value=influence.value,
+        low=np.where(blind, -np.inf, influence.value - below),
+        high=np.where(blind, np.inf, influence.value + above),
+        hits=influence.hits,
         freedom=freedom,
-        stopping_bias=np.where(above > floor, _stopping_bias(z, moments, spread, size), 0.0),
+        stopping_bias=np.where(above > floor, _stopping_bias(z, moments, influence, size), 0.0),
     )
 
 
@@ -101,7 +105,7 @@ def _multipliers(z: float, moments: Floats, hits: Ints) -> tuple[Floats, Floats]
     return freedom, quantile + np.maximum([-skewness, skewness], 0) * (2 * z * z + 1) / 6
 
 
-def _stopping_bias(z: float, moments: Floats, spread: Spread, size: float) -> Floats:
+def _stopping_bias(z: float, moments: Floats, influence: Influence, size: float) -> Floats:
     """The bias, to first order, of an estimate whose own margin decided the sample's size n.
 
     A sample that lacks large values looks precise and stops early, so its error is diluted less.
@@ -113,8 +117,8 @@ def _stopping_bias(z: float, moments: Floats, spread: Spread, size: float) -> Fl
     with np.errstate(divide="ignore", invalid="ignore"):
         for by in (0, tilt):
             tilted = moments[:3] + by * moments[1:]
-            margin = _multipliers(z, tilted, spread.hits)[1].max(axis=0) * np.sqrt(tilted[0])
-            logarithms.append(2 * np.log(margin / np.abs(spread.value + by * size * moments[0])))
+            margin = _multipliers(z, tilted, influence.hits)[1].max(axis=0) * np.sqrt(tilted[0])
+            logarithms.append(2 * np.log(margin / np.abs(influence.value + by * size * moments[0])))
         bias = size * (logarithms[0] - logarithms[1]) / tilt
     return np.where(np.isfinite(bias), bias, 0.0)
 
@@ -122,7 +126,7 @@ def _stopping_bias(z: float, moments: Floats, spread: Spread, size: float) -> Fl
 def _student(z: float, freedom: Floats) -> Floats:
     """Student's quantile from the normal one, by its expansion in 1 / freedom (Abramowitz and Stegun 26.7.5).
 
-    Importing SciPy's would add a quarter of a second to each question on the command line.
+    Importing SciPy's takes a quarter of a second, so only the few degrees at which that falls short do.
     """
     terms = (
         (z**3 + z) / 4,
@@ -130,4 +134,9 @@ def _student(z: float, freedom: Floats) -> Floats:
         (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
         (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
     )
-    return np.asarray(z + sum(term / freedom**power for power, term in enumerate(terms, 1)))
+    quantile = np.asarray(z + sum(term / freedom**power for power, term in enumerate(terms, 1)))
+    if (few := freedom < z**2).any():
+        from scipy.special import stdtrit
+
+        quantile[few] = stdtrit(freedom[few], NormalDist().cdf(z))
+    return quantile

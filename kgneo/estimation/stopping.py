@@ -22,7 +22,7 @@ def first_draws(candidates: float, sample_ratio: float | None, subsets: int, sca
     return max(FEW_HITS, math.ceil(subsets * math.pow(sample_ratio * candidates, scale)))
 
 
-def shortfall(estimates: Estimates, error: float, caution: Ints | int = 1) -> Floats:
+def margin_ratio(estimates: Estimates, error: float, caution: Ints | int = 1) -> Floats:
     """caution * margin / (|value| * error / (1 + error)), which Theorem 2 wants at 1 or less.
 
     Few hits keep it above 1. With none, it assumes that the next draws bring about three.
@@ -40,7 +40,7 @@ def corrected(estimates: Estimates, error: float) -> Estimates:
 
     The others had no say in that size, or are far from final.
     """
-    ratio = shortfall(estimates, error)
+    ratio = margin_ratio(estimates, error)
     decided = (ratio > _NEAR) & (ratio < 1 / _NEAR) & (estimates.hits >= FEW_HITS)
     return estimates.shifted(np.where(decided, -estimates.stopping_bias, 0.0))
 

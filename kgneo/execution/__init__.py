@@ -1,1 +1,1 @@
-"""From a question to a result: the plan, exact counting, the draw-estimate-grow loop, and explanations."""
+"""Carries out plans, and explains their results."""

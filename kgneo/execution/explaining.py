@@ -7,71 +7,92 @@ from dataclasses import replace
 import numpy as np
 
 from kgneo.arrays import Ints, among, distinct, first_rows, ints, run_starts
+from kgneo.binding import Bound
+from kgneo.binding.bound import BoundStatement
 from kgneo.estimation.stopping import FIRST_DRAWS
-from kgneo.execution.planner import cheapest
-from kgneo.execution.run import Round, Run
+from kgneo.execution.rounds import Fetched, Round
 from kgneo.execution.sample import Weighted
-from kgneo.execution.what_if import Members, roughly
-from kgneo.explanation import Cost, EdgeReport, Explanation, PatternReport
+from kgneo.execution.sampling import pilot
+from kgneo.execution.sources import SearchSource
+from kgneo.execution.what_if import Members, edge_questions, roughly
+from kgneo.explanation import Cost, Doubt, EdgeReport, Explanation, PatternReport
 from kgneo.language import Edge
 from kgneo.matching import Judgement, Matches, Pattern, format_pattern
 from kgneo.matching.options import DEFAULT_HOPS
 from kgneo.matching.patterns import is_closure, narrowed, renamed, steps_of
 from kgneo.options import Options
+from kgneo.planning.costs import Workload
+from kgneo.planning.planner import sampling_plan
+from kgneo.planning.strategies import Strategies, cheapest
+from kgneo.planning.summary import Summary
 from kgneo.profile.glossary import Glossary
 from kgneo.result import Result
-from kgneo.search.problem import Problem
+from kgneo.search.bound import BoundQuestion
 from kgneo.search.trace import Trace
+from kgneo.search.untidy import UntidyValues
 from kgneo.store.steps import Step
 
 
-def explanation(run: Run, latest: Round, result: Result, options: Options) -> Explanation:
-    problem, answers = run.problem, latest.weighted()[0]
-    edges = tuple(
-        replace(report, near_misses=tuple(_near_misses(run, edge, answers, options)))
-        for edge, report in zip(problem.question.edges, edge_reports(problem, answers), strict=True)
-    )
-    plan = replace(latest.plan, costs=tuple(_costs(Run(problem, options), options)))
+def explanation(
+    bound: Bound, latest: Round, result: Result, doubts: tuple[Doubt, ...], options: Options
+) -> Explanation:
+    edges, is_plain = [], isinstance(bound, BoundQuestion)
+    for question, answers in _explained(bound, latest, options):
+        for edge, report in zip(question.question.edges, _edge_reports(question, answers), strict=True):
+            misses = _near_misses(question, edge, answers, options)
+            edges.append(
+                replace(report, near_misses=tuple(m if is_plain else replace(m, moved=None) for m in misses))
+            )
+    plan = replace(latest.plan, costs=tuple(_costs(bound, options)))
+    notes = dict.fromkeys(_notes(bound))
     return Explanation(
-        result.columns,
-        result.rows,
-        result.exact,
-        edges,
-        plan,
-        result.warnings,
-        result.doubts(),
-        tuple(_notes(problem)),
+        result.columns, result.rows, result.exact, tuple(edges), plan, result.warnings, doubts, tuple(notes)
     )
 
 
-def edge_reports(problem: Problem, answers: Weighted) -> tuple[EdgeReport, ...]:
-    trace = Trace(problem, answers.target)
-    return tuple(_edge_report(problem, edge, trace, answers) for edge in problem.question.edges)
+def edge_reports(bound: Bound, latest: Round, options: Options) -> tuple[EdgeReport, ...]:
+    return tuple(report for each in _explained(bound, latest, options) for report in _edge_reports(*each))
 
 
-def labelled(problem: Problem, pattern: Pattern) -> str | None:
+def _explained(bound: Bound, latest: Round, options: Options) -> list[tuple[BoundQuestion, Weighted]]:
+    """A plain question with its answers, or else each edge of a statement with its own."""
+    if isinstance(bound, BoundStatement):
+        return [(question, roughly(question, options)) for question in edge_questions(bound)]
+    assert not isinstance(latest, Fetched)
+    return [(replace(bound, untidy=UntidyValues()), latest.weighted()[0])]
+
+
+def _edge_reports(bound: BoundQuestion, answers: Weighted) -> list[EdgeReport]:
+    trace = Trace(bound, answers.target)
+    return [_edge_report(bound, edge, trace, answers) for edge in bound.question.edges]
+
+
+def labelled(bound: BoundQuestion, pattern: Pattern) -> str | None:
     """The pattern with labels in place of names, if any of its predicates has one."""
-    labels = Glossary(problem.snapshot.stored).labels("predicate")
+    labels = Glossary(bound.snapshot.stored).labels("predicate")
     spoken = renamed(pattern, lambda name: labels.get(name, name))
     return None if spoken == pattern else format_pattern(spoken)
 
 
-def _notes(problem: Problem) -> Iterator[str]:
-    glossary = Glossary(problem.snapshot.stored)
-    written = {
-        name
-        for v, node in problem.question.nodes.items()
-        for name in node.types
-        if name not in problem.types[v]
-    }
-    for name in sorted(written):
-        yield f"{glossary.labels('type').get(name, name)} takes in {', '.join(glossary.subclasses(name))}."
-    if problem.snapshot.same_as:
-        yield f"Nodes that {' or '.join(sorted(problem.snapshot.same_as))} joins count as one entity."
+def _notes(bound: Bound) -> Iterator[str]:
+    glossary = Glossary(bound.snapshot.stored)
+    if isinstance(bound, BoundStatement):
+        nodes = [
+            (known.node, known.types) for _, within in bound.scopes.values() for known in within.values()
+        ]
+        if bound.edges:
+            yield "Each edge's answers are counted on their own, without the rest of the statement."
+    else:
+        nodes = [(node, bound.types[variable]) for variable, node in bound.question.nodes.items()]
+    for name in sorted({name for node, types in nodes for name in node.types if name not in types}):
+        if others := glossary.subclasses(name):
+            yield f"{glossary.labels('type').get(name, name)} takes in {', '.join(others)}."
+    if bound.snapshot.same_as:
+        yield f"Nodes that {' or '.join(sorted(bound.snapshot.same_as))} joins count as one entity."
 
 
-def _edge_report(problem: Problem, edge: Edge, trace: Trace, answers: Weighted) -> EdgeReport:
-    matches, traced = problem.meanings[edge].matches, trace.edges[edge]
+def _edge_report(bound: BoundQuestion, edge: Edge, trace: Trace, answers: Weighted) -> EdgeReport:
+    matches, traced = bound.meanings[edge].matches, trace.edges[edge]
     owners = np.searchsorted(answers.target, trace.target[traced.row])
     literal = {(Step(edge.predicate),), (Step(edge.predicate, edge.directed),)}
     is_literal = np.array([judgement.pattern in literal for judgement in traced.patterns], dtype=bool)
@@ -87,11 +108,11 @@ def _edge_report(problem: Problem, edge: Edge, trace: Trace, answers: Weighted) 
     ):
         judgement = shown[line[part[0]]]
         counts = answers.count(owners[part]), answers.count(owners[part[beyond[part]]])
-        reports.append((judgement.pattern in literal, _report(problem, judgement, *counts, example)))
+        reports.append((judgement.pattern in literal, _report(bound, judgement, *counts, example)))
     reports.sort(key=lambda entry: (entry[0], entry[1].added, entry[1].answers), reverse=True)
     found = {judgement.pattern for judgement in traced.patterns}
     unused = sum(j.pattern not in found and not is_closure(j.pattern) for j in matches.accepted)
-    label = Glossary(problem.snapshot.stored).labels("predicate").get(edge.predicate)
+    label = Glossary(bound.snapshot.stored).labels("predicate").get(edge.predicate)
     return EdgeReport(
         edge.predicate, matches.tau, tuple(report for _, report in reports), unused, label=label
     )
@@ -121,38 +142,55 @@ def _shown(paths: tuple[Judgement, ...], matches: Matches) -> tuple[list[Judgeme
     return shown, places
 
 
-def _near_misses(run: Run, edge: Edge, answers: Weighted, options: Options) -> list[PatternReport]:
-    problem, reports = run.problem, []
-    for judgement in problem.meanings[edge].matches.near_misses:
-        alone = problem.reading(edge, [judgement])
-        found = roughly(Run(alone, options))
-        new = np.flatnonzero(~among(found.target, run.validate(found.target).entities))
+def _near_misses(
+    bound: BoundQuestion, edge: Edge, answers: Weighted, options: Options
+) -> list[PatternReport]:
+    reports = []
+    for judgement in bound.meanings[edge].matches.near_misses:
+        alone = bound.reading(edge, [judgement])
+        found = roughly(alone, options)
+        new = np.flatnonzero(
+            ~among(
+                found.target, SearchSource(bound, Summary.of(bound.question)).validate(found.target).entities
+            )
+        )
         if len(new):
             example = Trace(alone, found.target[new[:1]], [edge]).spelled(edge, ints([0]))[0]
             report = _report(
-                problem, judgement, found.count(np.arange(len(found.target))), found.count(new), example
+                bound, judgement, found.count(np.arange(len(found.target))), found.count(new), example
             )
             after = Members.ungrouped(answers).joined(
                 Members.ungrouped(Weighted(found.target[new], found.weight[new]))
             )
-            reports.append(replace(report, moved=after.row(problem)))
+            reports.append(replace(report, moved=after.row(bound)))
     return reports
 
 
 def _report(
-    problem: Problem, judgement: Judgement, answers: float, added: float, example: str
+    bound: BoundQuestion, judgement: Judgement, answers: float, added: float, example: str
 ) -> PatternReport:
     evidence = (judgement.score, judgement.prior, judgement.hits, judgement.pairs, judgement.reason)
-    label = labelled(problem, judgement.pattern)
+    label = labelled(bound, judgement.pattern)
     return PatternReport(format_pattern(judgement.pattern), *evidence, answers, added, example, label=label)
 
 
-def _costs(run: Run, options: Options) -> Iterator[Cost]:
-    planner, question = run.planner, run.problem.question
-    for branch, cost in planner.exact_costs.items():
-        yield Cost("exact", planner.start_of(branch), 0, cost / 1000)
-    if not question.is_listing and not any(column.aggregate in ("min", "max") for column in question.columns):
-        ways = planner.ways("auto")
-        needed = run.pilot(ways[0] if ways[0].branch is None else cheapest(ways[:2], FIRST_DRAWS), options)
-        for way in ways:
-            yield Cost(way.method, way.start, round(way.draws(needed)), way.total(needed) / 1000)
+def _costs(bound: Bound, options: Options) -> Iterator[Cost]:
+    """For a plain question, what the planner would expect of each method."""
+    if isinstance(bound, BoundStatement):
+        return
+    bound, summary = replace(bound, untidy=UntidyValues()), Summary.of(bound.question)
+    strategies = Strategies(bound, summary, Workload.of(bound), options)
+    for branch, cost in strategies.exact_costs.items():
+        yield Cost("exact", strategies.start_of(branch), 0, cost / 1000)
+    if summary.measures and not summary.has_extreme:
+        plan = sampling_plan(bound, options.changed({"method": "auto", "validation": "exact"}))
+        first = (
+            plan.strategies[0]
+            if plan.strategies[0].branch is None
+            else cheapest(plan.strategies[:2], FIRST_DRAWS)
+        )
+        needed = pilot(first, SearchSource(bound, summary), options, np.random.default_rng(options.seed))
+        for strategy in plan.strategies:
+            yield Cost(
+                strategy.method, strategy.start, round(strategy.draws(needed)), strategy.total(needed) / 1000
+            )

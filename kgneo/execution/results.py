@@ -1,80 +1,179 @@
 """A round as the result that a user sees, with all that they should know about it."""
 
 import math
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
-from kgneo.execution.rows import aggregate_rows, listing_rows, ranking_columns, window
-from kgneo.execution.run import Round, Run
-from kgneo.execution.tally import Line
-from kgneo.language import Question
+from kgneo.binding import Bound
+from kgneo.binding.bound import BoundStatement
+from kgneo.digits import Interval
+from kgneo.estimation import formulas
+from kgneo.estimation.aggregates import Extreme, Smooth
+from kgneo.estimation.formulas import Operation
+from kgneo.execution.listings import listing_rows, ranking_columns
+from kgneo.execution.rounds import Counted, Estimated, Fetched, Round
+from kgneo.execution.tables import GroupResult
+from kgneo.language.expressions import Call
 from kgneo.options import Options
+from kgneo.planning.summary import Cell, Rounding
 from kgneo.result import Origin, Result
+from kgneo.search.bound import BoundQuestion
+from kgneo.store.statements import Cypher
+
+Cells = tuple[list[list[Any]], list[list[Interval | None]]]
 
 
-def result_of(
-    run: Run, latest: Round, options: Options, started: float, origin: Origin, notes: Sequence[str]
-) -> Result:
-    problem, question = run.problem, run.problem.question
-    shown, exact = latest.lines[window(question)], latest.answers is not None
-    if latest.answers is not None and question.is_listing:
-        rows, intervals = listing_rows(problem, latest.answers.entities, options)
+def result_of(bound: Bound, latest: Round, options: Options, origin: Origin) -> Result:
+    """Without its time."""
+    rows, intervals = (
+        _fetched_cells(bound, latest) if isinstance(latest, Fetched) else _cells(bound, latest, options)
+    )
+    warnings, inferred = [*bound.warnings], 0.0 if isinstance(latest, Estimated) else 0
+    if isinstance(latest, Fetched):
+        warnings += latest.warnings
+        if options.method not in ("auto", "exact", latest.plan.method):
+            reason = "ssb answers only plain questions" if options.method == "ssb" else latest.plan.reason
+            warnings.append(f"counted exactly, and not by method {options.method}: {reason}")
     else:
-        rows, intervals = aggregate_rows(problem, run.groups, shown)
-    inferred = latest.weighted()[1] if problem.inferable else 0
-    warnings = [*notes, *problem.warnings, *latest.warnings]
-    if inferred:
-        warnings.append(f"answers that rest on an inferred type: {'' if exact else 'about '}{inferred:,.0f}")
-    if not exact:
-        warnings += _doubts(question, latest, shown, options)
-    closed = all(None not in (interval or ()) for line in shown for interval in line.intervals)
+        warnings += (warning for measured in latest.table.measured for warning in measured.warnings)
+        if isinstance(bound, BoundQuestion) and bound.inferable and (inferred := latest.weighted()[1]):
+            about = "about " if isinstance(latest, Estimated) else ""
+            warnings.append(f"answers that rest on an inferred type: {about}{inferred:,.0f}")
+    if isinstance(latest, Estimated):
+        warnings += _sampling_warnings(latest, options)
+    if isinstance(bound, BoundQuestion) and not isinstance(latest, Fetched):
+        warnings += _leniency_warnings(bound, latest)
+    names = [c.name for c in bound.question.columns] if isinstance(bound, BoundQuestion) else bound.columns
     return Result(
-        columns=[*(column.name for column in question.columns), *ranking_columns(options)],
+        columns=[*names, *ranking_columns(options)],
         rows=rows,
         intervals=intervals,
-        exact=exact,
-        converged=exact or (bool(latest.lines) and closed and all(line.shortfall <= 1 for line in shown)),
+        exact=not isinstance(latest, Estimated),
+        converged=not isinstance(latest, Estimated) or _has_converged(latest),
         method=latest.plan.method,
         confidence=options.confidence,
         draws=latest.draws,
-        seconds=time.perf_counter() - started,
+        seconds=0.0,
         warnings=[*dict.fromkeys(warnings)],
-        inferred=inferred,
+        inferred=inferred or 0,
         _origin=origin,
     )
 
 
-def _doubts(question: Question, latest: Round, shown: Sequence[Line], options: Options) -> Iterator[str]:
-    if latest.stopped:
+def _fetched_cells(bound: Bound, latest: Fetched) -> Cells:
+    assert isinstance(bound, BoundStatement)
+    measured = [name in bound.aggregated for name in bound.columns]
+    return latest.rows, [
+        [
+            [value, value]
+            if is_measured and value is not None and not isinstance(value, list | dict)
+            else None
+            for value, is_measured in zip(row, measured, strict=True)
+        ]
+        for row in latest.rows
+    ]
+
+
+def _cells(bound: Bound, latest: Counted | Estimated, options: Options) -> Cells:
+    source, results = latest.source, latest.table.results
+    if isinstance(latest, Counted) and not source.summary.measures:
+        rows = listing_rows(source.bound, latest.answers.entities, options)
+        return rows, [[None] * len(row) for row in rows]
+    for number, cell in enumerate(source.summary.cells):
+        results = _rounded(latest, results, number, cell)
+    rows, intervals = [], []
+    for result, keys in zip(results, source.shown_keys([result.group for result in results]), strict=True):
+        values, ends = [*result.values, *keys], [*result.intervals, *[None] * len(keys)]
+        rows.append([values[position] for _, position in source.summary.columns])
+        intervals.append([ends[position] for _, position in source.summary.columns])
+    return rows, intervals
+
+
+def _rounded(
+    latest: Counted | Estimated, results: list[GroupResult], number: int, cell: Cell
+) -> list[GroupResult]:
+    """Rounding keeps the order of numbers, so the rounded ends hold the rounded truth as often."""
+
+    def is_whole(slot: int) -> bool:
+        aggregate = latest.source.summary.measures[slot].aggregate
+        return isinstance(aggregate, Smooth) and aggregate.is_whole(latest.table.measured[slot].values)
+
+    divides = (
+        isinstance(cell.formula, Operation)
+        and cell.formula.name == "/"
+        and formulas.is_whole(cell.formula, is_whole)
+    )
+    roundings = (Rounding("tointeger", ()), *cell.roundings) if divides else cell.roundings
+    if not roundings or not results:
+        return results
+    text = "value"
+    for place, (function, arguments) in enumerate(roundings):
+        text = (
+            f"{function}({', '.join([text, *(f'$arguments[{place}][{n}]' for n in range(len(arguments)))])})"
+        )
+    triples = [[result.values[number], *(result.intervals[number] or (None, None))] for result in results]
+    statement = Cypher(f"RETURN [triple IN $triples | [value IN triple | {text}]]")
+    triples = latest.source.bound.snapshot.read(
+        statement, triples=triples, arguments=[r.arguments for r in roundings]
+    )[0][0]
+    return [
+        replace(
+            result,
+            values=(*result.values[:number], value, *result.values[number + 1 :]),
+            intervals=(
+                *result.intervals[:number],
+                None if value is None else ends,
+                *result.intervals[number + 1 :],
+            ),
+        )
+        for result, (value, *ends) in zip(results, triples, strict=True)
+    ]
+
+
+def _has_converged(latest: Estimated) -> bool:
+    results = latest.table.results
+    is_closed = all(None not in (interval or ()) for result in results for interval in result.intervals)
+    has_hits = bool(len(latest.sample.target) or results)
+    return (
+        latest.is_settled and has_hits and is_closed and all(result.margin_ratio <= 1 for result in results)
+    )
+
+
+def _sampling_warnings(latest: Estimated, options: Options) -> Iterator[str]:
+    summary = latest.source.summary
+    if latest.stopped and latest.is_settled:
         yield f"stopped at {latest.stopped}, before the error bound of {options.error * 100:g}% was met"
     if options.validation == "greedy":
         yield "greedy validation misses some answers; the intervals do not cover that bias"
-    for line in shown:
-        yield from (f"in some groups, {doubt}" if question.keys else doubt for doubt in line.doubts)
-    if latest.sample and not latest.complete:
+    for result in latest.table.results:
+        yield from (f"in some groups, {warning}" if summary.keys else warning for warning in result.warnings)
+    if latest.may_lack_groups:
         size = math.ceil(-math.log(1 - options.confidence) * latest.sample.design.resolution)
         yield f"groups of fewer than about {size:,} answers may be missing"
-    if _cut_is_unsure(question, latest.lines):
-        yield "the intervals overlap where SKIP or LIMIT cuts, so other groups may belong among these"
+    yield from latest.warnings
 
 
-def _cut_is_unsure(question: Question, lines: Sequence[Line]) -> bool:
-    aggregates = [column.expression for column in question.columns if column.is_aggregate]
-    if not question.order or question.order[0][0] not in aggregates:
-        return False
-    column, cut = aggregates.index(question.order[0][0]), window(question)
-
-    def ends(line: Line) -> tuple[float, float]:
-        low, high = line.intervals[column] or (None, None)
-        return (
-            low if isinstance(low, int | float) else -math.inf,
-            high if isinstance(high, int | float) else math.inf,
+def _leniency_warnings(bound: BoundQuestion, latest: Counted | Estimated) -> Iterator[str]:
+    """What a filter could not read, and where Cypher's rules would give other rows."""
+    question, untidy = bound.question, bound.untidy
+    where = " in the sample" if isinstance(latest, Estimated) else ""
+    for name, nodes in untidy.skipped.items():
+        yield f"WHERE could not read {name} on {len(nodes):,} node{'s' if len(nodes) > 1 else ''}{where}, and passed over that value"
+    if untidy.differing and not any(measured.fails_in_cypher for measured in latest.table.measured):
+        yield f"Cypher reads some values of {', '.join(sorted(untidy.differing))} otherwise; --strict follows Cypher"
+    counts_rows = (
+        not question.distinct
+        if question.is_listing
+        else any(
+            isinstance(call := column.expression, Call)
+            and column.is_aggregate
+            and not call.distinct
+            and not isinstance(measure.aggregate, Extreme)
+            for column, measure in zip(
+                (c for c in question.columns if c.is_aggregate), latest.source.summary.measures, strict=True
+            )
         )
-
-    for place in (place for place in (cut.start, cut.stop) if place and place < len(lines)):
-        lower, upper = (
-            (lines[place:], lines[:place]) if question.order[0][1] else (lines[:place], lines[place:])
-        )
-        if max(ends(line)[1] for line in lower) > min(ends(line)[0] for line in upper):
-            return True
-    return False
+    )
+    if untidy.has_repeats and counts_rows:
+        yield "each answer counts once, where Cypher has a row for each way in which it matches; --strict follows Cypher"

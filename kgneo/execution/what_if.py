@@ -1,19 +1,26 @@
 """How a result would change if an edge were read by other patterns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from kgneo.arrays import Floats, Ints, among, distinct, first_rows, row_keys, sums
-from kgneo.execution.planner import cheapest
-from kgneo.execution.run import Run
-from kgneo.execution.sample import Sample, Weighted
-from kgneo.execution.tally import reduced
-from kgneo.search.answers import Groups, measure
+from kgneo.binding.bound import BoundStatement
+from kgneo.estimation.aggregates import Counted, Extreme
+from kgneo.execution.growth import GrowingSample
+from kgneo.execution.measures import measured
+from kgneo.execution.sample import Weighted
+from kgneo.execution.searches import first_finished
+from kgneo.execution.sources import SearchSource
+from kgneo.options import Options
+from kgneo.planning.planner import sampling_plan, small_searches
+from kgneo.planning.strategies import cheapest
+from kgneo.planning.summary import Summary
+from kgneo.search.answers import Groups, answers_of
+from kgneo.search.bound import BoundQuestion
 from kgneo.search.join import Join
-from kgneo.search.problem import Problem
 
 _DRAWS = 4000
 """Enough to tell a change to within a few percent of itself."""
@@ -28,9 +35,9 @@ class Members:
     weight: Floats | Ints
 
     @classmethod
-    def among(cls, candidates: Weighted, problem: Problem, groups: Groups) -> "Members":
-        bindings = Join(problem).from_nodes(problem.question.target, candidates.target, groups.variables)
-        found = groups.answers(bindings)
+    def among(cls, candidates: Weighted, bound: BoundQuestion, groups: Groups) -> "Members":
+        bindings = Join(bound).from_nodes(bound.question.target, candidates.target, bound.answer_variables)
+        found = answers_of(bound, bindings, groups)
         return cls(
             found.target, found.group, candidates.weight[np.searchsorted(candidates.target, found.target)]
         )
@@ -64,35 +71,62 @@ class Members:
         weight: NDArray[Any] = np.append(self.weight, other.weight)
         return Members(target[kept], group[kept], weight[kept])
 
-    def rows(self, problem: Problem, groups: int) -> list[list[Any]]:
+    def rows(self, bound: BoundQuestion, groups: int) -> list[list[Any]]:
         """Each group's aggregates. A listing has its number of answers."""
-        if problem.question.is_listing:
+        if bound.question.is_listing:
             return [[self.count]]
-        targets, columns = distinct(self.target), list[list[Any]]()
-        for column in (column for column in problem.question.columns if column.is_aggregate):
-            measured = measure(problem, column, targets).take(np.searchsorted(targets, self.target))
-            if self.weight.dtype == np.int64 or column.aggregate in ("min", "max"):
-                columns.append(reduced(column, self.group, measured, groups))
+        columns = []
+        for measure in Summary.of(bound.question).measures:
+            aggregate, values = measure.aggregate, measured(bound, measure, self.target).values
+            assert isinstance(aggregate, Counted)
+            group, weights = self.group[values.row], self.weight[values.row]
+            if self.weight.dtype == np.int64 or isinstance(aggregate, Extreme):
+                columns.append(aggregate.exact(group, values.value, groups))
                 continue
-            weights = self.weight * measured.has
             counts, totals = (
-                sums(self.group, weights * v, groups).tolist() for v in (1, measured.value.astype(float))
+                sums(group, weights * v, groups).tolist() for v in (1, values.value.astype(float))
             )
             means = [total / count if count else None for total, count in zip(totals, counts, strict=True)]
-            columns.append(means if column.aggregate == "avg" else totals)
+            columns.append(totals if aggregate.is_total else means)
         return [*map(list, zip(*columns, strict=True))]
 
-    def row(self, problem: Problem) -> list[Any] | None:
+    def row(self, bound: BoundQuestion) -> list[Any] | None:
         """The result's only row, if it is an ungrouped aggregate."""
-        return None if problem.question.is_listing or problem.question.keys else self.rows(problem, 1)[0]
+        return None if bound.question.is_listing or bound.question.keys else self.rows(bound, 1)[0]
 
 
-def roughly(run: Run) -> Weighted:
+def roughly(bound: BoundQuestion, options: Options) -> Weighted:
     """A question's answers: all of them if that is cheap, or else a small sample."""
-    target = run.problem.question.target
-    if small := run.planner.small():
-        return Weighted.exactly(distinct(small[1].columns[target]))
-    sampler = cheapest(run.planner.ways("auto"), _DRAWS).sampler(np.random.default_rng(0))
-    if sampler.population <= _DRAWS:
-        return Weighted.exactly(run.validate(sampler.candidates()).entities)
-    return Sample.empty(sampler).grown(sampler, run.validate, _DRAWS).weighted()[0]
+    if (found := first_finished(small_searches(bound))) is not None:
+        return Weighted.exactly(distinct(found.columns[bound.question.target]))
+    plan = sampling_plan(bound, options.changed({"method": "auto", "validation": "exact"}))
+    source, growing = (
+        SearchSource(bound, plan.summary),
+        GrowingSample.by(cheapest(plan.strategies, _DRAWS), np.random.default_rng(0)),
+    )
+    if growing.sampler.population <= _DRAWS:
+        return Weighted.exactly(source.validate(growing.sampler.candidates()).entities)
+    growing.grow(source, _DRAWS, options.error)
+    return growing.sample.weighted()[0]
+
+
+def edge_questions(bound: BoundStatement, *, by_pair: bool = False) -> list[BoundQuestion]:
+    """Each distinct edge of a statement as a question of its own, which counts its tails or an anchor's far ends.
+
+    `by_pair` groups those by the other end.
+    """
+    questions = {}
+    for each in bound.edges:
+        edge = replace(each.edge, tail="tail", head="head")
+        target, other = (
+            ("head", "tail")
+            if each.tail.anchor is not None and each.head.anchor is None
+            else ("tail", "head")
+        )
+        known = {"tail": each.tail, "head": each.head}
+        key = other if by_pair and known[other].anchor is None else None
+        ends = ((end.types, end.anchor) for end in known.values())
+        questions[edge.predicate, edge.directed, each.is_fixed, *ends] = bound.question_on(
+            known, {edge: each.meaning}, target, key
+        )
+    return [*questions.values()]

@@ -9,9 +9,9 @@ from kgneo.arrays import ints
 from kgneo.errors import QuestionError
 from kgneo.explore.profile import Entry, read_profile
 from kgneo.explore.spelling import identifying, spell_name, spell_node
-from kgneo.language import read_question
+from kgneo.language import parse
 from kgneo.profile.names import Names
-from kgneo.store.anchors import find_anchor
+from kgneo.store.anchors import Lookup
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.overview import (
     Counts,
@@ -147,17 +147,16 @@ def _anchor(snapshot: Snapshot, node: int) -> str | None:
     for key, value in list(identifying(entity))[:3]:
         with suppress(QuestionError):
             text = spell_node("", types, key, value)
-            if (
-                text.isprintable()
-                and find_anchor(snapshot, {name: name for name in types}, {key: value}, (1, 1)).node == node
-            ):
+            if text.isprintable() and Lookup(
+                snapshot, {name: name for name in types}, {key: value}
+            ).loosely() == (node,):
                 return text
     return None
 
 
 def _is_usable(text: str) -> bool:
     try:
-        read_question(text, None)
+        parse(text)
     except QuestionError:
         return False
     return text.isprintable()

@@ -1,6 +1,7 @@
-"""The subset of Cypher in which questions are written."""
+"""From the text of a Cypher statement to its syntax tree, and from that to a plain question if it is one."""
 
-from kgneo.language.analysis import read_question
+from kgneo.language.parser import parse
 from kgneo.language.question import Column, Edge, Node, Question
+from kgneo.language.syntax import Statement
 
-__all__ = ["Column", "Edge", "Node", "Question", "read_question"]
+__all__ = ["Column", "Edge", "Node", "Question", "Statement", "parse"]

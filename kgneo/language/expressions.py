@@ -3,15 +3,27 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
-Place = tuple[int, int]
-"""A line and a column, from 1."""
+from kgneo.language.tokens import Place, Span
 
-AGGREGATES = ("count", "sum", "avg", "min", "max")
+AGGREGATES = frozenset(
+    {"count", "sum", "avg", "min", "max", "collect", "stdev", "stdevp", "percentilecont", "percentiledisc"}
+)
+ORDERINGS = ("<", "<=", ">", ">=")
+COMPARISONS = ("=", "<>", *ORDERINGS)
+ARITHMETIC = ("+", "-", "*", "/", "%", "^", "negate")
 
 
 @dataclass(frozen=True)
 class Expression:
     place: Place = field(compare=False)
+    span: Span = field(compare=False)
+    height: int = field(default=1, compare=False, kw_only=True)
+    """How many levels the tree has."""
+
+    @property
+    def parts(self) -> tuple["Expression", ...]:
+        """The expressions directly inside this one. A subquery's are not among them."""
+        return ()
 
     def walk(self) -> Iterator["Expression"]:
         """This expression and all inside it, without recursion."""
@@ -19,8 +31,7 @@ class Expression:
         while pending:
             expression = pending.pop()
             yield expression
-            if isinstance(expression, Call):
-                pending.extend(reversed(expression.arguments))
+            pending.extend(reversed(expression.parts))
 
     @property
     def attributes(self) -> tuple["Attribute", ...]:
@@ -39,7 +50,12 @@ class Expression:
 
 @dataclass(frozen=True)
 class Literal(Expression):
-    value: object
+    value: object = field(compare=False)
+    spelling: str = field(init=False, repr=False)
+    """What is compared, because Python takes 2 for 2.0, and 1 for true."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "spelling", repr(self.value))
 
 
 @dataclass(frozen=True)
@@ -54,18 +70,46 @@ class Variable(Expression):
 
 @dataclass(frozen=True)
 class Attribute(Expression):
+    """A variable's property. Its place is that of the key."""
+
     variable: str
     key: str
 
 
 @dataclass(frozen=True)
 class Call(Expression):
-    """An operator, a function or an aggregate. `count(*)` has no arguments."""
+    """An operator, a function or any other construct, by its name in lower case.
+
+    `count(*)` has no arguments, and the key of a value that is no variable is called ".key".
+    """
 
     function: str
     arguments: tuple[Expression, ...]
     distinct: bool = False
 
+    @property
+    def parts(self) -> tuple[Expression, ...]:
+        return self.arguments
+
+
+@dataclass(frozen=True)
+class Lambda(Expression):
+    """The part of a comprehension, a quantifier or `reduce` in which its own variables are known."""
+
+    names: tuple[str, ...]
+    body: tuple[Expression, ...]
+
+    @property
+    def parts(self) -> tuple[Expression, ...]:
+        return self.body
+
 
 def is_aggregate(expression: Expression) -> bool:
     return isinstance(expression, Call) and expression.function in AGGREGATES
+
+
+def conjuncts(condition: Expression | None) -> list[Expression]:
+    """The parts of a condition that must all hold."""
+    if isinstance(condition, Call) and condition.function == "and":
+        return [part for argument in condition.arguments for part in conjuncts(argument)]
+    return [condition] if condition else []

@@ -1,247 +1,203 @@
-"""From text to clauses, with errors that point at the place."""
+"""Reads a statement's clauses, and refuses those that write, administer or fetch.
 
-import re
-from dataclasses import dataclass, field
-from functools import cache, lru_cache
-from typing import Any
+The parser takes more than Neo4j does: it needs only the structure, and Neo4j checks the rest.
+"""
 
-from lark import Lark, Token, Tree, UnexpectedInput, v_args
-from lark.exceptions import VisitError
-from lark.visitors import Transformer_NonRecursive
+import logging
+from functools import lru_cache
 
-from kgneo.errors import QuestionError, suggest
-from kgneo.language.expressions import (
-    AGGREGATES,
-    Attribute,
-    Call,
-    Expression,
-    Literal,
-    Parameter,
-    Place,
-    Variable,
+from kgneo.errors import QuestionError
+from kgneo.language.expressions import Variable
+from kgneo.language.patterns import PatternParser
+from kgneo.language.syntax import (
+    CallProcedure,
+    CallSubquery,
+    Clause,
+    Finish,
+    Item,
+    Match,
+    Projection,
+    Query,
+    SortKey,
+    Statement,
+    Unwind,
 )
-from kgneo.language.refusals import refusal
-from kgneo.language.values import DATE_PARTS, FUNCTIONS
+from kgneo.language.tokens import Token
 
-MAX_LENGTH = 100_000
-MAX_NESTING = 100
+log = logging.getLogger(__name__)
 
-_ESCAPE = re.compile(r"\\(u[0-9a-fA-F]{4}|[\s\S])")
-_ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", "'": "'", '"': '"', "\\": "\\"}
-_UNSENDABLE = re.compile("[\0\ud800-\udfff]")
-
-
-@dataclass(frozen=True)
-class Name:
-    text: str
-    place: Place = field(compare=False)
-
-
-@dataclass(frozen=True)
-class NodeClause:
-    place: Place
-    variable: Name | None
-    labels: list[Name]
-    properties: list[tuple[Name, Expression]]
-
-
-@dataclass(frozen=True)
-class RelationshipClause:
-    predicate: Name
-    leftward: bool
-    rightward: bool
-
-
-@dataclass
-class Clauses:
-    """A question as it was written. A path alternates nodes and relationships."""
-
-    paths: list[list[Any]] = field(default_factory=list)
-    conditions: list[Expression] = field(default_factory=list)
-    items: list[tuple[str, Expression]] = field(default_factory=list)
-    distinct: bool = False
-    order: list[tuple[Expression, bool]] = field(default_factory=list)
-    skip: Expression | None = None
-    limit: Expression | None = None
+_WRITES = ("CREATE", "MERGE", "SET", "DELETE", "DETACH", "NODETACH", "REMOVE", "DROP", "FOREACH", "INSERT")
+_ADMINISTERS = ("SHOW", "TERMINATE", "ALTER", "RENAME", "GRANT", "DENY", "REVOKE", "START", "STOP", "ENABLE")
+_REFUSALS = {
+    **dict.fromkeys(_WRITES, "a question never writes"),
+    **dict.fromkeys((*_ADMINISTERS, "DEALLOCATE", "REALLOCATE", "DRYRUN"), "a question never administers"),
+    **dict.fromkeys(("EXPLAIN", "PROFILE"), "`kgneo explain --cypher` prints the statement that Neo4j runs"),
+    "LOAD": "a question reads no file or URL, so it has no LOAD CSV; `kgneo load` fills the graph",
+}
+_CUTS = ("ORDER", "SKIP", "OFFSET", "LIMIT")
 
 
 @lru_cache(maxsize=256)
-def parse(text: str) -> Clauses:
-    if len(text) > MAX_LENGTH:
-        raise QuestionError(f"the question has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
-    if _UNSENDABLE.search(text):
-        raise QuestionError("the question holds a NUL or bytes that are not UTF-8")
-    try:
-        tree = _parser().parse(text)
-    except UnexpectedInput as error:
-        raise refusal(text, error) from None
-    _check_nesting(tree)
-    builder = _Builder(text)
-    try:
-        builder.transform(tree)
-    except VisitError as error:
-        raise error.orig_exc from None
-    return builder.clauses
+def parse(text: str) -> Statement:
+    statement = _Parser(text).statement()
+    log.debug("parsed %d tokens", len(statement.tokens) - 1)
+    return statement
 
 
-@cache
-def _parser() -> Lark:
-    return Lark.open_from_package(__package__, "grammar.lark", parser="lalr", propagate_positions=True)
-
-
-def _check_nesting(tree: Tree[Token]) -> None:
-    level = [tree]
-    for _ in range(MAX_NESTING):
-        level = [child for parent in level for child in parent.children if isinstance(child, Tree)]
-    if level:
-        raise QuestionError(f"the question nests more than {MAX_NESTING} levels deep", _place(level[0].meta))
-
-
-def _place(at: Any) -> Place:
-    return getattr(at, "line", 1), getattr(at, "column", 1)
-
-
-def _unquoted(text: str) -> str:
-    return text[1:-1].replace("``", "`") if text.startswith("`") else text
-
-
-def _unescaped(token: Token) -> str:
-    def character(escape: re.Match[str]) -> str:
-        return chr(int(escape[1][1:], 16)) if len(escape[1]) > 1 else _ESCAPED.get(escape[1], escape[0])
-
-    try:
-        return _ESCAPE.sub(character, token[1:-1]).encode("utf-16", "surrogatepass").decode("utf-16")
-    except UnicodeError:
-        raise QuestionError("the text has half of a surrogate pair", _place(token)) from None
-
-
-@v_args(meta=True, inline=True)
-class _Builder(Transformer_NonRecursive[Token, Any]):
-    """One method for each rule of the grammar."""
-
+class _Parser(PatternParser):
     def __init__(self, text: str) -> None:
-        super().__init__(visit_tokens=False)
-        self.clauses = Clauses()
-        self._text = text
+        super().__init__(text)
+        self._procedures: list[Token] = []
+        self._databases: list[Token] = []
+        self._has_star = False
 
-    def match(self, _: Any, *parts: Any) -> None:
-        *paths, condition = parts
-        self.clauses.paths += paths
-        self.clauses.conditions += [condition] if condition else []
+    def statement(self) -> Statement:
+        first = self.token
+        if self.accept("CYPHER"):
+            self.at += self.token.kind == "number"
+            while self.sees("=", ahead=1) and self.sees_name(2):
+                self.at += 3
+        options = self.since(first) if self.at else first.span._replace(end=first.span.start)
+        query = self.query()
+        if self.accept(";") and self.token.kind != "end":
+            raise self.refusal("ask one question at a time")
+        if self.token.kind != "end":
+            raise self.unexpected()
+        return Statement(
+            self.text,
+            tuple(self.tokens),
+            query,
+            options,
+            tuple(self.predicates),
+            tuple(self.parameters),
+            tuple(self.functions),
+            tuple(self._procedures),
+            tuple(self._databases),
+            self._has_star,
+        )
 
-    def path(self, _: Any, *parts: Any) -> Any:
-        return [*parts]
+    def query(self) -> Query:
+        first, parts = self.token, [self._clauses()]
+        while self.accept("UNION"):
+            self.accept_any("ALL", "DISTINCT")
+            parts.append(self._clauses())
+        return Query(self.since(first), tuple(parts))
 
-    labels = properties = path
+    def _clauses(self) -> tuple[Clause, ...]:
+        clauses: list[Clause] = []
+        while not clauses or not (self.token.kind == "end" or self.token.key in (";", "}", "UNION")):
+            if self.accept("USE"):
+                self.accept("GRAPH")
+                self._databases.append(self.dotted_name())
+            elif self.token.key in _REFUSALS:
+                raise self.refusal(_REFUSALS[self.token.key])
+            elif clauses and isinstance(clauses[-1], Projection) and clauses[-1].returns:
+                raise self.unexpected("ORDER", "LIMIT", "DESC", "AS", '","')
+            else:
+                clauses.append(self._clause())
+        return tuple(clauses)
 
-    def entry(self, _: Any, key: Name, value: Expression) -> tuple[Name, Expression]:
-        return key, value
+    def _clause(self) -> Clause:
+        first, optional = self.token, self.accept("OPTIONAL")
+        if self.accept("MATCH"):
+            paths, hinted = self.paths(), self._hints()
+            where = self.where()
+            return Match(self.since(first), paths, where, optional, hinted)
+        if self.accept("CALL"):
+            return self._procedure(first) if self.sees_name() else self._subquery(first, optional)
+        if optional:
+            raise self.unexpected("MATCH", "CALL")
+        if self.token.key in ("WITH", "RETURN", *_CUTS):
+            return self._projection_clause()
+        if self.accept("UNWIND"):
+            items = self.expression()
+            self.expect("AS")
+            variable = self.name().text
+            return Unwind(self.since(first), items, variable)
+        if self.accept("FINISH"):
+            return Finish(first.span)
+        raise self.unexpected("MATCH", "WHERE", "WITH", "RETURN")
 
-    def node(self, at: Any, _: Token, variable: Name | None, labels: Any, properties: Any) -> NodeClause:
-        return NodeClause(_place(at), variable, labels, properties or [])
+    def _hints(self) -> bool:
+        start = self.at
+        while self.accept("USING"):
+            if self.accept("JOIN", "ON"):
+                self._names()
+                continue
+            while not self.accept(":"):
+                self.name()
+            self.name()
+            self.at += self.past() if self.sees("(") else 0
+        return self.at > start
 
-    def relationship(self, _: Any, left: Any, __: Any, predicate: Name, right: Any) -> RelationshipClause:
-        return RelationshipClause(predicate, left is not None, right is not None)
+    def _names(self) -> tuple[str, ...]:
+        names = [self.name().text]
+        while self.accept(","):
+            names.append(self.name().text)
+        return tuple(names)
 
-    def returning(self, _: Any, distinct: Token | None, *items: tuple[str, Expression]) -> None:
-        self.clauses.distinct, self.clauses.items = distinct is not None, [*items]
-
-    def spelled(self, at: Any, expression: Expression) -> tuple[str, Expression]:
-        return self._text[at.start_pos : at.end_pos], expression
-
-    def item(self, _: Any, spelled: tuple[str, Expression], alias: Name | None) -> tuple[str, Expression]:
-        return (alias.text, spelled[1]) if alias else spelled
-
-    def sort_key(self, _: Any, expression: Expression, direction: Token | None) -> None:
-        self.clauses.order.append((expression, direction is not None and direction.type == "DESC"))
-
-    def skip(self, _: Any, expression: Expression) -> None:
-        self.clauses.skip = expression
-
-    def limit(self, _: Any, expression: Expression) -> None:
-        self.clauses.limit = expression
-
-    def disjunction(self, at: Any, *parts: Expression) -> Call:
-        return Call(_place(at), "or", parts)
-
-    def conjunction(self, at: Any, *parts: Expression) -> Call:
-        return Call(_place(at), "and", parts)
-
-    def negated(self, at: Any, part: Expression) -> Call:
-        return Call(_place(at), "not", (part,))
-
-    def comparison(self, at: Any, *parts: Any) -> Call:
-        links = [self.binary(at, *parts[start : start + 3]) for start in range(0, len(parts) - 1, 2)]
-        return links[0] if len(links) == 1 else Call(_place(at), "and", tuple(links))
-
-    def member(self, at: Any, value: Expression, items: Expression) -> Call:
-        return Call(_place(at), "in", (value, items))
-
-    def is_null(self, at: Any, value: Expression, negated: Token | None) -> Call:
-        test = Call(_place(at), "is null", (value,))
-        return self.negated(at, test) if negated else test
-
-    def binary(self, at: Any, left: Expression, operator: Token, right: Expression) -> Call:
-        return Call(_place(at), operator.lower(), (left, right))
-
-    text_test = binary
-
-    def sign(self, at: Any, sign: Token, value: Expression) -> Expression:
-        return Call(_place(at), "negate", (value,)) if sign == "-" else value
-
-    def lookup(self, _: Any, owner: Expression, key: Name) -> Expression:
-        if isinstance(owner, Variable):
-            return Attribute(key.place, owner.variable, key.text)
-        if key.text.lower() not in DATE_PARTS:
-            raise QuestionError(f'a value has no "{key.text}"', key.place, "a date has year, month and day")
-        return Call(key.place, key.text.lower(), (owner,))
-
-    def number(self, at: Any, token: Token) -> Literal:
-        whole = token.isdigit()
-        if float(token) >= (2**63 if whole else float("inf")) and token != str(2**63 - 1):
-            raise QuestionError("the number is too large", _place(at))
-        if whole and len(token) > 1 and token.startswith("0"):
+    def _subquery(self, first: Token, optional: bool) -> CallSubquery:
+        imports, is_scoped = None, self.accept("(")
+        if is_scoped:
+            imports = None if self.accept("*") else () if self.sees(")") else self._names()
+            self.expect(")")
+        self.expect("{")
+        with self.nested(), self.nested():
+            query = self.query()
+        self.expect("}")
+        if self.sees("IN"):
             raise QuestionError(
-                f"the number {token[:20]} starts with 0", _place(at), "quote it if it is text"
+                "a question runs in one read transaction", self.token.place, "leave out IN TRANSACTIONS"
             )
-        return Literal(_place(at), int(token) if whole else float(token))
+        return CallSubquery(self.since(first), query, imports, is_scoped, optional)
 
-    def string(self, at: Any, token: Token) -> Literal:
-        return Literal(_place(at), _unescaped(token))
+    def _procedure(self, first: Token) -> CallProcedure:
+        self._procedures.append(self.dotted_name())
+        arguments, yields = self.expressions(")") if self.accept("(") else [], list[str]()
+        if self.accept("YIELD") and not self.accept("*"):
+            while not yields or self.accept(","):
+                name = self.name()
+                yields.append((self.name() if self.accept("AS") else name).text)
+        where = self.where()
+        return CallProcedure(self.since(first), tuple(arguments), tuple(yields), where)
 
-    def parameter(self, at: Any, token: Token) -> Parameter:
-        return Parameter(_place(at), _unquoted(token[1:]))
+    def _projection_clause(self) -> Projection:
+        first, keyword = self.token, self.accept_any("WITH", "RETURN")
+        distinct, keeps_all, items = False, True, []
+        if keyword:
+            distinct = self.peek(1).key not in (",", ".", "AS") and self.accept("DISTINCT")
+            keeps_all = self.accept("*")
+            self._has_star |= keeps_all
+            items = [] if keeps_all else [self._item()]
+            while self.accept(","):
+                items.append(self._item())
+        order: list[SortKey] = []
+        if self.accept("ORDER"):
+            self.expect("BY")
+            while not order or self.accept(","):
+                key, direction = self.expression(), self.accept_any("ASC", "ASCENDING", "DESC", "DESCENDING")
+                order.append(SortKey(key, direction.startswith("DESC")))
+        skip = self.expression() if self.accept_any("SKIP", "OFFSET") else None
+        limit = self.expression() if self.accept("LIMIT") else None
+        where = self.where() if keyword == "WITH" else None
+        return Projection(
+            self.since(first),
+            keyword == "RETURN",
+            distinct,
+            keeps_all,
+            tuple(items),
+            tuple(order),
+            skip,
+            limit,
+            where,
+        )
 
-    def boolean(self, at: Any, token: Token) -> Literal:
-        return Literal(_place(at), token.lower() == "true")
-
-    def null(self, at: Any) -> Literal:
-        return Literal(_place(at), None)
-
-    def variable(self, _: Any, name: Name) -> Variable:
-        return Variable(name.place, name.text)
-
-    def count_all(self, _: Any, name: Name, *__: Token) -> Call:
-        if name.text.lower() != "count":
-            raise QuestionError(f"{name.text}(*) has no meaning", name.place, "only count takes *")
-        return Call(name.place, "count", ())
-
-    def call(self, _: Any, name: Name, __: Token, distinct: Token | None, *arguments: Expression) -> Call:
-        function, known = name.text.lower(), [*AGGREGATES, *FUNCTIONS]
-        if function not in known:
-            advice = suggest(function, known) or f"there are {', '.join(known)}"
-            raise QuestionError(f'no function "{name.text}"', name.place, advice)
-        if not arguments or (len(arguments) > 1 and function != "coalesce"):
-            raise QuestionError(f"{name.text} takes one argument, not {len(arguments)}", name.place)
-        if distinct and function not in AGGREGATES:
-            raise QuestionError(f"DISTINCT has no meaning in {name.text}", name.place)
-        return Call(name.place, function, arguments, distinct is not None)
-
-    def list_of(self, at: Any, *items: Expression) -> Call:
-        return Call(_place(at), "list", items)
-
-    def bracketed(self, _: Any, __: Token, inner: Expression) -> Expression:
-        return inner
-
-    def name(self, _: Any, token: Token) -> Name:
-        return Name(_unquoted(str(token)), _place(token))
+    def _item(self) -> Item:
+        first, expression = self.token, self.expression()
+        span = self.since(first)
+        if self.accept("AS"):
+            return Item(span, expression, self.name().text, is_aliased=True)
+        is_variable = isinstance(expression, Variable) and span == first.span
+        return Item(
+            span, expression, first.text if is_variable else self.text[slice(*span)], is_aliased=False
+        )

@@ -1,21 +1,19 @@
-"""A question, read and checked, with its parameters filled in."""
+"""A plain question: edges, filters and simple aggregates of one variable, with its parameters filled in."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
 
-from kgneo.language.expressions import Attribute, Call, Expression, Place, is_aggregate
-
-Resolver = Callable[[Literal["type", "predicate", "attribute"], str, Place], str]
+from kgneo.language.expressions import Attribute, Call, Expression, is_aggregate
+from kgneo.language.tokens import Place
 
 
 @dataclass(frozen=True)
 class Node:
-    """`types` and `properties` map to where each was written, for errors."""
+    """`types` maps to where each was written, for errors. The values of `properties` are constants."""
 
     place: Place
     types: Mapping[str, Place] = field(default_factory=dict)
-    properties: Mapping[Attribute, object] = field(default_factory=dict)
+    properties: Mapping[Attribute, Expression] = field(default_factory=dict)
 
     @property
     def is_anchor(self) -> bool:
@@ -29,6 +27,8 @@ class Edge:
     head: str
     directed: bool
     place: Place
+    clause: int = 0
+    """Where its MATCH starts in the text. Two edges of one MATCH never stand for the same fact."""
 
     @property
     def ends(self) -> frozenset[str]:
@@ -71,8 +71,8 @@ class Question:
     distinct: bool = False
     order: tuple[tuple[Expression, bool], ...] = ()
     """Sort keys, each with whether it descends. With aggregates, each is a column's expression."""
-    skip: int = 0
-    limit: int | None = None
+    skip: Expression | None = None
+    limit: Expression | None = None
 
     @property
     def is_listing(self) -> bool:
@@ -83,31 +83,25 @@ class Question:
         """What the answers are grouped by."""
         return () if self.is_listing else tuple(c.expression for c in self.columns if not c.is_aggregate)
 
-    def resolved(self, resolve: Resolver) -> "Question":
-        """The question with each name replaced by the graph's own spelling of it."""
+    @property
+    def window(self) -> slice:
+        """The rows that SKIP and LIMIT leave, once those are bound to whole numbers."""
+        skip, limit = (getattr(count, "value", None) for count in (self.skip, self.limit))
+        return slice(skip or 0, None if limit is None else (skip or 0) + limit)
 
-        def attribute(part: Attribute) -> Attribute:
-            return replace(part, key=resolve("attribute", part.key, part.place))
-
-        def rewritten(expression: Expression) -> Expression:
-            return expression.rewritten(lambda part: attribute(part) if isinstance(part, Attribute) else part)
-
+    def rewritten(self, rule: Callable[[Expression], Expression]) -> "Question":
+        """The question with `rule` applied to each part of its expressions, innermost first."""
         return replace(
             self,
             nodes={
                 variable: replace(
-                    node, types={resolve("type", *entry): entry[1] for entry in node.types.items()}
+                    node, properties={at: v.rewritten(rule) for at, v in node.properties.items()}
                 )
                 for variable, node in self.nodes.items()
             },
-            edges=tuple(replace(e, predicate=resolve("predicate", e.predicate, e.place)) for e in self.edges),
-            conditions=tuple(map(rewritten, self.conditions)),
-            columns=tuple(
-                replace(column, expression=rewritten(column.expression)) for column in self.columns
-            ),
-            order=tuple((rewritten(key), descending) for key, descending in self.order),
+            conditions=tuple(condition.rewritten(rule) for condition in self.conditions),
+            columns=tuple(replace(c, expression=c.expression.rewritten(rule)) for c in self.columns),
+            order=tuple((key.rewritten(rule), descending) for key, descending in self.order),
+            skip=self.skip and self.skip.rewritten(rule),
+            limit=self.limit and self.limit.rewritten(rule),
         )
-
-
-def is_named(variable: str) -> bool:
-    return not variable.startswith("\0")

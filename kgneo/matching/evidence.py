@@ -13,7 +13,7 @@ from kgneo.matching.fan_outs import NARROW, FanOuts
 from kgneo.matching.outcomes import HIT, MISS, OPEN, SILENT, outcomes
 from kgneo.profile.traits import MOST, WIDER
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.steps import Step
+from kgneo.store.steps import Step, reversed_codes
 from kgneo.store.subjects import pick_subjects
 from kgneo.store.surroundings import Kind, Surroundings
 
@@ -125,7 +125,7 @@ def _walk(around: Surroundings, base: int, step_count: int) -> _Paths:
         link = usable[link]
         kept = (nodes[path] != links.target[link, None]).all(axis=1)
         if depth > 1:
-            kept &= steps[path, -1] != links.step[link] ^ 1
+            kept &= steps[path, -1] != reversed_codes(links.step[link])
         nodes = np.column_stack([nodes[path[kept]], links.target[link[kept]]])
         steps = np.column_stack([steps[path[kept]], links.step[link[kept]]])
         padded = np.pad(steps, ((0, 0), (0, DEPTH - depth)), constant_values=NO_STEP)

@@ -10,6 +10,7 @@ import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, first_rows, row_keys
 from kgneo.profile.traits import WIDER
+from kgneo.store.steps import is_forward, predicate_numbers, reversed_codes
 from kgneo.store.surroundings import Links
 
 NARROW = 1.5
@@ -23,22 +24,22 @@ class FanOuts:
 
     @classmethod
     def of(cls, links: Links, step_count: int) -> "FanOuts":
-        ends = np.where(links.step % 2 == 1, [links.target, links.source], [links.source, links.target])
-        once = first_rows([links.step // 2, *ends])
-        predicates = links.step[once] // 2
+        ends = np.where(is_forward(links.step), [links.source, links.target], [links.target, links.source])
+        once = first_rows([predicate_numbers(links.step), *ends])
+        predicates = predicate_numbers(links.step[once])
         edges = np.maximum(np.bincount(predicates, minlength=step_count // 2), 1)
         sums = [_squared_degrees(predicates, nodes[once], step_count // 2) for nodes in ends]
         return cls((np.array(sums) / edges).T.ravel())
 
     @property
     def climbing(self) -> Mask:
-        fan_in = self.mean.reshape(-1, 2)[:, ::-1].ravel()
+        fan_in = self.mean[reversed_codes(np.arange(len(self.mean)))]
         return (fan_in >= WIDER * self.mean) & (self.mean > 0)
 
     @property
     def onward(self) -> Mask:
         """The steps that may follow another. Going back along a wide one reaches a node's every sibling."""
-        return np.asarray((np.arange(len(self.mean)) % 2 == 0) | (self.mean <= NARROW))
+        return np.asarray(is_forward(np.arange(len(self.mean))) | (self.mean <= NARROW))
 
 
 def _squared_degrees(predicates: Ints, nodes: Ints, size: int) -> Floats:

@@ -22,6 +22,9 @@ class Relation:
     tail_anchor: int | None = None
     head_anchor: int | None = None
 
+    def reversed(self) -> "Relation":
+        return Relation(self.predicate, self.head_types, self.tail_types, self.head_anchor, self.tail_anchor)
+
 
 @dataclass(frozen=True)
 class Judgement:

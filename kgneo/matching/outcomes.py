@@ -9,6 +9,7 @@ silent  x has it to nothing of y's kind. The graph is incomplete, so this counts
 import numpy as np
 
 from kgneo.arrays import Ints, Mask, among, distinct, first_rows, join, joined, row_keys
+from kgneo.store.steps import reversed_codes
 from kgneo.store.surroundings import Links, Surroundings
 
 HIT, MISS, OPEN, SILENT = range(4)
@@ -59,7 +60,7 @@ class _Likeness:
 
 def _nested(links: Links, climbing: Mask, alike: _Likeness, first: Ints, second: Ints) -> Mask:
     """Whether up to three climbing steps, among nodes of a kind, lead from either node to the other."""
-    up, down = climbing[links.step], climbing[links.step ^ 1]
+    up, down = climbing[links.step], climbing[reversed_codes(links.step)]
     inner = joined([links.source[up], links.target[down]])
     outer = joined([links.target[up], links.source[down]])
     kept = first_rows([inner, outer])

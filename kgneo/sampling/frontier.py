@@ -15,11 +15,11 @@ from kgneo.arrays import Floats, Ints, among, distinct, first_rows, ints, join, 
 from kgneo.sampling.branches import Branch
 from kgneo.sampling.weights import EdgeWeights
 from kgneo.search.automaton import START, Automaton
+from kgneo.search.bound import BoundQuestion
 from kgneo.search.paths import Moves
-from kgneo.search.problem import Problem
 from kgneo.store.neighbourhoods import TooLargeError
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.steps import Step
+from kgneo.store.steps import Step, reversed_codes
 
 # A stratum with less of the edges than this would get too few draws to tell its variance.
 _LEAST_STRATUM = 0.05
@@ -51,10 +51,10 @@ class Frontier:
     """The steps from an answer back to a bundle's node."""
 
     @classmethod
-    def of(cls, problem: Problem, branch: Branch, limit: float = inf) -> "Frontier":
+    def of(cls, bound: BoundQuestion, branch: Branch, limit: float = inf) -> "Frontier":
         """Raises TooLargeError if the steps before the last read more than `limit` nodes and edges."""
-        snapshot, edge = problem.snapshot, branch.edges[-1]
-        starts, automaton = branch.starts(problem, limit), problem.automaton(edge, branch.last_start)
+        snapshot, edge = bound.snapshot, branch.edges[-1]
+        starts, automaton = branch.starts(bound, limit), bound.automaton(edge, branch.last_start)
         key = ("frontier", automaton, hash(starts.tobytes()), limit)
 
         def build() -> "Frontier | None":
@@ -75,7 +75,7 @@ class Frontier:
         """How many of the frontier's edges end at each target."""
         nodes = distinct(targets)
         edges = snapshot.expand(nodes, self.back_steps)
-        ours = among(edges.neighbour * snapshot.catalogue.step_count + (edges.step ^ 1), self.keys)
+        ours = among(edges.neighbour * snapshot.catalogue.step_count + reversed_codes(edges.step), self.keys)
         # A drawn target has a route, unless the graph is being written, which the caller detects.
         return np.maximum(np.bincount(edges.row[ours], minlength=len(nodes)), 1)[
             np.searchsorted(nodes, targets)
@@ -120,7 +120,7 @@ def _frontier(
         node, state, log_weight = node[best], state[best], log_weight[best]
     node, step, weight = joined(nodes), joined(steps), np.concatenate(route_weights)
     best = _best(weight, node, step)
-    back_steps = {snapshot.catalogue.step(code ^ 1) for code in distinct(last_steps).tolist()}
+    back_steps = {snapshot.catalogue.step(code).reverse() for code in distinct(last_steps).tolist()}
     return _stratified(snapshot, node[best], step[best], weight[best], back_steps)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from kgneo.arrays import Floats, Ints, among, ints, joined
 from kgneo.sampling.frontier import Frontier
 from kgneo.sampling.sampler import Draws, Sampler, Urn
-from kgneo.search.problem import Problem
+from kgneo.search.bound import BoundQuestion
 from kgneo.search.types import population, population_size
 from kgneo.store.neighbourhoods import PAGE
 from kgneo.store.snapshot import Snapshot
@@ -16,20 +16,20 @@ from kgneo.store.snapshot import Snapshot
 _WORTH_SPLITTING = 5000
 
 
-def target_slots(problem: Problem) -> Ints | range:
+def target_slots(bound: BoundQuestion) -> Ints | range:
     """Ids that include every possible target: a list where that is cheap to fetch, or else a range."""
-    target = problem.question.target
-    if population_size(problem, target) <= PAGE:
-        return population(problem, target)
-    return problem.snapshot.entities.id_range(() if target in problem.inferable else problem.types[target])
+    target = bound.question.target
+    if population_size(bound, target) <= PAGE:
+        return population(bound, target)
+    return bound.snapshot.entities.id_range(() if target in bound.inferable else bound.types[target])
 
 
 class TargetProbe(Sampler):
     """Uniform draws of targets: p = 1 / N. A gap in the ids is a miss, so it biases nothing."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        self._problem = problem
-        self._slots = target_slots(problem)
+    def __init__(self, bound: BoundQuestion, rng: np.random.Generator) -> None:
+        self._bound = bound
+        self._slots = target_slots(bound)
         self._urn = Urn(len(self._slots), rng)
         self.sizes = self.heaviest = np.array([float(len(self._slots))])
 
@@ -42,7 +42,7 @@ class TargetProbe(Sampler):
         return self.sizes[strata]
 
     def candidates(self) -> Ints:
-        return population(self._problem, self._problem.question.target)
+        return population(self._bound, self._bound.question.target)
 
     @property
     def exhausted(self) -> bool:

@@ -9,7 +9,7 @@ from kgneo.sampling.branches import Branch
 from kgneo.sampling.chain import Chain
 from kgneo.sampling.sampler import Draws, Sampler
 from kgneo.sampling.weights import EdgeWeights
-from kgneo.search.problem import Problem
+from kgneo.search.bound import BoundQuestion
 from kgneo.search.subgraph import Subgraph
 from kgneo.search.types import admitted
 
@@ -25,37 +25,33 @@ class Distribution:
     """The least probability of a candidate that has an edge with which an accepted pattern ends."""
 
     @classmethod
-    def of(cls, problem: Problem, branch: Branch, hops: int | None) -> "Distribution":
-        edge, target = branch.edges[-1], problem.question.target
-        automaton, starts = problem.automaton(edge, branch.last_start), branch.starts(problem)
-        admission = (
-            problem.types[target],
-            target in problem.inferable,
-            *problem.anchors.values(),
-        )
+    def of(cls, bound: BoundQuestion, branch: Branch, hops: int | None) -> "Distribution":
+        edge, target = branch.edges[-1], bound.question.target
+        automaton, starts = bound.automaton(edge, branch.last_start), branch.starts(bound)
+        admission = (bound.types[target], target in bound.inferable)
 
         def build() -> "Distribution":
-            subgraph, chain = bounded_chain(problem, branch, hops)
-            return cls.over(problem, branch, subgraph, chain.stationary())
+            subgraph, chain = bounded_chain(bound, branch, hops)
+            return cls.over(bound, branch, subgraph, chain.stationary())
 
-        return problem.snapshot.remember(("pi", automaton, hash(starts.tobytes()), hops, admission), build)
+        return bound.snapshot.remember(("pi", automaton, hash(starts.tobytes()), hops, admission), build)
 
     @classmethod
-    def over(cls, problem: Problem, branch: Branch, subgraph: Subgraph, pi: Floats) -> "Distribution":
-        fits = admitted(problem, problem.question.target, subgraph.nodes)[0] & (pi > 0)
+    def over(cls, bound: BoundQuestion, branch: Branch, subgraph: Subgraph, pi: Floats) -> "Distribution":
+        fits = admitted(bound, bound.question.target, subgraph.nodes)[0] & (pi > 0)
         candidates, probability = subgraph.nodes[fits], pi[fits] / pi[fits].sum()
-        last_steps = problem.automaton(branch.edges[-1], branch.last_start).last_steps()[1]
+        last_steps = bound.automaton(branch.edges[-1], branch.last_start).last_steps()[1]
         possible = among(candidates, distinct(subgraph.neighbour[np.isin(subgraph.step, last_steps)]))
         return cls(
             candidates, probability, np.cumsum(probability), float(probability[possible].min(initial=1))
         )
 
 
-def bounded_chain(problem: Problem, branch: Branch, hops: int | None) -> tuple[Subgraph, Chain]:
+def bounded_chain(bound: BoundQuestion, branch: Branch, hops: int | None) -> tuple[Subgraph, Chain]:
     """The n-bounded subgraph around the start of a branch's last edge, and the walk on it."""
-    starts, weights = branch.starts(problem), EdgeWeights.of(problem.snapshot, branch.edges[-1].predicate)
-    automaton = problem.automaton(branch.edges[-1], branch.last_start)
-    subgraph = Subgraph.around(problem.snapshot, starts, automaton, hops, induced=True, weight=weights.stored)
+    starts, weights = branch.starts(bound), EdgeWeights.of(bound.snapshot, branch.edges[-1].predicate)
+    automaton = bound.automaton(branch.edges[-1], branch.last_start)
+    subgraph = Subgraph.around(bound.snapshot, starts, automaton, hops, induced=True, weight=weights.stored)
     return subgraph, Chain.on(subgraph, starts, weights.on(subgraph.step, subgraph.stored_weight))
 
 

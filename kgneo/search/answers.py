@@ -1,19 +1,19 @@
-"""Answers, the groups that they fall into, and the values that aggregates read from them."""
+"""Answers, and the groups that they fall into."""
 
-from dataclasses import dataclass
-from datetime import date
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from kgneo.arrays import Ints, Mask, Objects, objects, run_starts
+from kgneo.arrays import Ints, Mask, Objects, distinct, ints, join, run_starts
 from kgneo.errors import InputError
-from kgneo.language import Column
-from kgneo.language.expressions import Attribute, Expression, Variable
-from kgneo.language.values import TEXT_ATTRIBUTES, as_key, as_number, is_number
-from kgneo.search.bindings import Bindings, evaluate
-from kgneo.search.problem import Problem
+from kgneo.language.expressions import Expression, Variable
+from kgneo.search.bindings import Bindings
+from kgneo.search.bound import BoundQuestion
+from kgneo.values.order import identity
+from kgneo.values.requests import Request, Role
 
 MAX_GROUPS = 1_000_000
 
@@ -25,9 +25,15 @@ class Answers:
     target: Ints
     group: Ints
     inferred: Mask
+    repeated: Mask
+    """Whether Cypher would have several rows in its place."""
+
+    @classmethod
+    def of(cls, target: Ints, group: Ints) -> "Answers":
+        return cls(target, group, *[np.zeros(len(target), dtype=bool)] * 2)
 
     def take(self, rows: Ints | Mask) -> "Answers":
-        return Answers(self.target[rows], self.group[rows], self.inferred[rows])
+        return Answers(self.target[rows], self.group[rows], self.inferred[rows], self.repeated[rows])
 
     @property
     def entities(self) -> Ints:
@@ -37,101 +43,65 @@ class Answers:
 class Groups:
     """Numbers the groups of one question as they turn up. Without keys, there is just group 0."""
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._expressions = problem.question.keys
-        self._numbers: dict[tuple[Any, ...], int] = {}
-        self.keys: list[tuple[Any, ...]] = [] if self._expressions else [()]
-        self.variables = {problem.question.target}.union(*(key.variables for key in self._expressions))
-        """The variables that bindings must keep to become answers."""
+    def __init__(self, width: int) -> None:
+        self.keys: list[tuple[Any, ...]] = [] if width else [()]
+        self._numbers: dict[Hashable, int] = {}
 
-    def of(self, bindings: Bindings) -> tuple[Ints, Ints]:
-        """Pairs of a row and one of its groups."""
-        rows, numbers = evaluate(self._problem, bindings, self._expressions, self._number)
-        return rows, numbers.astype(np.int64)
+    def __len__(self) -> int:
+        return len(self.keys)
 
-    def answers(self, bindings: Bindings) -> Answers:
-        targets = bindings.columns[self._problem.question.target]
-        if not self._expressions:
-            order = np.argsort(targets, kind="stable")
-            return Answers(targets[order], np.zeros(len(order), dtype=np.int64), bindings.inferred[order])
-        rows, groups = self.of(bindings)
-        found = Bindings({"target": targets[rows], "group": groups}, bindings.inferred[rows]).distinct()
-        return Answers(found.columns["target"], found.columns["group"], found.inferred)
-
-    def _number(self, *values: Any) -> int:
-        key = tuple(map(_key, self._expressions, values))
-        identity = (*key, *(value is True or value is False for value in key))
-        number = self._numbers.setdefault(identity, len(self.keys))
-        if number == len(self.keys):
-            if number == MAX_GROUPS:
-                raise InputError(f"the question has over {MAX_GROUPS:,} groups; group by something coarser")
-            self.keys.append(key)
-        return number
+    def numbered(self, columns: Sequence[Sequence[Any]]) -> Ints:
+        """The group of each row, given a column for each key."""
+        is_simple = all(set(map(type, column)) <= {int, str, type(None)} for column in columns)
+        keys = [*zip(*columns, strict=True)]
+        identities: Sequence[Hashable] = keys if is_simple else [*map(identity, keys)]
+        for own, key in dict(zip(reversed(identities), reversed(keys), strict=True)).items():
+            if own not in self._numbers:
+                if len(self.keys) == MAX_GROUPS:
+                    raise InputError(
+                        f"the question has over {MAX_GROUPS:,} groups; group by something coarser"
+                    )
+                self._numbers[own] = len(self.keys)
+                self.keys.append(key)
+        return ints([*map(self._numbers.__getitem__, identities)])
 
 
-def _key(expression: Expression, value: Any) -> Any:
-    is_name = isinstance(expression, Attribute) and expression.key in TEXT_ATTRIBUTES
-    return value if is_name or isinstance(expression, Variable) else as_key(value)
+def answers_of(bound: BoundQuestion, bindings: Bindings, groups: Groups) -> Answers:
+    targets = bindings.columns[bound.question.target]
+    if not bound.question.keys:
+        found = Answers(targets, np.zeros_like(targets), bindings.inferred, bindings.repeated)
+        return found.take(np.argsort(targets, kind="stable"))
+    rows, numbers = grouped(bound, bindings, groups)
+    pairs = replace(bindings.take(rows), columns={"target": targets[rows], "group": numbers}).distinct()
+    return Answers(pairs.columns["target"], pairs.columns["group"], pairs.inferred, pairs.repeated)
 
 
-@dataclass(frozen=True)
-class Measure:
-    """What each of some answers gives to one aggregate."""
-
-    has: Mask
-    value: NDArray[Any]
-    """Floats, or Python objects for whole numbers and dates, which must stay exact."""
-    left_out: Ints
-    """How many values of each answer are text, NaN or infinite."""
-    several: Mask
-
-    def take(self, rows: Ints | slice) -> "Measure":
-        return Measure(self.has[rows], self.value[rows], self.left_out[rows], self.several[rows])
-
-
-def measure(problem: Problem, column: Column, targets: Ints) -> Measure:
-    """For sorted distinct targets. Of several values, SUM and AVG take the mean, MIN and MAX the extreme."""
-    count, zeros = len(targets), np.zeros(len(targets), dtype=np.int64)
-    if column.argument is None:
-        return Measure(zeros == 0, np.ones(count), zeros, zeros > 0)
-    bindings, inputs = Bindings.of({problem.question.target: targets}), column.argument.attributes
-    if isinstance(column.argument, Attribute) or column.aggregate == "count":
-        rows, values = evaluate(problem, bindings, [column.argument])
-    else:
-        rows, values = evaluate(problem, bindings, [column.argument, *inputs], _result_or_cause)
-    present = np.not_equal(values, np.array(None))
-    rows, values = rows[present], values[present]
-    if column.aggregate == "count":
-        return Measure(np.bincount(rows, minlength=count) > 0, np.ones(count), zeros, zeros > 0)
-    usable, values = _usable(values, dates=column.aggregate in ("min", "max"))
-    left_out, rows = np.bincount(rows[~usable], minlength=count), rows[usable]
-    sizes, firsts = np.bincount(rows, minlength=count), np.flatnonzero(run_starts(rows))
-    if len(firsts) < len(rows) and column.aggregate in ("sum", "avg"):
-        values = np.add.reduceat(values.astype(float), firsts) / sizes[rows[firsts]]
-    elif len(firsts) < len(rows):
-        values = (np.minimum if column.aggregate == "min" else np.maximum).reduceat(values, firsts)
-    value = np.zeros(count, dtype=values.dtype)
-    value[rows[firsts]] = values
-    return Measure(sizes > 0, value, left_out, sizes > 1)
+def grouped(bound: BoundQuestion, bindings: Bindings, groups: Groups) -> tuple[Ints, Ints]:
+    """Pairs of a row and one of its groups. A key that is a whole node is its id."""
+    keys = bound.question.keys
+    if len(named_by := bound.naming_variables) == 1 and bound.question.target not in named_by:
+        nodes = distinct(column := bindings.columns[min(named_by)])
+        if len(nodes) < len(column):
+            owners, numbers = grouped(bound, Bindings.of({min(named_by): nodes}), groups)
+            rows, places = join(np.searchsorted(nodes, column), owners)
+            return rows, numbers[places]
+    rows, columns = np.arange(len(bindings)), dict[Expression, Objects]()
+    for together in _evaluated_together(
+        [key for key in dict.fromkeys(keys) if not isinstance(key, Variable)]
+    ):
+        found = bindings.evaluated(bound, Request(Role.KEY, tuple(together)))
+        kept, places = join(rows, found.row)
+        rows, columns = rows[kept], {key: column[kept] for key, column in columns.items()}
+        columns |= {key: column[places] for key, column in zip(together, found.columns, strict=True)}
+    values = (
+        bindings.nodes(bound, k.variable)[rows] if isinstance(k, Variable) else columns[k] for k in keys
+    )
+    return rows, groups.numbered([column.tolist() for column in values])
 
 
-def _result_or_cause(result: Any, *inputs: Any) -> Any:
-    """Arithmetic on text is null, which would hide the text from the count of values left out."""
-    spoilt = result is None and any(value is not None and not is_number(as_number(value)) for value in inputs)
-    return "text" if spoilt else result
-
-
-def _usable(values: Objects, *, dates: bool) -> tuple[Mask, NDArray[Any]]:
-    """Which values an aggregate can take, and those values."""
-    kinds = set(map(type, values))
-    if kinds == {int} or (dates and kinds == {date}):
-        return np.ones(len(values), dtype=bool), values
-    if kinds <= {int, float}:
-        floats = values.astype(float)
-        return np.isfinite(floats), floats[np.isfinite(floats)]
-    numbers = objects([*map(as_number, values)])
-    usable = np.fromiter(map(is_number, numbers), dtype=bool, count=len(numbers))
-    finite, values = _usable(numbers[usable], dates=False)
-    usable[usable] = finite
-    return usable, values
+def _evaluated_together(keys: Sequence[Expression]) -> list[list[Expression]]:
+    """Keys of one variable are cached by its nodes. Those that read one list must take one value of it."""
+    by_variables = defaultdict(list)
+    for key in keys:
+        by_variables[key.variables].append(key)
+    return [*by_variables.values()] if all(len(variables) <= 1 for variables in by_variables) else [[*keys]]

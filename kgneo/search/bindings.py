@@ -1,21 +1,15 @@
-"""A table of the nodes that a question's variables stand for, and expressions evaluated over it."""
+"""A table of the nodes that a question's variables stand for."""
 
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
-from functools import lru_cache
-from operator import itemgetter
-from typing import Any
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, Objects, distinct, first_rows, join, objects, run_starts
-from kgneo.language.expressions import Attribute, Call, Expression, Literal, Variable
-from kgneo.language.values import OPERATIONS, TEXT_ATTRIBUTES
-from kgneo.search.paths import check_size
-from kgneo.search.problem import Problem
-
-Compiled = Callable[[Sequence[Any]], Any]
-_REMEMBERED_VALUES = 1 << 14
+from kgneo.arrays import Ints, Mask, first_rows, row_keys, run_starts
+from kgneo.language.expressions import Expression
+from kgneo.search.bound import BoundQuestion
+from kgneo.search.evaluation import Evaluated, evaluate
+from kgneo.values.requests import Request, Role, Untidy
 
 
 @dataclass(frozen=True)
@@ -25,99 +19,59 @@ class Bindings:
     columns: Mapping[str, Ints]
     inferred: Mask
     """Whether a row rests on an inferred type."""
+    repeated: Mask
+    """Whether Cypher would have several rows in its place."""
 
     @classmethod
     def of(cls, columns: Mapping[str, Ints]) -> "Bindings":
         """With no columns, the table has one row: nothing is bound yet."""
-        return cls(columns, np.zeros(min(map(len, columns.values()), default=1), dtype=bool))
+        unmarked = np.zeros(min(map(len, columns.values()), default=1), dtype=bool)
+        return cls(columns, unmarked, unmarked)
 
     def __len__(self) -> int:
         return len(self.inferred)
 
     def take(self, rows: Ints | Mask) -> "Bindings":
-        return Bindings({name: column[rows] for name, column in self.columns.items()}, self.inferred[rows])
+        columns = {name: column[rows] for name, column in self.columns.items()}
+        return Bindings(columns, self.inferred[rows], self.repeated[rows])
 
     def only(self, variables: Collection[str]) -> "Bindings":
         """Some columns of a table with distinct rows, which stay distinct."""
         kept = {name: column for name, column in self.columns.items() if name in variables}
-        return self if len(kept) == len(self.columns) else Bindings(kept, self.inferred).distinct()
+        return self if len(kept) == len(self.columns) else replace(self, columns=kept).distinct()
 
     def distinct(self) -> "Bindings":
         """The distinct rows, sorted. One rests on inference only if all its copies do."""
         table = self.take(np.argsort(self.inferred, kind="stable")) if self.inferred.any() else self
-        return table.take(first_rows([*table.columns.values()] or [np.zeros(len(table), dtype=np.int64)]))
+        keys = row_keys([*table.columns.values()] or [np.zeros(len(table), dtype=np.int64)])
+        order = np.argsort(keys, kind="stable")
+        firsts = np.flatnonzero(run_starts(keys[order]))
+        kept = table.take(order[firsts])
+        return replace(kept, repeated=kept.repeated | (np.diff(firsts, append=len(order)) > 1))
 
-    def nodes(self, problem: Problem, variable: str) -> Ints:
-        anchor = problem.anchors.get(variable)
+    def with_few(self, variable: str, most: int) -> "Bindings":
+        """Of the rows that differ in this variable alone, the first `most`."""
+        others = [column for name, column in self.columns.items() if name != variable]
+        return self.take(first_rows(others or [np.zeros(len(self), dtype=np.int64)], keep=most))
+
+    def nodes(self, bound: BoundQuestion, variable: str) -> Ints:
+        anchor = bound.anchors.get(variable)
         return self.columns[variable] if anchor is None else np.full(len(self), anchor)
 
+    def evaluated(self, bound: BoundQuestion, request: Request) -> Evaluated:
+        """An expression that reads no column is evaluated on any one node, for every row."""
+        anchor = next(iter(bound.anchors), "")
+        columns = self.columns or {anchor: self.nodes(bound, anchor)}
+        found = evaluate(bound, request, columns)
+        bound.untidy.note_differences(request.expressions, found.flags)
+        return found
 
-def evaluate(
-    problem: Problem,
-    bindings: Bindings,
-    expressions: Sequence[Expression],
-    finish: Callable[..., Any] | None = None,
-    *,
-    every_name: bool = False,
-) -> tuple[Ints, Objects]:
-    """Pairs of a row and a result, sorted by row: one for each combination of the row's attribute values.
-
-    The result is `finish` of the expressions' values, or the value of the only expression.
-    A bare variable evaluates to its node's id. An entity that sameAs makes of several nodes shows the
-    name and uri of one, and only with `every_name` those of the others too.
-    """
-    inputs = [*dict.fromkeys(p for e in expressions for p in e.walk() if isinstance(p, Attribute | Variable))]
-    rows, columns = np.arange(len(bindings)), list[Any]()
-    for source in inputs:
-        nodes = bindings.nodes(problem, source.variable)[rows]
-        kept, values = (
-            _values(problem, nodes, source, every_name) if isinstance(source, Attribute) else (..., nodes)
-        )
-        rows, columns = rows[kept], [*(column[kept] for column in columns), values]
-    if finish is None and isinstance(expressions[0], Attribute):
-        return rows, columns[0]
-    parts = [_compiled(expression, inputs) for expression in expressions]
-
-    # Typed, because 1, 1.0 and true are equal in Python and differ in Cypher.
-    @lru_cache(maxsize=_REMEMBERED_VALUES, typed=True)
-    def result(*values: Any) -> Any:
-        return finish(*[part(values) for part in parts]) if finish else parts[0](values)
-
-    results = [*map(result, *(column.tolist() for column in columns))] if columns else [result()] * len(rows)
-    return rows, objects(results)
-
-
-def passing(problem: Problem, bindings: Bindings, condition: Expression) -> Bindings:
-    """The rows for which one combination of values makes the whole condition true."""
-    rows, truths = evaluate(problem, bindings, [condition], lambda value: value is True, every_name=True)
-    rows = rows[truths.astype(bool)]
-    return bindings.take(rows[run_starts(rows)])
-
-
-def _values(problem: Problem, nodes: Ints, attribute: Attribute, every_name: bool) -> tuple[Ints, Objects]:
-    """Pairs of an index into `nodes` and a value, with one null for a node that has none."""
-    known = distinct(nodes)
-    snapshot = (
-        problem.snapshot if every_name or attribute.key not in TEXT_ATTRIBUTES else problem.snapshot.stored
-    )
-    owners, values = snapshot.values(known, attribute.key)
-    lacking = np.flatnonzero(np.bincount(owners, minlength=len(known)) == 0)
-    if len(lacking):
-        places = np.searchsorted(owners, lacking)
-        owners, values = np.insert(owners, places, lacking), np.insert(values, places, np.array(None))
-    places = np.arange(len(nodes)) if known is nodes else np.searchsorted(known, nodes)
-    if len(owners) == len(known):
-        return np.arange(len(nodes)), values[places]
-    check_size(int(np.bincount(owners)[places].sum()))
-    rows, taken = join(places, owners)
-    return rows, values[taken]
-
-
-def _compiled(expression: Expression, inputs: Sequence[Expression]) -> Compiled:
-    if isinstance(expression, Literal):
-        return lambda _: expression.value
-    if not isinstance(expression, Call):
-        return itemgetter(inputs.index(expression))
-    apply = OPERATIONS[expression.function].apply
-    parts = [_compiled(argument, inputs) for argument in expression.arguments]
-    return lambda values: apply(*[part(values) for part in parts])
+    def passing(self, bound: BoundQuestion, condition: Expression) -> "Bindings":
+        """The rows for which one combination of values makes the whole condition true."""
+        found = self.evaluated(bound, Request(Role.CONDITION, (condition,)))
+        if (skipped := (found.flags & Untidy.SKIPPED.value) > 0).any():
+            bound.untidy.note_skipped(
+                condition, self.nodes(bound, min(condition.variables))[found.row[skipped]]
+            )
+        rows = found.row[found.columns[0].astype(bool)]
+        return self.take(rows[run_starts(rows)])

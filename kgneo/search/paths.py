@@ -7,7 +7,19 @@ from typing import Protocol
 
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, among, batches, distinct, first_rows, join, joined, run_starts, spread
+from kgneo.arrays import (
+    Ints,
+    Mask,
+    among,
+    batches,
+    distinct,
+    first_rows,
+    ints,
+    join,
+    joined,
+    run_starts,
+    spread,
+)
 from kgneo.errors import InputError
 from kgneo.search.automaton import DEAD, START, Automaton
 from kgneo.store.neighbourhoods import Edges, TooLargeError
@@ -77,12 +89,16 @@ class Search:
         self._limit = limit
         self._ends = ends
         self._work = 0
+        self.first_edges = Edges(ints(), ints(), ints())
+        """The edges that left the starts, once the search has run."""
 
     def _moves(self, nodes: Ints, states: Ints, *, last: bool = False) -> tuple[Edges, Moves]:
         """The ways to go on from each node in its state. A `last` step has to lead to one of the ends."""
         here = distinct(nodes)
+        is_first = not self._work
         self._spend(len(here))
         edges = self._expand(here, self._automaton.leaving(states), limit=self._limit - self._work)
+        self.first_edges = edges if is_first else self.first_edges
         self._spend(len(edges))
         if last and self._ends is not None:
             useful = among(edges.neighbour, self._ends)
@@ -131,7 +147,10 @@ class PathSearch(Search):
             steps = (*before.steps, edges.step[taken]) if spelt else ()
             longer = Paths((*before.nodes, edges.neighbour[taken]), states, steps)
             simple = np.logical_and.reduce([column != longer.nodes[-1] for column in before.nodes])
-            yield longer.take(np.flatnonzero(simple & self._is_wanted(longer.nodes[-1], states)))
+            # A single edge from a node to itself is a stated fact. No longer path takes one.
+            yield longer.take(
+                np.flatnonzero((simple | (depth == 0)) & self._is_wanted(longer.nodes[-1], states))
+            )
             going = longer.take(np.flatnonzero(simple & automaton.continues[states]))
             yield from self._extended(self._pruned(going), spelt)
 

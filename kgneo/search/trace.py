@@ -10,9 +10,9 @@ from kgneo.language import Edge
 from kgneo.matching.judgements import Judgement
 from kgneo.matching.patterns import Pattern, reverse
 from kgneo.profile.glossary import Glossary
+from kgneo.search.bound import BoundQuestion
 from kgneo.search.join import Join, from_cheaper_end
 from kgneo.search.paths import Paths, PathSearch
-from kgneo.search.problem import Problem
 from kgneo.search.walks import WalkSearch
 from kgneo.store.steps import Step
 
@@ -35,10 +35,10 @@ class EdgeTrace:
 
 
 class Trace:
-    def __init__(self, problem: Problem, targets: Ints, edges: Sequence[Edge] | None = None) -> None:
-        question = problem.question
-        self._problem = problem
-        self._bindings = Join(problem).from_nodes(question.target, targets, question.nodes)
+    def __init__(self, bound: BoundQuestion, targets: Ints, edges: Sequence[Edge] | None = None) -> None:
+        question = bound.question
+        self._bound = bound
+        self._bindings = Join(bound).from_nodes(question.target, targets, question.nodes)
         self.target = self._bindings.columns[question.target]
         self.edges = {edge: self._traced(edge) for edge in edges or question.edges}
 
@@ -59,7 +59,7 @@ class Trace:
 
     def spelled(self, edge: Edge, entries: Ints) -> list[str]:
         """Some of an edge's paths by name: `Golf -assembly-> Wolfsburg -country-> Germany`."""
-        traced, snapshot = self.edges[edge], self._problem.snapshot
+        traced, snapshot = self.edges[edge], self._bound.snapshot
         patterns = [traced.patterns[number].pattern for number in traced.pattern[entries].tolist()]
         paths = [
             traced.nodes[at : at + len(p) + 1] for at, p in zip(traced.path[entries], patterns, strict=True)
@@ -81,14 +81,14 @@ class Trace:
         return np.searchsorted(self.edges[edge].row, rows)
 
     def _traced(self, edge: Edge) -> EdgeTrace:
-        tails, heads = (self._bindings.nodes(self._problem, end) for end in (edge.tail, edge.head))
+        tails, heads = (self._bindings.nodes(self._bound, end) for end in (edge.tail, edge.head))
         found = self._found(edge, tails, heads, short=True)
         lacking = ~np.isin(np.arange(len(tails)), _joined_rows(tails, heads, found)[0])
         if lacking.any():
             found += self._found(edge, tails[lacking], heads[lacking], short=False)
         rows, entries = _joined_rows(tails, heads, found)
 
-        matches = self._problem.meanings[edge].matches
+        matches = self._bound.meanings[edge].matches
         used = np.bincount(_owners(found)[entries], minlength=len(found)) > 0
         judged = [
             matches.judgement_of(pattern)
@@ -109,16 +109,16 @@ class Trace:
         )
 
     def _found(self, edge: Edge, tails: Ints, heads: Ints, *, short: bool) -> "Found":
-        problem, snapshot = self._problem, self._problem.snapshot
+        bound, snapshot = self._bound, self._bound.snapshot
         nodes = {edge.tail: distinct(tails), edge.head: distinct(heads)}
 
         def search(start: str, limit: float) -> Found:
             ends, is_forward = nodes[edge.other(start)], start == edge.tail
             if short:
-                automaton = problem.meanings[edge].short(is_forward)
+                automaton = bound.meanings[edge].short(is_forward)
                 paths = PathSearch(snapshot.expand, automaton, limit, ends).paths(nodes[start], spelt=True)
             else:
-                whole = problem.automaton(edge, start)
+                whole = bound.automaton(edge, start)
                 paths = WalkSearch(snapshot.expand, (whole.parts or (whole,))[-1], limit, ends).paths(
                     nodes[start]
                 )
@@ -136,9 +136,7 @@ class Trace:
         spelling = row_keys(paths.steps)
         once = first_rows([spelling, paths.nodes[0], paths.nodes[-1]])
         for rows in np.split(once, np.flatnonzero(np.diff(spelling[once])) + 1):
-            pattern = tuple(
-                self._problem.snapshot.catalogue.step(int(codes[rows[0]])) for codes in paths.steps
-            )
+            pattern = tuple(self._bound.snapshot.catalogue.step(int(codes[rows[0]])) for codes in paths.steps)
             yield pattern, np.column_stack([column[rows] for column in paths.nodes])
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from kgneo.arrays import Ints, Mask, distinct, ints
-from kgneo.search.problem import Problem
+from kgneo.search.bound import BoundQuestion
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type, labels_of
 from kgneo.store.usage import steps_leaving
@@ -11,33 +11,30 @@ from kgneo.store.usage import steps_leaving
 MAJORITY = 0.5
 
 
-def admitted(problem: Problem, variable: str, nodes: Ints) -> tuple[Mask, Mask]:
+def admitted(bound: BoundQuestion, variable: str, nodes: Ints) -> tuple[Mask, Mask]:
     """For sorted distinct nodes: which may stand for the variable, and which of them only by inference."""
-    entities, types = problem.snapshot.entities, problem.types[variable]
+    entities, types = bound.snapshot.entities, bound.types[variable]
     fits, inferred = entities.has_types(nodes, types), np.zeros(len(nodes), dtype=bool)
-    if variable in problem.inferable and not fits.all():
+    if variable in bound.inferable and not fits.all():
         unknown = np.flatnonzero(~fits)
         unknown = unknown[entities.untyped(nodes[unknown])]
-        inferred[unknown] = np.all([resembles(problem.snapshot, nodes[unknown], t) for t in types], axis=0)
-    if variable == problem.question.target:
-        eligible = ~np.isin(nodes, ints([*problem.anchors.values()]))
-        return (fits | inferred) & eligible, inferred & eligible
+        inferred[unknown] = np.all([resembles(bound.snapshot, nodes[unknown], t) for t in types], axis=0)
     return fits | inferred, inferred
 
 
-def population(problem: Problem, variable: str) -> Ints:
+def population(bound: BoundQuestion, variable: str) -> Ints:
     """Sorted nodes among which are all that may stand for the variable."""
-    if variable in problem.anchors:
-        return ints([problem.anchors[variable]])
-    entities = problem.snapshot.entities
-    members = entities.members(problem.types[variable])
-    return distinct(np.append(members, entities.all_untyped())) if variable in problem.inferable else members
+    if variable in bound.anchors:
+        return ints([bound.anchors[variable]])
+    entities = bound.snapshot.entities
+    members = entities.members(bound.types[variable])
+    return distinct(np.append(members, entities.all_untyped())) if variable in bound.inferable else members
 
 
-def population_size(problem: Problem, variable: str) -> int:
+def population_size(bound: BoundQuestion, variable: str) -> int:
     """How many nodes it takes reading to list the population."""
-    types = () if variable in problem.inferable else problem.types[variable]
-    return 1 if variable in problem.anchors else problem.snapshot.entities.count(types)
+    types = () if variable in bound.inferable else bound.types[variable]
+    return 1 if variable in bound.anchors else bound.snapshot.entities.count(types)
 
 
 def resembles(snapshot: Snapshot, nodes: Ints, type_: Type) -> Mask:

@@ -31,7 +31,7 @@ class _Ring:
 
 
 class WalkSearch(Search):
-    """A walk may visit a node twice, but it does not end where it started."""
+    """A walk may visit a node twice, but it does not end where it started, unless it is one edge."""
 
     def pairs(self, starts: Ints) -> tuple[Ints, Ints]:
         """The distinct pairs of a start and an end, sorted."""
@@ -48,7 +48,11 @@ class WalkSearch(Search):
             rows, found = join(source, sources)
             origins, ends = first.origin[rows], ends[found]
         apart = starts[origins] != ends
-        return distinct_pairs([starts[origins[apart]]], [ends[apart]])
+        edges = self.first_edges
+        loops = np.flatnonzero(edges.neighbour == starts[edges.row])
+        states = self._automaton.advance(np.full(len(loops), START), edges.step[loops])
+        looped = edges.neighbour[loops][self._is_wanted(edges.neighbour[loops], states)]
+        return distinct_pairs([starts[origins[apart]], looped], [ends[apart], looped])
 
     def paths(self, starts: Ints) -> Iterator[Paths]:
         """A shortest walk, with its steps, for each start, end and accepting state."""

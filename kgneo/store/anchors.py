@@ -1,7 +1,6 @@
-"""Finding the one node that a question names by its properties."""
+"""Finding the nodes that a statement names by their properties."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 from unicodedata import normalize
 from urllib.parse import quote as percent_encoded
@@ -9,6 +8,7 @@ from urllib.parse import quote as percent_encoded
 from kgneo.arrays import distinct, ints
 from kgneo.errors import QuestionError, suggest
 from kgneo.store.catalogue import RESOURCE
+from kgneo.store.database import Record
 from kgneo.store.entities import Entity, naming_keys
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type, all_of, any_of, combine, labels_of, quote, statement
@@ -18,68 +18,85 @@ SLOW_SCAN = 50_000
 _ALIASES = "kgneo_aliases"
 """Where a load keeps the labels that it did not choose as the name."""
 _SUGGESTION_POOL = 200_000
-_MOST_FOUND = 1000
+MOST_FOUND = 1000
 """More than are listed, because several nodes of one name may be one entity."""
 
 
-@dataclass(frozen=True)
-class Anchor:
-    node: int
-    warnings: tuple[str, ...] = ()
-
-
-def find_anchor(
-    snapshot: Snapshot, types: Mapping[str, Type], properties: Mapping[str, Any], place: tuple[int, int]
-) -> Anchor:
+class Lookup:
     """`types` has the labels that stand for each type that was written."""
-    key = ("anchor", frozenset(types.values()), repr(sorted(properties.items())))
-    return snapshot.remember(key, lambda: _Lookup(snapshot, types, properties).anchor(place))
 
-
-class _Lookup:
     def __init__(self, snapshot: Snapshot, types: Mapping[str, Type], properties: Mapping[str, Any]) -> None:
         self._snapshot = snapshot
         self._type_names = sorted(types)
         self._types = set(types.values())
         self._properties = properties
-        self._labels = {*self._types, RESOURCE} if _all_are_resources(snapshot) else self._types
+        self._labels = {*self._types, RESOURCE} if all_are_resources(snapshot) else self._types
         names = naming_keys(snapshot.catalogue.attributes)
         self._sources = {key: [*names, _ALIASES] if key == "name" else [key] for key in properties}
 
-    def anchor(self, place: tuple[int, int]) -> Anchor:
-        nodes = self._found()
-        wanted = ", ".join(f"{key} {value!r}" for key, value in self._properties.items())
-        if not nodes:
-            raise QuestionError(
-                f"no {' '.join(self._type_names) or 'node'} has {wanted}", place, self._near()
-            )
-        if len(nodes) > 1:
-            entities = self._snapshot.entities.describe(ints(nodes[:LISTED])).values()
-            listing = ", ".join(sorted(map(self._told_apart, entities))) + ", ..." * (len(nodes) > LISTED)
-            advice = "choose one by its type or another property, or use WHERE to mean them all"
-            raise QuestionError(f"several nodes have {wanted}: {listing}", place, advice)
-        return Anchor(nodes[0], self._slowness(nodes[0]))
+    def exactly(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
+        """The first nodes that Cypher's property map matches."""
+        return self._remembered(
+            ("exactly", limit), lambda: self._equal({k: [v] for k, v in self._properties.items()}, limit)
+        )
 
-    def _found(self) -> list[int]:
+    def loosely(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
+        """The first nodes that have the values in any spelling. Failing that, also under other keys."""
         values = {key: _spellings(value) for key, value in self._properties.items()}
-        shared = {
-            "values": values,
-            "hidden": list(self._snapshot.catalogue.hidden_labels),
-            "limit": _MOST_FOUND,
-        }
+        return self._remembered(
+            ("loosely", limit), lambda: self._equal(values, limit) or self._alike(values, limit)
+        )
+
+    def missing(self, place: tuple[int, int]) -> QuestionError:
+        return QuestionError(f"no {self._kind} has {self._wanted}", place, self._near())
+
+    def ambiguous(self, nodes: Sequence[int], place: tuple[int, int]) -> QuestionError:
+        entities = self._snapshot.entities.describe(ints(nodes[:LISTED])).values()
+        listing = ", ".join(
+            [*sorted(map(self._told_apart, entities)), *(["..."] if len(nodes) > LISTED else [])]
+        )
+        advice = "choose one by its type or another property, or use WHERE to mean them all"
+        return QuestionError(f"several nodes have {self._wanted}: {listing}", place, advice)
+
+    def shared(self) -> str:
+        """The warning for a name that several nodes of the written type have."""
+        return f"several nodes of the type {self._kind} have {self._wanted}; all of them match"
+
+    @property
+    def _kind(self) -> str:
+        return " ".join(self._type_names) or "node"
+
+    @property
+    def _wanted(self) -> str:
+        return ", ".join(f"{key} {value!r}" for key, value in self._properties.items())
+
+    def _remembered(self, way: Hashable, find: Callable[[], list[Record]]) -> tuple[int, ...]:
+        def entities() -> tuple[int, ...]:
+            return tuple(
+                distinct(self._snapshot.representatives(ints([record[0] for record in find()]))).tolist()
+            )
+
+        key = ("lookup", way, frozenset(self._types), repr(sorted(self._properties.items())))
+        return self._snapshot.remember(key, entities)
+
+    def _equal(self, values: Mapping[str, list[object]], limit: int) -> list[Record]:
         tests = combine("AND", (statement("anchors/equals", key=quote(key)) for key in values))
-        labels = all_of(self._labels)
+        text = statement("anchors/find", labels=all_of(self._labels), tests=tests)
+        return self._snapshot.read(
+            text, values=values, hidden=self._snapshot.catalogue.hidden_labels, limit=limit
+        )
+
+    def _alike(self, values: Mapping[str, list[object]], limit: int) -> list[Record]:
         name = str(self._properties.get("name", ""))
-        records = self._snapshot.read(
-            statement("anchors/find", labels=labels, tests=tests), **shared
-        ) or self._snapshot.read(
+        return self._snapshot.read(
             statement("anchors/find_loosely", labels=all_of(self._types)),
             sources=self._sources,
             tagged={key: [f"{value}@", f"{value}^^"] for key, value in self._properties.items()},
             endings=[mark + text for mark in "/#:" for text in (name, percent_encoded(name))],
-            **shared,
+            values=values,
+            hidden=self._snapshot.catalogue.hidden_labels,
+            limit=limit,
         )
-        return [*map(int, distinct(self._snapshot.representatives(ints([record[0] for record in records]))))]
 
     def _near(self) -> str:
         for key, value in self._properties.items():
@@ -106,14 +123,17 @@ class _Lookup:
         detail = f" {{{others[0]}: {entity.properties[others[0]]!r}}}" if others else ""
         return "(" + "".join(f":{name}" for name in entity.types) + detail[:200] + ")"
 
-    def _slowness(self, node: int) -> tuple[str, ...]:
+    def slowness(self, node: int) -> tuple[str, ...]:
+        """A warning that names the index to create, if finding this node took a long scan."""
         scanned = self._snapshot.entities.count(self._labels)
         labels = {label for type_ in self._labels for label in labels_of(type_)}
         if scanned < SLOW_SCAN or any(
             label in labels and key in self._properties for label, key in _indexed(self._snapshot)
         ):
             return ()
-        types = self._type_names or self._snapshot.entities.describe(ints([node]))[node].types
+        types = tuple(self._type_names) or self._snapshot.remember(
+            ("types of", node), lambda: self._snapshot.entities.describe(ints([node]))[node].types
+        )
         label, key = (*types, RESOURCE)[0], next(iter(self._properties))
         remedy = f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
         if not self._labels:
@@ -134,7 +154,7 @@ def _indexed(snapshot: Snapshot) -> list[tuple[str, str]]:
     )
 
 
-def _all_are_resources(snapshot: Snapshot) -> bool:
+def all_are_resources(snapshot: Snapshot) -> bool:
     """If so, a look-up can name that label and use its indexes without missing a node."""
 
     def compare() -> bool:

@@ -52,7 +52,7 @@ class Catalogue:
         return 2 * len(self.predicates)
 
     def code(self, step: Step) -> int:
-        """A step as an integer for arrays. `code ^ 1` is the reverse step."""
+        """A step as an integer for arrays. See `steps.py`."""
         return 2 * self.predicate_numbers[step.predicate] + (not step.forward)
 
     def step(self, code: int) -> Step:
@@ -72,7 +72,7 @@ class Catalogue:
         """
         known = self.names[kind]
         cased = (other for other in known if kind == "attribute" and other.casefold() == name.casefold())
-        found = [*dict.fromkeys([*[name] * (name in known), *with_local_name(name, known), *cased])]
+        found = [*dict.fromkeys([*{name}.intersection(known), *with_local_name(name, known), *cased])]
         return [*filter(in_use, found)] if len(found) > 1 and kind == "attribute" else found
 
     @staticmethod

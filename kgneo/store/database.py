@@ -108,6 +108,21 @@ class Database:
         """Run one statement in a write transaction. It may be retried, so it must be safe to run twice."""
         return self._execute(text, parameters, neo4j.RoutingControl.WRITE)
 
+    def explain(self, text: Cypher, parameters: dict[str, Any]) -> neo4j.EagerResult:
+        """Have Neo4j check and plan a statement without running it. Its errors count one more line."""
+
+        def call(metadata: Metadata) -> neo4j.EagerResult:
+            return self.driver.execute_query(
+                neo4j.Query(Cypher(f"EXPLAIN\n{text}"), metadata=metadata, timeout=self.timeout),
+                parameters,
+                routing_=neo4j.RoutingControl.READ,
+                database_=self.name,
+                bookmark_manager_=self._bookmarks,
+            )
+
+        self.statements_sent += 1
+        return self._interruptible(call, neo4j.READ_ACCESS)
+
     def transact(self, work: Callable[[Transaction], T]) -> T:
         """Run `work` in one write transaction. It may be retried, and may run on another thread."""
 
@@ -229,6 +244,12 @@ class Database:
                 f"Neo4j stopped a statement after {self.timeout:g} s; narrow the question or raise --timeout"
             )
         return f"Neo4j failed: {message} ({code})"
+
+
+def fault_of(error: ServerError) -> tuple[str, str]:
+    """Neo4j's own code and message for an error. Both are empty if it did not come from a statement."""
+    cause = error.__cause__
+    return (cause.code or "", cause.message or "") if isinstance(cause, exceptions.Neo4jError) else ("", "")
 
 
 def _distrusts_certificate(error: BaseException | None) -> bool:

@@ -1,4 +1,4 @@
-"""The types and values of nodes, fetched lazily in columns and cached by node."""
+"""The types and properties of nodes, fetched lazily in columns and cached by node."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -7,14 +7,14 @@ from typing import Any
 import neo4j.time
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, Objects, among, distinct, ints, joined, objects
+from kgneo.arrays import Ints, Mask, among, distinct, ints, joined
 from kgneo.store.cache import Cache, Segment, Table
 from kgneo.store.catalogue import RESOURCE, Catalogue, with_local_name
 from kgneo.store.neighbourhoods import PAGE, Reader, pages
 from kgneo.store.statements import Type, all_of, combine, labels_of, statement
 from kgneo.store.steps import Step
 
-_PLAIN = {int, float, str, bool}
+PLAIN = {int, float, str, bool}
 # Scanning a label costs about a quarter as much for each node as looking a node up.
 _SCAN_ADVANTAGE = 4
 
@@ -125,21 +125,6 @@ class Entities:
         owners, (codes,) = rows.all()
         return owners, codes
 
-    def values(self, nodes: Ints, attribute: str) -> tuple[Ints, Objects]:
-        """Pairs of a node's index and a value: several for a list, none where the node has none."""
-        table = Table(self._cache, ("values", attribute), [object])
-        rows = table.find(nodes)
-        for page in pages(rows.missing):
-            found, values = self._read(statement("graph/values"), nodes=page.tolist(), key=attribute)[0]
-            if not set(map(type, values)) <= _PLAIN:
-                lists = [value if isinstance(value, list) else [value] for value in values]
-                found = np.repeat(found, [len(items) for items in lists])
-                values = [native(item) for items in lists for item in items]
-            order = np.argsort(found := ints(found), kind="stable")
-            table.add(Segment.of(page, found[order], (objects(values)[order],)), rows)
-        owners, (column,) = rows.all()
-        return owners, column
-
     def describe(self, nodes: Ints) -> dict[int, Entity]:
         return {
             node: self._entity(node, labels, properties)
@@ -153,14 +138,6 @@ class Entities:
         hidden = list(self._catalogue.hidden_labels)
         return self._cache.remember(
             (text, attribute), lambda: bool(self._read(text, key=attribute, hidden=hidden))
-        )
-
-    def value_kinds(self, attribute: str, types: Collection[Type], number: str) -> frozenset[str]:
-        """What an attribute holds, by a scan. `number` is the regular expression of a number as text."""
-        text = statement("catalogue/value_kinds", labels=all_of(types))
-        return self._cache.remember(
-            (text, attribute),
-            lambda: frozenset(record[0] for record in self._read(text, key=attribute, number=number)),
         )
 
     def _scan(self, labels: Collection[Type]) -> Ints:
@@ -190,7 +167,7 @@ def native(value: Any) -> Any:
         return [native(item) for item in value]
     if isinstance(value, neo4j.time.Date | neo4j.time.DateTime):
         return value.to_native()
-    return value if type(value) in _PLAIN else str(value)
+    return value if value is None or type(value) in PLAIN else str(value)
 
 
 def id_range(records: list[Any]) -> range:

@@ -26,7 +26,7 @@ class NameIndex:
 
 def name_keys(snapshot: Snapshot) -> list[str]:
     attributes = snapshot.catalogue.attributes
-    return naming_keys(attributes) + ["title"] * ("title" in attributes)
+    return [*naming_keys(attributes), *{"title"}.intersection(attributes)]
 
 
 def name_indexes(snapshot: Snapshot, types: Collection[str]) -> list[NameIndex]:

@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, Objects, among, distinct, first_rows, ints, join, joined, locate
+from kgneo.arrays import Ints, Mask, among, distinct, first_rows, ints, join, locate
 from kgneo.store.axioms import read_edges
 from kgneo.store.entities import Entities
 from kgneo.store.neighbourhoods import Edges, Neighbourhoods
@@ -170,23 +170,13 @@ class _MergedEntities(Entities):
     def steps(self, nodes: Ints) -> tuple[Ints, Ints]:
         return self._united(nodes, self._stored.steps)
 
-    def values(self, nodes: Ints, attribute: str) -> tuple[Ints, Objects]:
-        """A value that several nodes of an entity have is one value."""
-        parts, owners = self._twins.parts(nodes)
-        rows, values = self._stored.values(parts, attribute)
-        at_twin, firsts = among(parts[rows], self._twins.nodes), dict[Hashable, int]()
-        for place in np.flatnonzero(at_twin).tolist():
-            firsts.setdefault((owners[rows[place]], values[place], isinstance(values[place], bool)), place)
-        kept = joined([np.flatnonzero(~at_twin), ints([*firsts.values()])])
-        kept = kept[np.argsort(owners[rows[kept]], kind="stable")]
-        return owners[rows[kept]], values[kept]
-
     def has_attribute(self, attribute: str, types: Collection[Type] = ()) -> bool:
         """The type may stand on one node of an entity, and the value on another."""
         if self._stored.has_attribute(attribute, types):
             return True
         entities = distinct(self._twins.representative)
-        return bool(len(self.values(entities[self.has_types(entities, types)], attribute)[0]))
+        parts = self._twins.parts(entities[self.has_types(entities, types)])[0]
+        return any(attribute in part.properties for part in self._stored.describe(parts).values())
 
     def _united(self, nodes: Ints, fetch: Callable[[Ints], tuple[Ints, Ints]]) -> tuple[Ints, Ints]:
         parts, owners = self._twins.parts(nodes)

@@ -44,7 +44,6 @@ class Snapshot:
         self.degrees = self.neighbourhoods.degrees
         self.members = self.entities.members
         self.has_types = self.entities.has_types
-        self.values = self.entities.values
 
     def read(self, text: Cypher, /, **parameters: Any) -> list[Record]:
         try:

@@ -6,8 +6,9 @@ has `{{slots}}` for them, and a slot takes only a `Cypher` fragment made in this
 
 import json
 import re
-from collections.abc import Callable, Iterable
-from datetime import date, datetime
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
+from datetime import date, time, timedelta
 from functools import cache
 from pathlib import Path
 from typing import NewType
@@ -21,6 +22,19 @@ _SLOT = re.compile(r"\{\{(\w+)\}\}")
 _COMMENT = re.compile(r"^\s*//.*\n", re.MULTILINE)
 # Words that Cypher would not read as a variable.
 _RESERVED = {"ALL", "CASE", "DISTINCT", "FALSE", "INF", "INFINITY", "NAN", "NOT", "NULL", "TRUE", "WHERE"}
+_DAY, _MICROSECOND = timedelta(days=1), timedelta(microseconds=1)
+
+
+class NewNames:
+    """Names for the variables that a statement needs of its own. No other name may start with the prefix."""
+
+    def __init__(self, prefix: str) -> None:
+        self._prefix = prefix
+        self._counts: Counter[str] = Counter()
+
+    def __call__(self, word: str) -> str:
+        self._counts[word] += 1
+        return f"{self._prefix}{word}{self._counts[word]}"
 
 
 def data_folder(name: str) -> Path:
@@ -77,13 +91,29 @@ def plain_name(name: str) -> Cypher:
 
 def literal(value: object) -> Cypher:
     """A value as Cypher text, for a statement that is printed. kgneo's own statements use parameters."""
-    if isinstance(value, tuple | list):
+    from neo4j.spatial import Point
+    from neo4j.time import Date, DateTime, Duration, Time
+
+    if isinstance(value, Duration):
+        return Cypher(f"duration('{value.iso_format()}')")
+    if isinstance(value, tuple | list) and not isinstance(value, Point):
         return Cypher(f"[{', '.join(map(literal, value))}]")
     if isinstance(value, str):
         return Cypher(_printable("'" + value.replace("\\", "\\\\").replace("'", "\\'") + "'"))
-    if isinstance(value, date):
-        kind = "date" if not isinstance(value, datetime) else "datetime" if value.tzinfo else "localdatetime"
-        return Cypher(f"{kind}('{value.isoformat()}')")
+    if isinstance(value, Mapping):
+        return Cypher(
+            "{" + ", ".join(f"{plain_name(key)}: {literal(item)}" for key, item in value.items()) + "}"
+        )
+    if isinstance(value, Point):
+        return Cypher(f"point({literal({'srid': value.srid, **dict(zip('xyz', value, strict=False))})})")
+    if isinstance(value, timedelta):
+        return Cypher(
+            f"duration({literal({'days': value.days, 'microseconds': value % _DAY // _MICROSECOND})})"
+        )
+    if isinstance(value, date | time | Date | DateTime | Time):
+        kind = "time" if isinstance(value, time | Time) else "datetime" if hasattr(value, "hour") else "date"
+        is_local = kind != "date" and getattr(value, "tzinfo", None) is None
+        return Cypher(f"{'local' if is_local else ''}{kind}('{value.isoformat()}')")
     return Cypher(json.dumps(value))
 
 

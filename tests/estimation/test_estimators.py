@@ -88,7 +88,7 @@ def test_the_bag_of_little_bootstraps_agrees_with_the_central_limit_theorem():
 def test_the_papers_example_of_growth():
     # 578 +- 6.5 from 100 draws, at an error bound of 1%: Eq. 12 asks for about 16 more.
     found = Estimates(*(np.array([value]) for value in (578.0, 571.5, 584.5, 100, 99.0, 0.0)))
-    ratio = estimation.shortfall(found, 0.01)
+    ratio = estimation.margin_ratio(found, 0.01)
     assert ratio[0] == pytest.approx(6.5 / (578 * 0.01 / 1.01))
     assert int(estimation.wanted_draws(100, np.inf, ratio, paper_scale=0.6)[0]) - 100 == 16
     assert estimation.wanted_draws(100, np.inf, ratio)[0] >= 100 * ratio[0] ** 2

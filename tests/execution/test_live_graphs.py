@@ -22,7 +22,7 @@ def writing_during_reads(monkeypatch, write, times):
     read, left = Snapshot.read, iter(range(times))
 
     def interrupted(self, text, /, **parameters):
-        if "collect(value)" in text and next(left, None) is not None:
+        if "UNWIND $rows" in text and next(left, None) is not None:
             write()
         return read(self, text, **parameters)
 
@@ -33,7 +33,8 @@ def writing_during_reads(monkeypatch, write, times):
 def test_a_write_during_a_question_makes_it_start_again(graph, cypher, cars, monkeypatch, method):
     writing_during_reads(monkeypatch, lambda: cypher("MATCH (c:Car) WHERE c.key > 100 DETACH DELETE c"), 1)
     result = graph.query(CARS, match="literal", method=method, error=1e-6)
-    assert (result.rows, result.warnings) == ([[100, 100]], [])
+    assert result.rows == [[100, 100]]
+    assert [warning[:23] for warning in result.warnings] == ["each answer counts once"]
 
 
 def test_writes_that_never_stop_give_a_warning(graph, cypher, cars, monkeypatch):

@@ -7,8 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from benchmarks import league
-from kgneo.execution import planner
 from kgneo.graph import Graph
+from kgneo.planning import planner
 
 
 @pytest.fixture

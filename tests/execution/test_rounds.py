@@ -3,7 +3,7 @@ import json
 import pytest
 
 from kgneo import InputError
-from kgneo.execution import planner, small_groups
+from kgneo.planning import planner
 
 BORN = "MATCH (x:Player)-[:born]->({name: 'Country 0'})"
 BY_COUNTRY = "MATCH (x:Player)-[:born]->(k:Country) RETURN k.name,"
@@ -13,7 +13,6 @@ BY_COUNTRY = "MATCH (x:Player)-[:born]->(k:Country) RETURN k.name,"
 def large(monkeypatch):
     """The league counts as a large graph."""
     monkeypatch.setattr(planner, "SMALL", 2500)
-    monkeypatch.setattr(small_groups, "SMALL", 2500)
 
 
 def width(result):

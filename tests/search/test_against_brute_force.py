@@ -60,8 +60,8 @@ def examples(count):
 def posed(toy, shape, extra):
     """The MATCH clause, options that accept `extra` beside the literal edges, and the true bindings."""
     text, types, anchors, edges = SHAPES[shape]
-    pairs = {name: toy.pairs([name, *extra]) for name in "ab"}
-    pairs["A"] = pairs["a"] | {(head, tail) for tail, head in pairs["a"]}
+    pairs = {name: toy.facts(name, extra) for name in "ab"}
+    pairs["A"] = pairs["a"] | {(head, tail): facts for (tail, head), facts in pairs["a"].items()}
     include = [f"{name}={pattern}" for name in {edge[1].lower() for edge in edges} for pattern in extra]
     truth = list(toy.bindings(types, anchors, [(tail, pairs[name], head) for tail, name, head in edges]))
     return f"MATCH {text}", {"match": "literal", "include": include, "hops": 4}, truth

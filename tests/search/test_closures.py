@@ -19,15 +19,6 @@ def toy_graph(seed):
     return Toy(["T"] * NODES, [(tail, "ab"[number % 2], head) for number, (tail, head) in enumerate(ends)])
 
 
-def sparql_pairs(toy, pattern):
-    store = pyoxigraph.Store()
-    for triple in toy.edges:
-        store.add(pyoxigraph.Quad(*(pyoxigraph.NamedNode(f"x:{term}") for term in triple)))
-    path = re.sub("[ab]", r"<x:\g<0>>", pattern)
-    found = store.query(f"SELECT ?tail ?head {{ ?tail {path} ?head FILTER(?tail != ?head) }}")
-    return {tuple(int(node.value[2:]) for node in solution) for solution in found}
-
-
 @pytest.mark.parametrize("seed", range(2))
 def test_every_method_and_the_plain_statement_follow_a_closure(graph, cypher, seed):
     toy = toy_graph(seed)
@@ -35,7 +26,7 @@ def test_every_method_and_the_plain_statement_follow_a_closure(graph, cypher, se
     for pattern in CLOSURES:
         # The bounded pattern beside it keeps to paths that visit no node twice.
         options = {"match": "literal", "include": [f"a={pattern}", "a=b/^b/a"]}
-        pairs = sparql_pairs(toy, f"a|{pattern}") | toy.pairs(["b/^b/a"])
+        pairs = toy.walks(f"a|{pattern}") | toy.pairs(["b/^b/a"])
         anchor = Counter(head for _, head in pairs).most_common(1)[0][0]
         onward = {tail for tail, head in pairs if head == anchor}
         questions = {
@@ -45,7 +36,7 @@ def test_every_method_and_the_plain_statement_follow_a_closure(graph, cypher, se
             "MATCH (x:T)-[:a]->(m:T) RETURN m.key, count(x)": sorted(
                 map(list, Counter(head for _, head in pairs).items())
             ),
-            "MATCH (x:T)-[:a]->(m:T), (m)-[:b]->(x) RETURN count(x)": [
+            "MATCH (x:T)-[:a]->(m:T) MATCH (m)-[:b]->(x) RETURN count(x)": [
                 [len({x for m, x in toy.pairs(["b"]) if (x, m) in pairs})]
             ],
         }

@@ -1,0 +1,99 @@
+"""Collects a statement's relationship patterns, and then has each of their predicates judged."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from kgneo.binding.bound import BoundEdge, BoundStatement, Known, Reading, Scope
+from kgneo.binding.meanings import in_own_names, meaning_of, one_step
+from kgneo.binding.names import Names
+from kgneo.language import Edge
+from kgneo.language.syntax import Group, Match, NodePattern, Path, Relationship
+from kgneo.language.tokens import Token
+from kgneo.matching import MatchOptions, Relation
+from kgneo.search.bound import Meaning
+
+
+class _Asked(NamedTuple):
+    edge: Edge
+    tail: Known
+    head: Known
+    name: Token
+    relationship: Relationship | None
+    """None for a name in a label test, or in an expression such as `!a`."""
+
+    @property
+    def relation(self) -> Relation:
+        return Relation(
+            self.edge.predicate, self.tail.types, self.head.types, self.tail.anchor, self.head.anchor
+        )
+
+
+class Edges:
+    """An overrule may leave out its predicate, so none can be judged until all are known."""
+
+    def __init__(self, bound: BoundStatement, names: Names) -> None:
+        self._bound, self._names = bound, names
+        self._asked: list[_Asked] = []
+
+    def add(self, path: Path, match: Match, before: Scope, within: Scope, *, is_fixed: bool = True) -> None:
+        is_fixed &= path.selects == "every"
+        for number, element in enumerate(path.elements):
+            if isinstance(element, Group):
+                self.add(element.path, match, before, within, is_fixed=False)
+            if not isinstance(element, Relationship) or element.labels is None:
+                continue
+            if element.labels.form not in ("one", "any") or element.variable in before:
+                self.add_names(element.labels.names)
+                continue
+            left, right = (path.elements[number + side] for side in (-1, 1))
+            assert isinstance(left, NodePattern)
+            assert isinstance(right, NodePattern)
+            tail, head = (
+                (right.variable, left.variable) if element.leftward else (left.variable, right.variable)
+            )
+            # Nothing is known of the nodes that a repeated edge passes.
+            ends = (Known("node"), Known("node")) if element.repeats else (within[tail], within[head])
+            if is_fixed and not element.repeats:
+                self._bound.fixed.add(element)
+            for name in element.labels.names:
+                own = self._names.resolved("predicate", name.text, name.place) or name.text
+                directed = element.leftward or element.rightward
+                edge = Edge(tail, own, head, directed, name.place, match.span.start)
+                self._asked.append(_Asked(edge, *ends, name, element))
+
+    def add_names(self, names: Iterable[Token]) -> None:
+        """Predicates that stand for their synonyms, wherever those lead."""
+        for name in names:
+            own = self._names.resolved("predicate", name.text, name.place) or name.text
+            self._asked.append(
+                _Asked(Edge("\0tail", own, "\0head", True, name.place), Known(), Known(), name, None)
+            )
+
+    def judge(self, options: MatchOptions) -> None:
+        bound = self._bound
+        options = in_own_names(options, {asked.edge: asked.relation for asked in self._asked}, bound.snapshot)
+        for asked in self._asked:
+            edge, relationship = asked.edge, asked.relationship
+            is_fixed = relationship in bound.fixed
+            along = self._meaning(asked.relation, options, is_fixed=is_fixed)
+            if relationship is None:
+                bound.labels[asked.name.span] = frozenset(
+                    {edge.predicate, *(s.predicate for s in along.single_steps)}
+                )
+                continue
+            readings = bound.readings.setdefault(relationship, [])
+            readings.append(Reading(edge.predicate, not relationship.leftward, along))
+            if not edge.directed:
+                against = self._meaning(asked.relation.reversed(), options, is_fixed=is_fixed)
+                readings.append(Reading(edge.predicate, False, against))
+            either = (
+                meaning_of(asked.relation, False, options, bound.snapshot)
+                if is_fixed and not edge.directed
+                else along
+            )
+            bound.edges.append(BoundEdge(edge, either, asked.tail, asked.head, relationship, is_fixed))
+
+    def _meaning(self, relation: Relation, options: MatchOptions, *, is_fixed: bool) -> Meaning:
+        meaning = meaning_of(relation, True, options, self._bound.snapshot)
+        self._names.warnings += meaning.matches.warnings
+        return meaning if is_fixed else one_step(meaning)

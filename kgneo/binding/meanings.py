@@ -1,0 +1,106 @@
+"""Decides which patterns stand for each edge of a statement."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import partial
+
+from kgneo.language import Edge
+from kgneo.matching import Judgement, Matches, MatchOptions, Relation, match
+from kgneo.matching.judgements import best_by_pattern
+from kgneo.matching.options import resolved
+from kgneo.matching.patterns import Pattern, narrowed, steps_of
+from kgneo.profile.glossary import Glossary
+from kgneo.profile.ontology import Classes, identities
+from kgneo.search.bound import Meaning
+from kgneo.store.loads import unfinished_loads
+from kgneo.store.merged import merged
+from kgneo.store.migrations import check_version
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import Type
+from kgneo.store.steps import Step
+
+
+def standing_warnings(snapshot: Snapshot) -> tuple[str, ...]:
+    """What every result on this graph has to say. A graph in a newer format is refused."""
+
+    def read() -> tuple[str, ...]:
+        check_version(snapshot.database)
+        return tuple(map(str, unfinished_loads(snapshot.database)))
+
+    return snapshot.remember("standing warnings", read) if snapshot.catalogue.hidden_labels else ()
+
+
+def view_of(snapshot: Snapshot, predicates: Collection[str], options: MatchOptions) -> Snapshot:
+    """The graph with sameAs merged. A statement about sameAs itself has to see the nodes apart."""
+    if options.match == "literal":
+        return snapshot
+    same_as = identities(snapshot, map(partial(Glossary(snapshot).resolve, "predicate"), options.assumed))
+    return merged(snapshot, same_as) if set(predicates).isdisjoint(same_as) else snapshot
+
+
+def type_meant(name: str, snapshot: Snapshot, options: MatchOptions) -> Type:
+    return name if options.match == "literal" else Classes.of(snapshot.stored).meaning(name, snapshot.stored)
+
+
+def in_own_names(
+    options: MatchOptions, relations: Mapping[Edge, Relation], snapshot: Snapshot
+) -> MatchOptions:
+    """The options in the graph's names, with each overrule tied to one of the asked predicates."""
+
+    def doubting(pattern: Pattern) -> set[str]:
+        plain, steps = replace(options, include=(), exclude=(), assume=()), {*steps_of(pattern)}
+        return {
+            edge.predicate
+            for edge, relation in relations.items()
+            for judgement in meaning_of(relation, edge.directed, plain, snapshot).matches.uncertain
+            if narrowed(judgement.pattern, steps) == pattern
+        }
+
+    resolve = partial(Glossary(snapshot.stored).resolve, "predicate")
+    return resolved(options, (edge.predicate for edge in relations), resolve, doubting)
+
+
+def meaning_of(relation: Relation, directed: bool, options: MatchOptions, snapshot: Snapshot) -> Meaning:
+    def build() -> Meaning:
+        matches = match(relation, options, snapshot)
+        if not directed:
+            matches = _either_way(matches, match(relation.reversed(), options, snapshot))
+        return Meaning(matches, snapshot.catalogue, options.hops)
+
+    return snapshot.remember(("meaning", relation, directed, options), build)
+
+
+def one_step(meaning: Meaning) -> Meaning:
+    """Only the single steps along the arrow, which are all that a path of stored edges can take."""
+
+    def kept(judgements: tuple[Judgement, ...]) -> tuple[Judgement, ...]:
+        return tuple(
+            j
+            for j in judgements
+            if len(j.pattern) == 1 and isinstance(j.pattern[0], Step) and j.pattern[0].forward
+        )
+
+    matches = meaning.matches
+    accepted = [matches.judgement_of((step,)) for step in sorted(meaning.single_steps) if step.forward]
+    matches = replace(
+        matches,
+        accepted=tuple(accepted),
+        near_misses=kept(matches.near_misses),
+        uncertain=kept(matches.uncertain),
+    )
+    return Meaning(matches, meaning.catalogue, hops=1)
+
+
+def _either_way(along: Matches, against: Matches) -> Matches:
+    def united(first: tuple[Judgement, ...], second: tuple[Judgement, ...]) -> list[Judgement]:
+        both = best_by_pattern([*first, *(judgement.reversed() for judgement in second)]).values()
+        return sorted(both, key=lambda judgement: -judgement.score)
+
+    accepted = united(along.accepted, against.accepted)
+    taken = {judgement.pattern for judgement in accepted}
+    missed = [j for j in united(along.near_misses, against.near_misses) if j.pattern not in taken]
+    # An overrule is written along the arrow, and holds for both ways, so a doubt is written that way too.
+    uncertain = best_by_pattern([*along.uncertain, *against.uncertain]).values()
+    return Matches(
+        tuple(accepted), tuple(missed), along.tau, along.warnings + against.warnings, tuple(uncertain)
+    )

@@ -1,0 +1,93 @@
+"""What each strategy of answering is expected to take, in microseconds. Only their ratios matter."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from kgneo.sampling.frontier import Frontier
+from kgneo.search.bound import BoundQuestion
+from kgneo.store.neighbourhoods import HUB
+from kgneo.store.snapshot import Snapshot
+
+# Measured with the driver on the machine of docs/benchmarks.md.
+LOOKUP = 2.0
+"""One node by id: its labels, one value, or its few edges."""
+STATEMENT_LOOKUP = 15.0
+"""The same by a rewritten statement, which shares no work between its rows."""
+TRY = 1.5
+"""One relationship id."""
+FETCH = 0.8
+"""One edge of a neighbourhood, or one node of a label, sent in a column and sorted."""
+SKIP = 0.2
+"""One edge of a hub, read by the server and not sent."""
+
+_BYTES_AN_EDGE = 16
+
+
+@dataclass(frozen=True)
+class Workload:
+    """What a question needs to know of each candidate."""
+
+    edges: int
+    keys: int
+    lookup: float = LOOKUP
+    """What checking one of those costs for a drawn candidate."""
+
+    @classmethod
+    def of(cls, bound: BoundQuestion) -> "Workload":
+        question = bound.question
+        expressions = [*question.conditions, *(column.expression for column in question.columns)]
+        keys = {
+            a.key
+            for expression in expressions
+            for a in expression.attributes
+            if a.variable == question.target
+        }
+        return cls(sum(question.target in edge.ends for edge in question.edges), len(keys))
+
+    @classmethod
+    def of_statement(cls, frame: BoundQuestion) -> "Workload":
+        return replace(cls.of(frame), lookup=STATEMENT_LOOKUP)
+
+    @property
+    def a_candidate(self) -> float:
+        """Checking one: its labels, each of its edges in the question, and its values."""
+        return self.lookup * (1 + self.edges + self.keys)
+
+    def exact_from_branch(self, last_edges: int) -> float:
+        return last_edges * (FETCH + LOOKUP * (self.edges + self.keys))
+
+    def exact_from_targets(self, targets: int, candidates: int) -> float:
+        return targets * (FETCH + LOOKUP * self.edges) + candidates * LOOKUP * self.keys
+
+    def target_probe(self, draws: float, share: float) -> float:
+        """`share` of the draws are candidates, whose values are needed too."""
+        return draws * self.lookup * (1 + self.edges + share * self.keys)
+
+
+@dataclass(frozen=True)
+class WalkFetches:
+    """What it takes to fetch the neighbourhoods that walkers land in."""
+
+    frontier: Frontier
+    walked: int = 0
+    """How many walkers went before, whose neighbourhoods are cached."""
+    askings: int = 1
+
+    @classmethod
+    def warm(cls, snapshot: Snapshot, frontier: Frontier) -> "WalkFetches":
+        """What is fetched stays cached, so its cost is spread over as many askings as there have been.
+
+        That is the rent-or-buy rule: probe until the probes have cost what fetching would.
+        """
+        if _BYTES_AN_EDGE * frontier.size > snapshot.cache.limit:
+            return cls(frontier)
+        return cls(
+            frontier, snapshot.cache.add(("walked", frontier), 0), snapshot.cache.add(("asked", frontier), 1)
+        )
+
+    def cost(self, draws: float) -> float:
+        degrees, bundles = self.frontier.histogram
+        rate, at_hub = degrees / max(self.frontier.size, 1), degrees > HUB
+        uncached = np.exp(-self.walked * rate) * (LOOKUP + FETCH * degrees) / self.askings
+        return float(bundles * -np.expm1(-draws * rate) @ np.where(at_hub, SKIP * degrees, uncached))

@@ -1,0 +1,118 @@
+"""The plans for a bound statement, the likeliest first. Each is tried only if the one before gives up."""
+
+import logging
+from collections.abc import Iterator
+from math import inf
+
+from kgneo.binding import Bound
+from kgneo.binding.bound import BoundStatement
+from kgneo.errors import InputError
+from kgneo.options import Options
+from kgneo.planning.cores import Core, core_of
+from kgneo.planning.costs import Workload
+from kgneo.planning.outputs import NoIntervalError
+from kgneo.planning.plans import Plan, RewritePlan, SamplingPlan, SearchPlan
+from kgneo.planning.strategies import Strategies
+from kgneo.planning.summary import Summary
+from kgneo.rewriting.statement import rewritten
+from kgneo.sampling.branches import branches
+from kgneo.search.bound import BoundQuestion
+from kgneo.search.join import rival_limit
+from kgneo.search.types import population_size
+
+log = logging.getLogger(__name__)
+
+SMALL = 100_000
+"""A search that reads no more nodes and edges than this ends sooner than a sample would."""
+
+_ASKED = "it was asked for"
+_CHEAPEST = "it is expected to be cheapest"
+
+
+def plans(bound: Bound, options: Options) -> Iterator[Plan]:
+    """A later plan may need statistics that an earlier one does not, so each is made only when it is wanted."""
+    is_listing = isinstance(bound, BoundQuestion) and bound.question.is_listing
+    if (options.top or options.why) and not is_listing:
+        raise InputError(
+            "top and why rank listed answers of a plain question; return the answers, as in RETURN x.name"
+        )
+    if options.validation == "greedy" and (is_listing or isinstance(bound, BoundStatement)):
+        raise InputError(
+            "greedy validation misses answers, so it can only estimate a plain question's aggregates"
+        )
+    for plan in (
+        _for_question(bound, options) if isinstance(bound, BoundQuestion) else _for_statement(bound, options)
+    ):
+        log.debug("plan: %s", plan)
+        yield plan
+
+
+def small_searches(bound: BoundQuestion, reason: str = "the search is small") -> Iterator[SearchPlan]:
+    """From each anchor and then from the targets. Trying costs less than the statistics that would tell."""
+    anchored = [branch for branch in branches(bound) if branch.root in bound.anchors]
+    rival = rival_limit(population_size(bound, bound.question.target))
+    for limit in (SMALL // 20, SMALL) if len(anchored) > 1 else (SMALL,):
+        yield from (SearchPlan(bound, branch, reason, min(limit, rival)) for branch in anchored)
+    if rival <= SMALL:
+        yield SearchPlan(bound, None, reason, 4 * SMALL)
+
+
+def sampling_plan(bound: BoundQuestion, options: Options) -> SamplingPlan:
+    return _sampling(Strategies(bound, Summary.of(bound.question), Workload.of(bound), options), options)
+
+
+def _sampling(strategies: Strategies, options: Options, core: Core | None = None) -> SamplingPlan:
+    choices, is_free = strategies.for_method(options.method, SMALL), options.method == "auto"
+    return SamplingPlan(
+        strategies.bound,
+        strategies.summary,
+        tuple(choices),
+        strategies.needs_pilot(choices),
+        strategies.workload,
+        min(strategies.exact_costs.values()) if is_free else inf,
+        _CHEAPEST if is_free else _ASKED,
+        core,
+    )
+
+
+def _for_question(bound: BoundQuestion, options: Options) -> Iterator[Plan]:
+    method, summary = options.method, Summary.of(bound.question)
+    if method == "ssb":
+        yield SearchPlan(bound, next(iter(branches(bound)), None), _ASKED, method="ssb")
+        return
+    if method in ("auto", "exact"):
+        yield from small_searches(bound, _ASKED) if method == "exact" else small_searches(bound)
+    if method != "exact" and not (method == "auto" and (summary.has_extreme or bound.question.is_listing)):
+        yield sampling_plan(bound, options)
+    costs = Strategies(bound, summary, Workload.of(bound), options).exact_costs
+    yield SearchPlan(
+        bound,
+        min(costs, key=costs.__getitem__),
+        _ASKED if method == "exact" else "a sample cannot give this answer",
+    )
+
+
+def _for_statement(bound: BoundStatement, options: Options) -> Iterator[Plan]:
+    reason = _ASKED
+    if options.method not in ("exact", "ssb"):
+        try:
+            yield _sampled_statement(bound, options)
+        except NoIntervalError as error:
+            reason = str(error)
+    for is_lenient in (False,) if options.strict else (False, True):
+        yield RewritePlan(first := rewritten(bound, searches=True, lenient=is_lenient), reason, is_lenient)
+        if first.searches:
+            yield RewritePlan(rewritten(bound, searches=False, lenient=is_lenient), reason, is_lenient)
+
+
+def _sampled_statement(bound: BoundStatement, options: Options) -> SamplingPlan:
+    frame, summary, core = core_of(bound)
+    strategies = Strategies(frame, summary, Workload.of_statement(frame), options)
+    if options.method == "auto":
+        if summary.has_extreme:
+            raise NoIntervalError("a sample bounds a MIN or MAX from one side only")
+        if population_size(frame, frame.question.target) <= SMALL or strategies.last_edges <= SMALL:
+            raise NoIntervalError("the statement is small")
+        if summary.needs_every_group:
+            raise NoIntervalError("a sample could miss a small group that matters here")
+    return _sampling(strategies, options, core)

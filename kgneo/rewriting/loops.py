@@ -1,0 +1,83 @@
+"""Closures as Cypher that visits each node once, where Neo4j would otherwise list every trail."""
+
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+from kgneo.rewriting.routes import Loop, Move
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.statements import NewNames, literal, plain_name
+from kgneo.store.steps import Step
+
+# `reduce` cannot stop early. So it runs in stages of 8, 64, 512... rounds, and skips those that it does not need.
+_STAGES = 9
+
+
+def arrow(steps: Collection[Step], variable: str = "", length: str = "") -> str:
+    """For steps that point the same way, or that take each of their predicates both ways."""
+    inside = f"[{variable}:{'|'.join(map(plain_name, sorted({step.predicate for step in steps})))}{length}]"
+    directions = {step.forward for step in steps}
+    return f"-{inside}-" if len(directions) > 1 else f"-{inside}->" if True in directions else f"<-{inside}-"
+
+
+class Loops:
+    def __init__(self, snapshot: Snapshot, name: NewNames) -> None:
+        self._snapshot, self._name = snapshot, name
+
+    def clauses(self, loop: Loop, start: str, end: str, *, is_pruned: bool) -> str:
+        """Clauses that bind `end` to all that the loop reaches. A DISTINCT has to follow them.
+
+        Neo4j searches `*0..` breadth first if only distinct ends are wanted, but not inside CASE, a
+        comprehension or the like. `is_pruned` says that it will.
+        """
+        if any(state for move in loop.moves for state in (move[0], move[2])):
+            pair, starts = self._name("pair"), ", ".join(f"[{start}, {state}]" for state in loop.starts)
+            found = self._reached(f"[{starts}]", loop.moves, has_states=True)
+            return (
+                f"UNWIND {found} AS {pair} WITH *, {pair}[0] AS {end} WHERE {pair}[1] IN {literal(loop.ends)}"
+            )
+        steps = {step for _, step, _ in loop.moves}
+        if not is_pruned:
+            return f"UNWIND {self._reached(f'[{start}]', loop.moves)} AS {end}"
+        most, rest = self._split(steps)
+        if not rest:
+            return f"MATCH ({start}){arrow(most, length='*0..')}({end})"
+        # One pattern cannot mix directions. So the rarer steps are taken from all that the others reach.
+        near, node, seed = self._name("near"), self._name("node"), self._name("seed")
+        nearby = f"COLLECT {{ MATCH ({start}){arrow(most, length='*0..')}({node}) RETURN DISTINCT {node} }}"
+        seeds = f"COLLECT {{ UNWIND {near} AS {node} MATCH ({node}){arrow(rest)}({seed}) RETURN DISTINCT {seed} }}"
+        return f"WITH *, {nearby} AS {near} UNWIND {near} + {self._reached(seeds, loop.moves)} AS {end}"
+
+    def _split(self, steps: set[Step]) -> tuple[set[Step], set[Step]]:
+        """The steps that one pattern can repeat, with most of the edges, and the rest."""
+        if all(step.reverse() in steps for step in steps):
+            return steps, set()
+        sides = [{step for step in steps if step.forward == forward} for forward in (True, False)]
+        if all(sides):
+            sides.sort(key=lambda side: -sum(self._snapshot.edge_count(step.predicate) for step in side))
+        return (sides[0], sides[1]) if sides[0] else (sides[1], sides[0])
+
+    def _reached(self, seeds: str, moves: Sequence[Move], *, has_states: bool = False) -> str:
+        """A breadth-first search. It holds all that it has reached, and how many of those it has left."""
+        outer, inner, stage, item = (self._name(word) for word in ("search", "search", "stage", "item"))
+        here, there = self._name("here"), self._name("there")
+        alike = defaultdict(list)
+        for state, step, to in moves:
+            alike[state, to, step.forward].append(step)
+        reached, left = f"{inner}[0]", f"{inner}[0][{inner}[1]..]"
+        lists = [reached]
+        for (state, to, _), steps in alike.items():
+            from_ = f"{item} WITH {item}[0] AS {here} WHERE {item}[1] = {state}" if has_states else here
+            found = f"[{there}, {to}]" if has_states else there
+            step_ = f"MATCH ({here}){arrow(steps)}({there}) WHERE {here} <> {there}"
+            lists.append(f"COLLECT {{ UNWIND {left} AS {from_} {step_} RETURN {found} }}")
+        each = self._name("each")
+        grown = (
+            f"[COLLECT {{ UNWIND {' + '.join(lists)} AS {each} RETURN DISTINCT {each} }}, size({reached})]"
+        )
+        rounds = f"{self._name('round')} IN range(1, toInteger(8 ^ {stage}))"
+        one_stage = f"reduce({inner} = {outer}, {rounds} | {_unless_done(inner, grown)})"
+        return f"reduce({outer} = [{seeds}, 0], {stage} IN range(1, {_STAGES}) | {_unless_done(outer, one_stage)})[0]"
+
+
+def _unless_done(search: str, step: str) -> str:
+    return f"CASE WHEN size({search}[0]) = {search}[1] THEN {search} ELSE {step} END"

@@ -1,0 +1,98 @@
+"""Expressions evaluated by Neo4j for some nodes, fetched lazily in columns and cached by node."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kgneo.arrays import Ints, Objects, distinct, ints, join, joined, objects, row_keys
+from kgneo.search.bound import BoundQuestion
+from kgneo.search.paths import check_size
+from kgneo.store.cache import Segment, Table
+from kgneo.store.entities import PLAIN, native
+from kgneo.store.neighbourhoods import TooLargeError, pages
+from kgneo.store.statements import Cypher
+from kgneo.values.requests import Request, evaluation, outside
+
+
+@dataclass(frozen=True)
+class Evaluated:
+    """For each row that was asked for, in order, an entry for each combination of its attributes' values."""
+
+    row: Ints
+    flags: Ints
+    """See `Untidy`."""
+    columns: tuple[Objects, ...]
+    """One for each expression."""
+
+
+def evaluate(bound: BoundQuestion, request: Request, nodes: Mapping[str, Ints]) -> Evaluated:
+    """`nodes` has a column of ids for each variable but the anchors, in any order."""
+    snapshot = bound.snapshot
+    variables = sorted(request.variables - bound.anchors.keys()) or [next(iter(nodes))]
+    anchors = {variable: node for variable, node in bound.anchors.items() if variable in request.variables}
+    key = ("evaluated", snapshot.same_as, request, *variables, *anchors.items())
+    text, parameters = snapshot.remember(
+        key, lambda: evaluation(request, variables, anchors, snapshot.same_as)
+    )
+    width = 1 + len(request.expressions)
+    if len(variables) == 1:
+        asked = distinct(column := nodes[variables[0]])
+        places = np.arange(len(column)) if asked is column else np.searchsorted(asked, column)
+        table = Table(snapshot.cache, (text, repr(parameters)), [np.int64, *[object] * (width - 1)])
+        rows = table.find(asked)
+        for page in pages(rows.missing):
+            table.add(Segment.of(page, *_fetched(bound, text, parameters, page.tolist())), rows)
+        owners, columns = rows.all()
+    else:
+        ids = [nodes[variable] for variable in variables]
+        asked, firsts, places = np.unique(row_keys(ids), return_index=True, return_inverse=True)
+        numbered = np.column_stack([np.arange(len(firsts)), *(column[firsts] for column in ids)])
+        parts = [_fetched(bound, text, parameters, page.tolist()) for page in pages(numbered)]
+        owners = joined(owners for owners, _ in parts)
+        columns = tuple(np.concatenate([ints(), *(part[n] for _, part in parts)]) for n in range(width))
+    if np.array_equal(owners, np.arange(len(asked))):
+        row, taken = np.arange(len(places)), places
+    else:
+        check_size(int(np.bincount(owners, minlength=len(asked))[places].sum()))
+        row, taken = join(places, owners)
+    return Evaluated(row, columns[0][taken], tuple(column[taken] for column in columns[1:]))
+
+
+def outside_groups(bound: BoundQuestion, known: Sequence[tuple[Any, ...]], limit: float) -> Ints:
+    """The targets in any group but those with the known keys, by a scan. TooLargeError for more than `limit`."""
+    keys = bound.question.keys
+    if not all(key.attributes and key.variables == {bound.question.target} for key in keys):
+        raise TooLargeError
+    text, parameters = outside(keys, bound.types[bound.question.target])
+    rows = sorted(([[] if value is None else value for value in key] for key in known), key=repr)
+    # A round limit lets a later asking find the same scan in the cache.
+    most = 2 ** math.ceil(math.log2(limit))
+    nodes = bound.snapshot.remember(
+        (text, repr((parameters, rows)), most),
+        lambda: np.sort(
+            ints(
+                [record[0] for record in bound.snapshot.read(text, known=rows, limit=most + 1, **parameters)]
+            )
+        ),
+    )
+    if len(nodes) > most:
+        raise TooLargeError
+    return nodes
+
+
+def _fetched(
+    bound: BoundQuestion, text: Cypher, parameters: Mapping[str, Any], rows: list[Any]
+) -> tuple[Ints, tuple[Any, ...]]:
+    owners, flags, *columns = bound.snapshot.read(text, rows=rows, **parameters)[0]
+    order = np.argsort(owners := ints(owners), kind="stable")
+    return owners[order], (ints(flags)[order], *(objects(_plain(column))[order] for column in columns))
+
+
+def _plain(values: list[Any]) -> list[Any]:
+    """`collect` drops nulls, so each was sent as an empty list."""
+    if set(map(type, values)) <= PLAIN:
+        return values
+    return [None if type(value) is list and not value else native(value) for value in values]

@@ -1,0 +1,33 @@
+"""Cypher's order and equality of values, for the few rows that the client sorts and groups itself."""
+
+from collections.abc import Hashable, Mapping
+from datetime import UTC, date, datetime
+from typing import Any
+
+
+def sort_key(value: Any) -> tuple[int, Any]:
+    """Maps, lists, dates, any other kind, text, booleans, numbers, NaN, null."""
+    value = value.to_native() if hasattr(value, "year") and hasattr(value, "to_native") else value
+    if isinstance(value, Mapping):
+        return 0, str(dict(value))
+    if type(value) in (list, tuple):
+        return 1, [sort_key(item) for item in value]
+    if isinstance(value, date):
+        moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
+        return 2, moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    if value is None or value != value:
+        return 7 + (value is None), 0
+    rank = {str: 4, bool: 5, int: 6, float: 6}.get(type(value))
+    return (rank, value) if rank else (3, str(value))
+
+
+def identity(value: Any) -> Hashable:
+    """Equal for the values that DISTINCT takes for one: 2 and 2.0 are, but 1 and true are not."""
+    if isinstance(value, dict):
+        return frozenset((key, identity(item)) for key, item in value.items())
+    if type(value) in (list, tuple):
+        return tuple(map(identity, value))
+    if isinstance(value, bool | bytes | bytearray) or value != value:
+        return type(value), str(value)
+    hashable: Hashable = value
+    return hashable

@@ -1,0 +1,266 @@
+"""A plain question's expressions as Cypher that reads untidy values leniently, and never fails on one."""
+
+from collections.abc import Callable, Sequence
+from typing import Protocol
+
+from kgneo.language.expressions import (
+    ARITHMETIC,
+    COMPARISONS,
+    ORDERINGS,
+    Attribute,
+    Call,
+    Expression,
+    Literal,
+)
+from kgneo.language.plain import DATE_PARTS, NUMERIC_FUNCTIONS, TEXT_TESTS
+from kgneo.values.kinds import TEXT_ATTRIBUTES, Kinds, kinds_of
+from kgneo.values.readings import NULL, TRUE, Readings, Value, both, case, either, united
+
+_OPERATORS = {"starts": "STARTS WITH", "ends": "ENDS WITH", "contains": "CONTAINS", "and": "AND", "or": "OR"}
+_MAY_SKIP = {*ORDERINGS, *ARITHMETIC, *NUMERIC_FUNCTIONS, *DATE_PARTS, *TEXT_TESTS}
+_MAY_SKIP |= {"tointeger", "tofloat", "tolower", "toupper", "date"}
+_LARGEST_WHOLE = 9.2e18
+
+
+class Attributes(Protocol):
+    """Where a statement holds the attributes that its expressions read."""
+
+    def one_value(self, attribute: Attribute) -> Value:
+        """One of the attribute's values, where the statement has a row for each."""
+
+    def stored(self, attribute: Attribute) -> Value:
+        """The attribute as it is stored, which may be a list."""
+
+
+class Rules:
+    def __init__(self, readings: Readings, attributes: Attributes) -> None:
+        self.read = readings
+        self._attributes = attributes
+        self.skips: list[str] = []
+        """Tests, for all that was spelt so far, that an operation met a value that it cannot read."""
+
+    def value(self, expression: Expression) -> Value:
+        if isinstance(expression, Literal):
+            text = NULL if expression.value is None else self.read.constant(expression.value)
+            return Value(text, kinds_of(expression.value), is_simple=True)
+        if isinstance(expression, Attribute):
+            return self._attributes.one_value(expression)
+        assert isinstance(expression, Call)
+        if expression.function == "in":
+            return Value(self._member(*expression.arguments), Kinds.OTHER)
+        arguments = [*map(self.value, expression.arguments)]
+        result = self._applied(expression, arguments)
+        if expression.function in _MAY_SKIP and any(isinstance(a, Attribute) for a in expression.arguments):
+            present = (f"{argument.text} IS NOT NULL" for argument in arguments)
+            self.skips.append(both(f"({result.text}) IS NULL", *present))
+        return result
+
+    def key(self, expression: Expression) -> Value:
+        is_name = isinstance(expression, Attribute) and expression.key in TEXT_ATTRIBUTES
+        return self.value(expression) if is_name else self.read.key(self.value(expression))
+
+    def ranked(self, expression: Expression, kinds: Kinds) -> Value:
+        """What MIN and MAX compare, given the kinds that the expression has among all answers.
+
+        That is dates if there are any and all numbers among them pass for years, else numbers, else text.
+        A date is ranked as a list of its instant and itself.
+        """
+        value = self.value(expression)
+        if not reads_dates(kinds):
+            is_numeric = kinds & (Kinds.NUMBER | Kinds.NUMBER_TEXT)
+            return self.read.finite(value) if is_numeric else self.read.only(value, Kinds.TEXT)
+
+        def pair(own: Value) -> str:
+            new_year = self.read.let(
+                self.read.year(own),
+                lambda y: case([(f"{y.text} IS NOT NULL", f"datetime({{year: {y.text}}})")]),
+            )
+            instant = Value(f"coalesce({self.read.instant(own).text}, {new_year})", Kinds.DATE)
+            return self.read.let(
+                instant,
+                lambda at: case(
+                    [
+                        (
+                            f"{at.text} IS NOT NULL",
+                            f"[{at.text}.epochSeconds, {at.text}.nanosecond, {own.text}]",
+                        )
+                    ]
+                ),
+            )
+
+        return Value(self.read.let(value, pair), Kinds.OTHER)
+
+    def _applied(self, call: Call, arguments: Sequence[Value]) -> Value:
+        function, first, read = call.function, arguments[0], self.read
+        if function in COMPARISONS:
+            constant = [isinstance(argument, Literal) for argument in call.arguments]
+            return Value(
+                self._of_two(arguments, lambda a, b: self._compared(function, a, b, constant)), Kinds.OTHER
+            )
+        if function == "+" and all(argument.may_be(Kinds.TEXT) for argument in arguments):
+            return Value(self._of_two(arguments, self._joined_or_added), Kinds.NUMBER | Kinds.TEXT)
+        if function in ARITHMETIC and function != "negate":
+            return Value(self._arithmetic(function, arguments, call.arguments[1]), Kinds.NUMBER)
+        if function in ("negate", *NUMERIC_FUNCTIONS):
+            return Value(f"({function.replace('negate', '-')}({self._number(first).text}))", Kinds.NUMBER)
+        if function in ("tointeger", "tofloat"):
+            return Value(f"{function}OrNull({read.finite(first).text})", Kinds.FINITE)
+        if function in ("tolower", "toupper"):
+            return Value(f"{function}({read.only(first, Kinds.TEXT).text})", Kinds.TEXT)
+        if function in DATE_PARTS:
+            return Value(read.let(first, lambda own: self._date_part(function, own)), Kinds.FINITE)
+        if function == "date":
+            day = read.let(
+                read.date(first), lambda own: case([(f"{own.text} IS NOT NULL", f"date({own.text})")])
+            )
+            return Value(day, Kinds.DATE)
+        if function in TEXT_TESTS:
+            texts = (read.only(argument, Kinds.TEXT).text for argument in arguments)
+            return Value(f"({f' {_OPERATORS[function]} '.join(texts)})", Kinds.OTHER)
+        if function in ("and", "or"):
+            return Value(f"({f' {_OPERATORS[function]} '.join(map(self._truth, arguments))})", Kinds.OTHER)
+        if function in ("not", "is null"):
+            return Value(
+                f"(NOT {self._truth(first)})" if function == "not" else f"({first.text} IS NULL)", Kinds.OTHER
+            )
+        items, kinds = ", ".join(a.text for a in arguments), united(a.kinds for a in arguments)
+        return Value(f"[{items}]" if function == "list" else f"coalesce({items})", kinds)
+
+    def _of_two(self, values: Sequence[Value], body: Callable[[Value, Value], str]) -> str:
+        return self.read.let(values[0], lambda a: self.read.let(values[1], lambda b: body(a, b)))
+
+    def _truth(self, value: Value) -> str:
+        if value.is_only(Kinds.OTHER) and not value.is_simple:
+            return value.text
+        return self.read.let(
+            value, lambda own: case([(f"{own.text} IN [true, false]", f"{own.text} = true")])
+        )
+
+    def _number(self, value: Value) -> Value:
+        return self.read.number(value)
+
+    def _date_part(self, part: str, value: Value) -> str:
+        """A year that is stored as a number is its own year."""
+        of_date = (
+            f"({self.read.date(value).text}){part}" if value.may_be(Kinds.DATE | Kinds.DATE_TEXT) else NULL
+        )
+        if part != ".year":
+            return of_date
+        whole = self.read.let(
+            self._number(value), lambda own: case([(f"{own.text} IS :: INTEGER", own.text)])
+        )
+        return f"coalesce({whole}, {of_date})"
+
+    def _joined_or_added(self, a: Value, b: Value) -> str:
+        """Two texts are joined, unless both spell numbers."""
+        added = self._arithmetic("+", [a, b], None)
+        are_texts = both(self.read.is_a(a, Kinds.TEXT), self.read.is_a(b, Kinds.TEXT))
+        return f"coalesce({added}, {case([(are_texts, f'{a.text} + {b.text}')])})"
+
+    def _arithmetic(self, operator: str, values: Sequence[Value], right: Expression | None) -> str:
+        """Whole numbers that overflow become floats, and a whole number divided by zero is NaN."""
+        numbers = [*map(self._number, values)]
+        constant = right.value if isinstance(right, Literal) else None
+        is_safe = isinstance(constant, float) or (
+            operator in "/%" and type(constant) is int and constant != 0
+        )
+        if operator == "^" or is_safe:
+            return f"({numbers[0].text} {operator} {numbers[1].text})"
+
+        def guarded(a: Value, b: Value) -> str:
+            plain, inexact = (
+                f"{a.text} {operator} {b.text}",
+                f"toFloat({a.text}) {operator} toFloat({b.text})",
+            )
+            if operator not in "/%":
+                return case([(f"abs({inexact}) < {_LARGEST_WHOLE}", plain), (TRUE, inexact)])
+            are_whole = f"({a.text} IS :: INTEGER NOT NULL) AND ({b.text} IS :: INTEGER NOT NULL)"
+            return case([(f"{b.text} <> 0", plain), (are_whole, "NaN"), (TRUE, inexact)])
+
+        return self._of_two(numbers, guarded)
+
+    def _compared(self, operator: str, a: Value, b: Value, constant: Sequence[bool]) -> str:
+        """As dates if one side is a date, as numbers if one is a number, and else as they are.
+
+        Two texts are ordered as numbers if both spell one, and as dates if a constant among them does.
+        """
+        read, is_ordering, plain = self.read, operator in ORDERINGS, f"{a.text} {operator} {b.text}"
+        if self._needs_no_reading(a, b):
+            return f"({plain})"
+        as_dates = [read.is_a(a, Kinds.DATE), read.is_a(b, Kinds.DATE)]
+        as_numbers = [read.is_a(a, Kinds.NUMBER), read.is_a(b, Kinds.NUMBER)]
+        if is_ordering:
+            spell_dates = [read.is_a(side, Kinds.DATE_TEXT) for side in (a, b)]
+            as_dates += [
+                both(*spell_dates),
+                *(test for test, own in zip(spell_dates, constant, strict=True) if own),
+            ]
+            as_numbers.append(both(read.is_a(a, Kinds.NUMBER_TEXT), read.is_a(b, Kinds.NUMBER_TEXT)))
+        branches = [
+            (either(*as_dates), self._dates_compared(operator, a, b, constant)),
+            (either(*as_numbers), f"{read.number(a).text} {operator} {read.number(b).text}"),
+        ]
+        compared = case([*branches, (TRUE, plain)])
+        # What cannot be read as the other side's kind is not equal to it.
+        return f"({compared})" if is_ordering or compared == plain else f"coalesce({compared}, {plain})"
+
+    def _dates_compared(self, operator: str, a: Value, b: Value, constant: Sequence[bool]) -> str:
+        """A stored year is ordered against a date's year."""
+        read = self.read
+        compared = f"{read.instant(a).text} {operator} {read.instant(b).text}"
+        years = [
+            Value(NULL, Kinds.NONE) if own else read.year(side)
+            for side, own in zip((a, b), constant, strict=True)
+        ]
+        if operator not in ORDERINGS or all(year.text == NULL for year in years):
+            return compared
+        left, right = (
+            f"coalesce({year.text}, {f'({read.date(side).text}).year' if side.may_be(Kinds.DATE | Kinds.DATE_TEXT) else NULL})"
+            for year, side in zip(years, (a, b), strict=True)
+        )
+        return f"coalesce({compared}, {left} {operator} {right})"
+
+    def _member(self, wanted: Expression, items: Expression) -> str:
+        """IN tests an attribute's whole list. A single value is a list of one."""
+        value = self.value(wanted)
+        held = self._attributes.stored(items) if isinstance(items, Attribute) else self.value(items)
+        listed = f"([] + {held.text})"
+        if self._needs_no_reading(value, held):
+            return f"({value.text} IN {listed})"
+        if held.is_only(Kinds.NUMBER):
+            return self.read.let(
+                value, lambda own: f"(coalesce({self._number(own).text}, {own.text}) IN {listed})"
+            )
+        item = self.read.variable(held.kinds)
+        return self.read.let(
+            value,
+            lambda own: f"any({item.text} IN {listed} WHERE {self._compared('=', own, item, [False] * 2)})",
+        )
+
+    def _needs_no_reading(self, a: Value, b: Value) -> bool:
+        return a.is_only(Kinds.OTHER_TEXT | Kinds.OTHER) or b.is_only(Kinds.OTHER_TEXT | Kinds.OTHER)
+
+
+class CypherRules(Rules):
+    """What Cypher itself makes of an expression, but null where it would fail. It shows where the two differ."""
+
+    def key(self, expression: Expression) -> Value:
+        return self.value(expression)
+
+    def _number(self, value: Value) -> Value:
+        return self.read.only(value, Kinds.NUMBER)
+
+    def _applied(self, call: Call, arguments: Sequence[Value]) -> Value:
+        if call.function not in ("tointeger", "tofloat"):
+            return super()._applied(call, arguments)
+        return Value(f"{call.function}OrNull({arguments[0].text})", Kinds.NUMBER)
+
+    def _date_part(self, part: str, value: Value) -> str:
+        return f"({self.read.only(value, Kinds.DATE).text}){part}" if value.may_be(Kinds.DATE) else NULL
+
+    def _needs_no_reading(self, a: Value, b: Value) -> bool:
+        return True
+
+
+def reads_dates(kinds: Kinds) -> bool:
+    return bool(kinds & (Kinds.DATE | Kinds.DATE_TEXT)) and Kinds.NO_YEAR not in kinds
