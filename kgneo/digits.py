@@ -13,13 +13,19 @@ def for_json(value: Any) -> Any:
     """Dates become ISO text. JSON has no NaN or infinity, so those become null."""
     if isinstance(value, dict):
         return {key: for_json(item) for key, item in value.items()}
-    if type(value).__module__.startswith("neo4j"):
+    if _is_the_drivers(value):
         return for_json(_plain(value))
     if isinstance(value, list | tuple | bytes | bytearray):
         return [for_json(item) for item in value]
     if isinstance(value, date):
         return value.isoformat()
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _is_the_drivers(value: Any) -> bool:
+    return type(value) not in (int, float, str) and any(
+        kind.__module__.startswith("neo4j") for kind in type(value).__mro__
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -49,7 +55,7 @@ def is_number(value: Any) -> bool:
 
 def format_value(value: Any) -> str:
     """A group's key or a listed value, as it is stored."""
-    value = for_json(value) if type(value).__module__.startswith("neo4j") else value
+    value = for_json(value) if _is_the_drivers(value) else value
     if isinstance(value, list):
         return ", ".join(map(format_value, value))
     if isinstance(value, dict):

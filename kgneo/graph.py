@@ -26,7 +26,8 @@ class Graph:
     """A connection to a graph, with its caches. One object may serve many threads.
 
     The keyword arguments of a question are the command line's options: match, tau, hops, include,
-    exclude, assume, infer_types, strict, method, error, confidence, budget, seed, and those in docs/methods.md.
+    exclude, assume, infer_types, strict, method, error, confidence, budget, seed, and those in
+    docs/methods.md.
     """
 
     def __init__(self, database: Database, cache_bytes: int = CACHE_BYTES) -> None:

@@ -43,7 +43,7 @@ class Toy:
         return {(path[0], path[-1]) for pattern in patterns for path in self.paths(pattern)}
 
     def walks(self, pattern):
-        """The pairs that a SPARQL property path joins, by pyoxigraph. No walk takes a loop or ends where it began."""
+        """The pairs that a property path joins, by pyoxigraph. None takes a loop or ends where it began."""
         store = pyoxigraph.Store()
         for triple in (edge for edge in self.edges if edge[0] != edge[2]):
             store.add(pyoxigraph.Quad(*(pyoxigraph.NamedNode(f"x:{term}") for term in triple)))
@@ -52,7 +52,7 @@ class Toy:
         return {tuple(int(node.value[2:]) for node in solution) for solution in found}
 
     def facts(self, predicate, patterns):
-        """By pair, what can stand for the predicate: its own edges, else one edge of a synonym, else a path."""
+        """By pair, what can stand for the predicate: its own edges, else a synonym's, else a path."""
         steps = sorted((step.lstrip("^"), step[0] == "^") for step in patterns if "/" not in step)
 
         def standing(tail, head):

@@ -73,6 +73,8 @@ class BoundStatement:
     columns: tuple[str, ...] = ()
     aggregated: tuple[str, ...] = ()
     """The columns that hold an aggregate."""
+    orders_groups: bool = False
+    """Whether its rows are groups without an ORDER BY, which then come in the order of their keys."""
     warnings: tuple[str, ...] = ()
     hidden_labels: tuple[str, ...] = ()
     """Those of the bookkeeping nodes, which a pattern without a type must not match."""

@@ -5,6 +5,7 @@ The parser has refused every clause that does. A read transaction is the last of
 
 import re
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import Any
 
 from kgneo.errors import QuestionError, ServerError, suggest
@@ -95,6 +96,7 @@ def _in_the_text(message: str, text: Statement, snapshot: Snapshot) -> QuestionE
         known = [record[0] for record in snapshot.read(statement("database/functions"))]
         return QuestionError(f'no function "{unknown[1]}"', place, suggest(unknown[1], known))
     if unknown := re.match(r"Variable `(.*)` not defined", problem):
-        known = [word for word in text.words(text.query.span) if word != unknown[1]]
+        written = (name for before, name in pairwise(text.tokens) if before.key not in (":", "."))
+        known = [name.text for name in written if name.kind in ("word", "quoted") and name.text != unknown[1]]
         return QuestionError(f'no variable "{unknown[1]}" here', place, suggest(unknown[1], set(known)))
     return QuestionError(problem[:1].lower() + problem[1:], place)

@@ -74,9 +74,7 @@ class Names:
 
     def possible_attribute(self, key: str) -> str:
         """The same where the owner may be a map or a date, which have keys of their own."""
-        if key in self.snapshot.catalogue.attributes or not (
-            self.forgiving or self.options.match != "literal"
-        ):
+        if not self.forgiving and self.options.match == "literal":
             return key
         try:
             own = Glossary(self.snapshot.stored).resolve("attribute", key)

@@ -21,7 +21,7 @@ from kgneo.values.requests import calculation
 
 
 def bind_question(question: Question, snapshot: Snapshot, options: Options) -> BoundQuestion | None:
-    """None if the graph shows that it is no plain question: a map is a filter, or a constant is out of place."""
+    """None if it proves to be no plain question, as where a map matches several nodes."""
     glossary, matching, warnings = Glossary(snapshot), options.matching, [*standing_warnings(snapshot)]
     question = _in_own_names(question, glossary).rewritten(partial(_calculated, snapshot))
     if not _has_plain_constants(question):

@@ -52,7 +52,12 @@ def bind_statement(
         raise QuestionError(f"the question names {count:,} predicates; the limit is {MAX_PREDICATES}")
     warnings, columns = standing_warnings(snapshot), checked_columns(statement, parameters, snapshot)
     bound = bind_patterns(statement, parameters, snapshot, options, forgiving=forgiving)
-    return replace(bound, columns=columns, warnings=warnings + bound.warnings)
+    projections = [
+        clause for part in statement.query.parts for clause in part if isinstance(clause, Projection)
+    ]
+    is_unordered = len(statement.query.parts) == 1 and not any(clause.order for clause in projections)
+    orders_groups = forgiving and is_unordered and any(clause.aggregates for clause in projections)
+    return replace(bound, columns=columns, orders_groups=orders_groups, warnings=warnings + bound.warnings)
 
 
 def bind_patterns(
@@ -124,7 +129,7 @@ class _Binder:
         return scope
 
     def _subquery(self, clause: CallSubquery, scope: Scope) -> Scope:
-        """Without brackets, a subquery imports variables by starting with a WITH, and they are then its own."""
+        """Without brackets, a subquery imports variables by a first WITH, and they are then its own."""
         if clause.is_scoped:
             imports = scope if clause.imports is None else clause.imports
             return self.query(clause.query, {name: replace(scope[name], is_outer=True) for name in imports})

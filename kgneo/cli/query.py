@@ -110,9 +110,8 @@ def _answer_each(graph: "Graph", questions: Iterable[tuple[str, str]], request: 
     failed = False
     for number, (place, question) in enumerate(questions):
         if not request.as_json:
-            screen.write(
-                [""] * (number > 0) + [screen.look().styled(question, "bold")] * (not request.as_csv)
-            )
+            screen.write([""] if number else [])
+            screen.write([] if request.as_csv else [screen.look().styled(question, "bold")])
         try:
             result = _answer(graph, question, request, place)[-1]
         except InputError as error:

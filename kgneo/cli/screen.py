@@ -4,10 +4,11 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 
+from kgneo.errors import InputError
 from kgneo.presentation.explanations import doubt_lines
 from kgneo.presentation.layout import Look
 from kgneo.presentation.results import pattern_lines, progress_line, result_lines
@@ -41,8 +42,9 @@ def show(result: Result, compare: bool, doubts: str | None = "--") -> None:
     """
     compare, literal = compare and INTERRUPTED not in result.warnings, None
     try:
-        if compare and any(map(any, result.intervals)):
-            literal = result.literal()
+        # Under --strict, Neo4j may fail on the literal reading alone.
+        with suppress(InputError):
+            literal = result.literal() if compare else None
     finally:  # Whatever stops the comparison, the result itself is not lost.
         write(result_lines(look(), result, literal, by_meaning=compare))
     if compare:

@@ -53,7 +53,9 @@ class Sampled:
         return self.hits.group[self.values.row]
 
 
-class Aggregate(ABC):
+class Aggregate:
+    """What the planner and the rounds need to know of any aggregate."""
+
     reads_numbers: ClassVar[bool] = True
     is_total: ClassVar[bool] = False
     """Whether it grows with the number of answers."""
@@ -62,8 +64,11 @@ class Aggregate(ABC):
     """Whether a group too small to be drawn can carry much of it."""
 
 
-class Counted(Aggregate):
+class Counted(Aggregate, ABC):
     """An aggregate that a plain question may have, and that the client therefore also computes exactly."""
+
+    takes: ClassVar[str] = "mean"
+    """The word for what `of_several` does."""
 
     @abstractmethod
     def exact(self, group: Ints, values: NDArray[Any], groups: int) -> list[Any]:
@@ -73,10 +78,8 @@ class Counted(Aggregate):
         """What each answer gives that has several values, from `firsts` on: their mean."""
         return np.asarray(np.add.reduceat(values.astype(float), firsts) / np.diff(firsts, append=len(values)))
 
-    takes: ClassVar[str] = "mean"
 
-
-class Smooth(Aggregate):
+class Smooth(Aggregate, ABC):
     """An aggregate whose error is, to first order, a total. Arithmetic on such aggregates is one too."""
 
     @abstractmethod
@@ -132,7 +135,7 @@ class Mean(Counted, Smooth):
 
 @dataclass(frozen=True)
 class Deviation(Smooth):
-    """The root of the mean of (value - AVG)^2. To first order, the error of that AVG has no part in its own."""
+    """The root of the mean of (value - AVG)^2. To first order, the error of AVG adds nothing to its own."""
 
     corrects: bool
     """Whether it divides by the number of values less one, as stDev does and stDevP does not."""
@@ -231,7 +234,7 @@ def _reduced(reducer: np.ufunc, group: Ints, values: NDArray[Any], groups: int) 
 
 
 def _quantiles(values: Floats, group: Ints, weights: Floats, shares: Floats) -> Floats:
-    """For each group, its least value with at least that share of the weight up to it. Infinite beyond 0 and 1."""
+    """Each group's least value with that share of the weight up to it. Infinite beyond 0 and 1."""
     if not len(values):
         return np.full(len(shares), np.nan)
     order, totals = np.lexsort([values, group]), sums(group, weights, len(shares))

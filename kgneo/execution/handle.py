@@ -117,7 +117,7 @@ def _lost_an_entity(error: ServerError) -> bool:
 
 @dataclass(frozen=True)
 class _Origin:
-    """What a result's methods do. Node ids hold only while the graph is unchanged, so after a write it asks anew."""
+    """What a result's methods do. Ids hold only while the graph is unchanged, so after a write it asks anew."""
 
     handle: Handle
     execution: Execution

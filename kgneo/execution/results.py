@@ -21,6 +21,8 @@ from kgneo.result import Origin, Result
 from kgneo.search.bound import BoundQuestion
 from kgneo.store.statements import Cypher
 
+_STRICT = "--strict follows Cypher"
+
 Cells = tuple[list[list[Any]], list[list[Interval | None]]]
 
 
@@ -159,9 +161,10 @@ def _leniency_warnings(bound: BoundQuestion, latest: Counted | Estimated) -> Ite
     question, untidy = bound.question, bound.untidy
     where = " in the sample" if isinstance(latest, Estimated) else ""
     for name, nodes in untidy.skipped.items():
-        yield f"WHERE could not read {name} on {len(nodes):,} node{'s' if len(nodes) > 1 else ''}{where}, and passed over that value"
+        count = f"{len(nodes):,} node{'s' if len(nodes) > 1 else ''}"
+        yield f"WHERE could not read {name} on {count}{where}, and passed over that value"
     if untidy.differing and not any(measured.fails_in_cypher for measured in latest.table.measured):
-        yield f"Cypher reads some values of {', '.join(sorted(untidy.differing))} otherwise; --strict follows Cypher"
+        yield f"Cypher reads some values of {', '.join(sorted(untidy.differing))} otherwise; {_STRICT}"
     counts_rows = (
         not question.distinct
         if question.is_listing
@@ -176,4 +179,4 @@ def _leniency_warnings(bound: BoundQuestion, latest: Counted | Estimated) -> Ite
         )
     )
     if untidy.has_repeats and counts_rows:
-        yield "each answer counts once, where Cypher has a row for each way in which it matches; --strict follows Cypher"
+        yield f"each answer counts once, where Cypher has a row for each way in which it matches; {_STRICT}"

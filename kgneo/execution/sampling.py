@@ -32,7 +32,7 @@ _LARGEST_FIRST_ROUND = 20_000
 
 @dataclass(frozen=True)
 class Handover:
-    """Why sampling ended without a result. A `census` is a sampler that has to go through its whole population."""
+    """Why sampling ended without a result. A `census` is a sampler whose whole population is wanted."""
 
     reason: str
     census: Sampler | None = None
@@ -72,7 +72,7 @@ class Sampling:
         return self._growing.sample.draws + (self._choice.draws if self._choice else 0)
 
     def rounds(self, options: Options, deadline: float) -> Generator[Estimated, None, Handover | None]:
-        """The last round is final, unless there is a handover. `deadline` is on the clock of time.perf_counter."""
+        """The last round is final, unless there is a handover. `deadline` is by time.perf_counter."""
         while True:
             spent, now = self._choice.draws if self._choice else 0, time.perf_counter()
             allowance = Allowance(max(options.max_draws - spent, 2), deadline)

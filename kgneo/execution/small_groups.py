@@ -21,7 +21,7 @@ _WORK_AN_ANSWER = 8
 
 
 class SmallGroups:
-    """A group's draws must grow as its share shrinks, while a search from the nodes that name it only gets cheaper.
+    """The smaller a group, the more draws it needs, and the cheaper a search from the nodes that name it.
 
     Where a neighbour names the groups, those nodes are few. Where a value of the target does, finding them
     takes a scan of the targets, which is made only if a small group could matter as much as a large one.

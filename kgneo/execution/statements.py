@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import neo4j.exceptions
 import neo4j.graph
 import neo4j.time
 
@@ -16,6 +17,7 @@ from kgneo.search.bound import BoundQuestion
 from kgneo.search.join import Join
 from kgneo.store.database import fault_of
 from kgneo.store.entities import PLAIN
+from kgneo.values.order import sort_key
 
 SEARCH_LIMIT = 1_000_000
 """Beyond so many nodes and edges, the ids would take longer to send than Neo4j takes to find them."""
@@ -28,6 +30,7 @@ _FAULTS = (
     "SemanticError",
     "ProcedureCallFailed",
 )
+_UNREADABLE = "the driver cannot read a value, such as a date before the year 1; return its toString()"
 
 
 class UntidyValueError(InputError):
@@ -39,10 +42,12 @@ def fetched_rows(bound: BoundStatement, plan: RewritePlan) -> list[list[Any]]:
     ids = {name: _far_ends(question) for name, question in plan.rewritten.searches.items()}
     with statement_errors():
         records = bound.snapshot.read(plan.rewritten.text, **bound.parameters, **ids)
-    places = [records[0].index(name) for name in bound.columns] if records else []
-    return (
-        [for_users([values[place] for place in places]) for values in map(tuple, records)] if places else []
-    )
+        places = [records[0].index(name) for name in bound.columns] if records else []
+        rows = [for_users([values[place] for place in places]) for values in map(tuple, records)]
+    if bound.orders_groups:
+        keys = [place for place, name in enumerate(bound.columns) if name not in bound.aggregated]
+        rows.sort(key=lambda row: sort_key([row[place] for place in keys]))
+    return rows
 
 
 def _far_ends(bound: BoundQuestion) -> list[int]:
@@ -53,9 +58,11 @@ def _far_ends(bound: BoundQuestion) -> list[int]:
 
 @contextmanager
 def statement_errors() -> Iterator[None]:
-    """What goes wrong with the user's own expressions is wrong input. A place would be the rewritten text's."""
+    """A fault in the user's own expressions is wrong input. Its place in the rewritten text is no help."""
     try:
         yield
+    except neo4j.exceptions.BrokenRecordError as error:
+        raise InputError(f"{_UNREADABLE}: {error}") from error
     except ServerError as error:
         code, message = fault_of(error)
         if not code.endswith(_FAULTS):
@@ -67,11 +74,11 @@ def statement_errors() -> Iterator[None]:
 
 
 def for_users(value: Any) -> Any:
-    """A node or a relationship as its properties. The driver's own types stay where Python's would lose something."""
+    """An entity as its properties. The driver's own types stay where Python's would lose something."""
     if type(value) is list:
         return value if set(map(type, value)) <= PLAIN else [*map(for_users, value)]
     if isinstance(value, neo4j.graph.Entity):
         return {key: for_users(value[key]) for key in sorted(value) if not key.startswith("kgneo_")}
     if isinstance(value, dict):
         return {key: for_users(item) for key, item in value.items()}
-    return value.to_native() if isinstance(value, neo4j.time.Date) and value.year > 0 else value
+    return value.to_native() if isinstance(value, neo4j.time.Date) else value

@@ -209,7 +209,8 @@ def _bounds(
         [None if value is None else [None, value] if extreme.is_least else [value, None] for value in values],
         np.sqrt(enough / np.maximum(answers.hits, 0.5)),
         [
-            f"{name} is only a bound: at {options.confidence * 100:g}% confidence, at most {share:.3g}% of the "
+            f"{name} is only a bound: at {options.confidence * 100:g}% confidence, "
+            f"at most {share:.3g}% of the "
             f"values are {beyond}; method exact finds the true one"
             for share in (np.ceil(shares / step) * step).tolist()
         ],

@@ -111,7 +111,7 @@ def roughly(bound: BoundQuestion, options: Options) -> Weighted:
 
 
 def edge_questions(bound: BoundStatement, *, by_pair: bool = False) -> list[BoundQuestion]:
-    """Each distinct edge of a statement as a question of its own, which counts its tails or an anchor's far ends.
+    """Each distinct edge of a statement as a question that counts its tails, or an anchor's far ends.
 
     `by_pair` groups those by the other end.
     """

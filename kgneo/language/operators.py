@@ -28,7 +28,7 @@ _LATER_TYPE_WORDS |= {"NODE", "VERTEX", "RELATIONSHIP", "EDGE", "MAP", "WITHOUT"
 
 class OperatorParser(Cursor, ABC):
     bar = -1
-    """The number of the `|` that ends the condition of the comprehension being read, and so joins no labels."""
+    """The number of the `|` that ends the condition of a comprehension, and so joins no labels."""
 
     @abstractmethod
     def operand(self) -> Expression:

@@ -14,8 +14,8 @@ from kgneo.language.expressions import Expression
 from kgneo.language.syntax import Clause, Match, Projection, is_named
 from kgneo.planning.outputs import NoIntervalError, Outputs
 from kgneo.planning.summary import Summary
-from kgneo.rewriting.matches import Context
 from kgneo.rewriting.statement import Rewriter
+from kgneo.rewriting.writer import Context
 from kgneo.search.bound import BoundQuestion
 from kgneo.store.statements import Cypher, plain_name
 
@@ -36,7 +36,7 @@ class Core:
 
 
 def core_of(bound: BoundStatement) -> tuple[BoundQuestion, Summary, Core]:
-    """The question whose answers include every node that has rows, what to make of those, and how to get them."""
+    """A question whose answers include every node with rows, what to make of the rows, and their statement."""
     statement, (clauses, *others) = bound.statement, bound.statement.query.parts
     position = next((n for n, c in enumerate(clauses) if isinstance(c, Projection) and c.aggregates), None)
     if position is None or others:
@@ -65,7 +65,7 @@ def core_of(bound: BoundStatement) -> tuple[BoundQuestion, Summary, Core]:
 
 
 def _target(bound: BoundStatement, matches: Sequence[Match], outputs: Outputs) -> str:
-    """The variable to draw: one that is aggregated, else one that names no group, and of those the commonest."""
+    """The variable to draw: an aggregated one, else one that names no group, of the largest type."""
     scope = bound.scopes[matches[-1]][1] if matches else {}
     free = [v for v, known in scope.items() if known.kind == "node" and known.anchor is None and is_named(v)]
     if not free:
@@ -79,7 +79,7 @@ def _target(bound: BoundStatement, matches: Sequence[Match], outputs: Outputs) -
 
 
 def _followed(target: str, clauses: Sequence[Clause]) -> str | None:
-    """The target's name after these clauses, if it still has one. None of them may relate one's rows to another's."""
+    """The target's name after these clauses, if it has one. No clause may mix the rows of two targets."""
     name: str | None = target
     for clause in (clause for clause in clauses if isinstance(clause, Projection)):
         name = next((item.name for item in clause.items if name and item.variable == name), None)
@@ -144,7 +144,7 @@ def _core(
     lines.append(f"RETURN collect({drawn}), collect({row}), collect({values})")
     once = tuple(number in outputs.distinct for number in range(len(measures)))
     return Core(
-        Cypher("\n".join(lines)), targets, once, dict(bound.parameters), tuple(rewriter.matches.warnings)
+        Cypher("\n".join(lines)), targets, once, dict(bound.parameters), tuple(rewriter.writer.warnings)
     )
 
 

@@ -30,7 +30,7 @@ _CHEAPEST = "it is expected to be cheapest"
 
 
 def plans(bound: Bound, options: Options) -> Iterator[Plan]:
-    """A later plan may need statistics that an earlier one does not, so each is made only when it is wanted."""
+    """A later plan may need statistics that an earlier one does not, so each is made only when wanted."""
     is_listing = isinstance(bound, BoundQuestion) and bound.question.is_listing
     if (options.top or options.why) and not is_listing:
         raise InputError(

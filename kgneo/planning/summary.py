@@ -19,7 +19,7 @@ class Measure(NamedTuple):
 
 
 class Rounding(NamedTuple):
-    """A function such as `round`, with its constant arguments. Neo4j applies it to a value and its interval."""
+    """A function such as `round`, with its constant arguments, for Neo4j to apply to an interval."""
 
     function: str
     arguments: tuple[object, ...]
@@ -88,7 +88,7 @@ class Summary:
 
     @property
     def wants_largest_counts(self) -> bool:
-        """Whether it shows only groups with many answers, so that one too small to be drawn is of no account."""
+        """Whether it shows only groups with many answers, so that a tiny one is of no account."""
         by_filter = any(self._is_count(each.cell) and each.operator in (">", ">=") for each in self.filters)
         is_top = self.window.stop is not None and bool(self.order) and self.order[0][1]
         return by_filter or (is_top and self._is_count(self.order[0][0]))

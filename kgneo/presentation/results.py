@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from kgneo.digits import format_cell, format_count, format_value, is_number
+from kgneo.digits import for_json, format_cell, format_count, format_value, is_number
 from kgneo.explanation import EdgeReport
 from kgneo.presentation.layout import Look, indented, table
 from kgneo.presentation.text import counted, named, printable
@@ -39,6 +39,8 @@ def result_lines(
         yield from _rows(look, result, literal)
     yield ""
     yield look.styled(verdict(result, by_meaning), "dim")
+    if literal and len(literal.rows) != len(result.rows):
+        yield look.styled(f"Read literally, it has {counted(len(literal.rows), 'row')}.", "dim")
 
 
 def verdict(result: Result, by_meaning: bool = False) -> str:
@@ -111,7 +113,7 @@ def _rows(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
     if literal:
 
         def key(row: list[Any]) -> str:
-            return repr([value for n, value in enumerate(row) if n not in measured])
+            return repr(for_json([value for n, value in enumerate(row) if n not in measured]))
 
         pairs = zip(literal.rows, literal.intervals, strict=True)
         plain = {key(row): format_cell(row[first], intervals[first]) for row, intervals in pairs}

@@ -1,18 +1,12 @@
 """Orders the parts of a split MATCH. Neo4j cannot reorder subqueries, so the choice is made here."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from kgneo.binding.bound import Reading, Scope
 from kgneo.rewriting.links import Link, Links
+from kgneo.rewriting.writer import Condition, Context
 from kgneo.store.statements import all_of, plain_name
-
-
-class Condition(NamedTuple):
-    text: str
-    needs: frozenset[str]
-    """The variables that must be bound before it."""
 
 
 class Piece(NamedTuple):
@@ -35,26 +29,22 @@ class Joined(NamedTuple):
     rightward: bool
 
 
-@dataclass
 class Join:
     """It starts at the anchors, or else at the fewest nodes, and applies each condition as soon as it can."""
 
-    writer: Links
-    spelt: Callable[[str], str]
-    known: Scope
-    sizes: dict[str, float]
-    conditions: list[Condition]
-    counts: bool
-    is_pruned: bool
-    pieces: list[Piece] = field(default_factory=list)
-    links: list[Joined] = field(default_factory=list)
-    repeats: list[str] = field(default_factory=list)
-    """Clauses that multiply rows, and so come last."""
-    paths: dict[str, str] = field(default_factory=dict)
-    """Path variables with their values."""
+    def __init__(self, writer: Links, spelt: Callable[[str], str], known: Scope, context: Context) -> None:
+        self._writer, self._spelt, self._known, self._context = writer, spelt, known, context
+        self.sizes = {variable: facts.size for variable, facts in known.items()}
+        self.conditions: list[Condition] = []
+        self.pieces: list[Piece] = []
+        self.links: list[Joined] = []
+        self.repeats: list[str] = []
+        """Clauses that multiply rows, and so come last."""
+        self.paths: dict[str, str] = {}
+        """Path variables with their values."""
 
     def clauses(self, bound: set[str]) -> str:
-        return "\n".join(self._clauses(bound))
+        return "\n".join(self._clauses({*bound}))
 
     def _clauses(self, bound: set[str]) -> Iterator[str]:
         # A WITH that opens a subquery would be taken for its imports, but then no variable is bound yet.
@@ -76,8 +66,8 @@ class Join:
             yield from self._filter(bound)
         yield from self.repeats
         for variable, value in self.paths.items():
-            yield f"WITH *, {value} AS {self.spelt(variable)}"
-        yield from self._filter({*bound, *self.known})
+            yield f"WITH *, {value} AS {self._spelt(variable)}"
+        yield from self._filter({*bound, *self._known})
 
     def _next_piece(self, bound: set[str]) -> Piece | None:
         """One that is tied to what is bound, else an anchor. Failing a link to follow, the smallest."""
@@ -92,33 +82,33 @@ class Join:
         )
 
     def _rank(self, link: Joined, bound: set[str]) -> tuple[bool, bool]:
-        """Checks come first. An edge from an anchor shares no variable with the rows so far, and comes last."""
+        """Checks come first. An edge from an anchor shares no variable with the rows, and comes last."""
         return not {link.left, link.right} <= bound, self._is_anchor(link.left) or self._is_anchor(link.right)
 
     def _followed(self, link: Joined, bound: set[str]) -> str:
-        """Between two bound nodes, it starts at the one of the larger type, whose nodes have fewer edges each."""
+        """Of two bound nodes it starts at the one of the larger type, whose nodes have fewer edges each."""
         ends = (link.left, link.right) if link.rightward else (link.right, link.left)
-        start = max((end for end in ends if end in bound), key=lambda end: self.known[end].size)
+        start = max((end for end in ends if end in bound), key=lambda end: self._known[end].size)
         end = link.right if start == link.left else link.left
         is_tested_apart = any(
-            piece.variables == {end} and piece.match == f"MATCH ({self.spelt(end)})" for piece in self.pieces
+            piece.variables == {end} and piece.match == f"MATCH ({self._spelt(end)})" for piece in self.pieces
         )
-        return self.writer.clauses(
+        return self._writer.clauses(
             Link(
                 link.readings,
-                self.spelt(start),
-                self.spelt(end),
+                self._spelt(start),
+                self._spelt(end),
                 rightward=start == link.left,
                 binds=end not in bound,
-                edge=link.variable and self.spelt(link.variable),
-                counts=self.counts,
-                end_labels="" if is_tested_apart else all_of(self.known[end].types, plain_name),
-                is_pruned=self.is_pruned,
+                edge=link.variable and self._spelt(link.variable),
+                counts=self._context.counts,
+                end_labels="" if is_tested_apart else all_of(self._known[end].types, plain_name),
+                is_pruned=self._context.is_pruned,
             )
         )
 
     def _is_anchor(self, variable: str) -> bool:
-        return variable in self.known and self.known[variable].anchor is not None
+        return variable in self._known and self._known[variable].anchor is not None
 
     def _where(self, bound: set[str]) -> str:
         ready = [condition.text for condition in self.conditions if condition.needs <= bound]

@@ -45,9 +45,12 @@ class Links:
         imports = ", ".join(dict.fromkeys([link.start] if link.binds else [link.start, link.end]))
         end, is_union = self._name("end"), len(link.readings) > 1
         edge = self._name("edge") if link.edge or (link.counts and is_union) else None
-        readings = (self._reading(link, reading, imports, end, edge) for reading in link.readings)
-        # UNION makes one row of an edge that two readings share.
-        subquery = _call(imports, readings, "UNION")
+        queries = [
+            query for reading in link.readings for query in self._reading(link, reading, imports, end, edge)
+        ]
+        # UNION makes one row of an edge that two readings share. Only parallel edges need UNION ALL.
+        keeps_all = link.counts and not edge and not self._same_as.merges
+        subquery = _call(imports, queries or [_nothing(end, edge)], "UNION ALL" if keeps_all else "UNION")
         names = [
             *([f"{end} AS {link.end}"] if link.binds else []),
             *([f"{edge} AS {link.edge}"] if link.edge else []),
@@ -67,51 +70,54 @@ class Links:
         """For a pair that is known to match: a clause that gives it a row for each edge that states it."""
         stated = f"COUNT {{ ({tail}){arrow([Step(reading.predicate)])}({head}) }}"
         count = self._name("count")
-        return f"UNWIND [{count} IN [{stated}] | range(1, CASE {count} WHEN 0 THEN 1 ELSE {count} END)][0] AS {self._name('copy')}"
+        copies = f"range(1, CASE {count} WHEN 0 THEN 1 ELSE {count} END)"
+        return f"UNWIND [{count} IN [{stated}] | {copies}][0] AS {self._name('copy')}"
 
-    def _reading(self, link: Link, reading: Reading, imports: str, end: str, edge: str | None) -> str:
-        from_tail, single = reading.rightward == link.rightward, Step(reading.predicate)
-        has_stated = (link.counts or edge) and not self._same_as.merges
-        singles = Leg(reading.meaning.single_steps - ({single} if has_stated else set()), stands=True)
-        found = [*(Route((leg,), is_walk=False) for leg in by_direction(singles)), *self._routes(reading)]
+    def _reading(
+        self, link: Link, reading: Reading, imports: str, end: str, edge: str | None
+    ) -> Iterator[str]:
+        """A query for the edges that state the predicate, and one for the pairs that only others join."""
+        from_tail, own = reading.rightward == link.rightward, Step(reading.predicate)
+        # Nodes that sameAs has merged may each state the fact, which is still one fact.
+        counts_stated = (link.counts or edge) and not self._same_as.merges
+        singles = Leg(reading.meaning.single_steps - ({own} if counts_stated else set()), stands=True)
+        longer = self._routes(reading) if link.start != link.end else []
+        found = [*(Route((leg,), is_walk=False) for leg in by_direction(singles)), *longer]
         ways = [route if from_tail else route.reversed() for route in found]
-        if not has_stated:
-            return self._others(link, ways, imports, end, edge)
-        literally = frozenset([single if from_tail else single.reverse()])
-        stated = self._way(
-            link, Route((Leg(literally, stands=True),), is_walk=False), end, edge, distinct=False
-        )
-        if not ways:
-            return stated
-        is_unstated = f"NOT EXISTS {{ ({link.start}){arrow(literally)}({end}) }}"
-        others = _call(imports, [self._others(link, ways, imports, end, edge)])
-        returned = f"RETURN {end}, {edge}" if edge else f"RETURN {end}"
-        both = _call(imports, [stated, f"{others}\nWITH * WHERE {is_unstated}\n{returned}"], "UNION ALL")
-        return f"{both}\n{returned}"
+        stated = Leg(frozenset([own if from_tail else own.reverse()]), stands=True)
+        if counts_stated:
+            yield self._way(link, Route((stated,), is_walk=False), end, edge, distinct=False)
+        elif not edge:
+            yield from (self._way(link, way, end, None) for way in ways)
+            return
+        if ways:
+            unstated = (
+                f" WHERE NOT EXISTS {{ ({link.start}){arrow(stated.steps)}({end}) }}" if counts_stated else ""
+            )
+            returned = f"{end}, {edge}" if edge else end
+            yield f"{self._others(link, ways, imports, end, edge)}{unstated}\nRETURN {returned}"
 
     def _routes(self, reading: Reading) -> list[Route]:
         key = ("routes", reading.meaning, reading.predicate)
         return self._snapshot.remember(key, lambda: routes(reading.meaning, reading.predicate))
 
     def _others(self, link: Link, ways: Sequence[Route], imports: str, end: str, edge: str | None) -> str:
-        """One row for each end. Of several edges, it takes a synonym's, and else the first by type and id.
+        """Clauses that give one row for each end. A synonym's edge stands first, and then by type and id.
 
         Neo4j allows no aggregate inside a comprehension, so a sorted list picks that edge.
         """
-        if not ways:
-            return f"UNWIND [] AS {end} RETURN {end}" + (f", null AS {edge}" if edge else "")
         if edge is None:
-            return (
-                f"{_call(imports, (self._way(link, way, end, None) for way in ways), 'UNION')}\nRETURN {end}"
-            )
+            return f"{_call(imports, (self._way(link, way, end, None) for way in ways), 'UNION')}\nWITH *"
         rank, rows, at = self._name("rank"), self._name("rows"), self._name("at")
         node, step = self._name("end"), self._name("edge")
         ranked = (f"{self._way(link, way, node, step)}, {int(len(way.parts) > 1)} AS {rank}" for way in ways)
         order = f"id({node}), {rank}, type({step}), id({step})"
         return (
-            f"WITH *, COLLECT {{\n{_call(imports, ranked, 'UNION ALL')}\nRETURN [{node}, {step}] ORDER BY {order}\n}} AS {rows}\n"
-            f"UNWIND range(0, size({rows}) - 1) AS {at} WITH * WHERE {at} = 0 OR {rows}[{at}][0] <> {rows}[{at} - 1][0]\n"
-            f"RETURN {rows}[{at}][0] AS {end}, {rows}[{at}][1] AS {edge}"
+            f"WITH *, COLLECT {{\n{_call(imports, ranked, 'UNION ALL')}\n"
+            f"RETURN [{node}, {step}] ORDER BY {order}\n}} AS {rows}\n"
+            f"UNWIND range(0, size({rows}) - 1) AS {at} "
+            f"WITH * WHERE {at} = 0 OR {rows}[{at}][0] <> {rows}[{at} - 1][0]\n"
+            f"WITH {rows}[{at}][0] AS {end}, {rows}[{at}][1] AS {edge}"
         )
 
     def _way(self, link: Link, route: Route, end: str, edge: str | None, *, distinct: bool = True) -> str:
@@ -175,6 +181,11 @@ class Links:
             Loop(loop.moves + among_twins, loop.starts, loop.ends), here, node, is_pruned=False
         )
         return f"{found} {self._same_as.represented(node, there)}"
+
+
+def _nothing(end: str, edge: str | None) -> str:
+    """For a predicate that is only declared, and that nothing stands for."""
+    return f"UNWIND [] AS {end} RETURN {end}, null AS {edge}" if edge else f"UNWIND [] AS {end} RETURN {end}"
 
 
 def _call(imports: str, queries: Iterable[str], union: str = "") -> str:

@@ -1,6 +1,5 @@
 """Closures as Cypher that visits each node once, where Neo4j would otherwise list every trail."""
 
-from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from kgneo.rewriting.routes import Loop, Move
@@ -8,7 +7,7 @@ from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import NewNames, literal, plain_name
 from kgneo.store.steps import Step
 
-# `reduce` cannot stop early. So it runs in stages of 8, 64, 512... rounds, and skips those that it does not need.
+# `reduce` cannot stop early. So it runs in stages of 8, 64, 512... rounds, and skips the needless stages.
 _STAGES = 9
 
 
@@ -44,7 +43,8 @@ class Loops:
         # One pattern cannot mix directions. So the rarer steps are taken from all that the others reach.
         near, node, seed = self._name("near"), self._name("node"), self._name("seed")
         nearby = f"COLLECT {{ MATCH ({start}){arrow(most, length='*0..')}({node}) RETURN DISTINCT {node} }}"
-        seeds = f"COLLECT {{ UNWIND {near} AS {node} MATCH ({node}){arrow(rest)}({seed}) RETURN DISTINCT {seed} }}"
+        onward = f"MATCH ({node}){arrow(rest)}({seed}) RETURN DISTINCT {seed}"
+        seeds = f"COLLECT {{ UNWIND {near} AS {node} {onward} }}"
         return f"WITH *, {nearby} AS {near} UNWIND {near} + {self._reached(seeds, loop.moves)} AS {end}"
 
     def _split(self, steps: set[Step]) -> tuple[set[Step], set[Step]]:
@@ -58,25 +58,34 @@ class Loops:
 
     def _reached(self, seeds: str, moves: Sequence[Move], *, has_states: bool = False) -> str:
         """A breadth-first search. It holds all that it has reached, and how many of those it has left."""
-        outer, inner, stage, item = (self._name(word) for word in ("search", "search", "stage", "item"))
-        here, there = self._name("here"), self._name("there")
-        alike = defaultdict(list)
-        for state, step, to in moves:
-            alike[state, to, step.forward].append(step)
+        outer, inner, stage = (self._name(word) for word in ("search", "search", "stage"))
         reached, left = f"{inner}[0]", f"{inner}[0][{inner}[1]..]"
-        lists = [reached]
-        for (state, to, _), steps in alike.items():
-            from_ = f"{item} WITH {item}[0] AS {here} WHERE {item}[1] = {state}" if has_states else here
-            found = f"[{there}, {to}]" if has_states else there
-            step_ = f"MATCH ({here}){arrow(steps)}({there}) WHERE {here} <> {there}"
-            lists.append(f"COLLECT {{ UNWIND {left} AS {from_} {step_} RETURN {found} }}")
+        sides = ([move for move in moves if move[1].forward == forward] for forward in (True, False))
+        lists = [reached, *(self._next(left, side, has_states=has_states) for side in sides if side)]
         each = self._name("each")
         grown = (
             f"[COLLECT {{ UNWIND {' + '.join(lists)} AS {each} RETURN DISTINCT {each} }}, size({reached})]"
         )
         rounds = f"{self._name('round')} IN range(1, toInteger(8 ^ {stage}))"
         one_stage = f"reduce({inner} = {outer}, {rounds} | {_unless_done(inner, grown)})"
-        return f"reduce({outer} = [{seeds}, 0], {stage} IN range(1, {_STAGES}) | {_unless_done(outer, one_stage)})[0]"
+        stages = f"{stage} IN range(1, {_STAGES})"
+        return f"reduce({outer} = [{seeds}, 0], {stages} | {_unless_done(outer, one_stage)})[0]"
+
+    def _next(self, items: str, moves: Sequence[Move], *, has_states: bool) -> str:
+        """What moves of one direction lead to from a list of nodes, or of pairs of a node and a state."""
+        here, there, steps = self._name("here"), self._name("there"), {step for _, step, _ in moves}
+        if not has_states:
+            return (
+                f"COLLECT {{ UNWIND {items} AS {here} MATCH ({here}){arrow(steps)}({there}) RETURN {there} }}"
+            )
+        pair, edge, move = self._name("pair"), self._name("edge"), self._name("move")
+        table = literal([[state, step.predicate, to] for state, step, to in moves])
+        return (
+            f"COLLECT {{ UNWIND {items} AS {pair} WITH {pair}, {pair}[0] AS {here} "
+            f"MATCH ({here}){arrow(steps, edge)}({there}) WHERE {here} <> {there} "
+            f"UNWIND [{move} IN {table} WHERE {move}[..2] = [{pair}[1], type({edge})]] AS {move} "
+            f"RETURN [{there}, {move}[2]] }}"
+        )
 
 
 def _unless_done(search: str, step: str) -> str:

@@ -8,8 +8,8 @@ from kgneo.binding.bound import BoundStatement
 from kgneo.language import Column
 from kgneo.language.expressions import Attribute, Expression, Variable
 from kgneo.language.syntax import Match
-from kgneo.rewriting.matches import Context
 from kgneo.rewriting.statement import Rewriter
+from kgneo.rewriting.writer import Context
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.join import Join
 from kgneo.store.same_as import SameAs
@@ -41,7 +41,7 @@ class _Speller:
         statement = replace(statement, readings=statement.readings | readings)
         self._bound, self._statement = bound, statement
         self._rewriter = Rewriter(statement, inlines=True)
-        self._name, self._variable = self._rewriter.name, self._rewriter.matches.entities.variable
+        self._name, self._variable = self._rewriter.name, self._rewriter.writer.variable
         self._request = Request(Role.VALUE, ())
         self._unwound: dict[Attribute, str] = {}
 

@@ -105,7 +105,7 @@ def _listed(paths: Sequence[tuple[Step, ...]], standing: int) -> Route:
 
 
 def _walks(automaton: Automaton) -> Iterator[tuple[Leg | Loop, ...]]:
-    """Each has a leg, which can stand for the predicate. Cypher can repeat a choice of steps, but not of paths."""
+    """Each has a leg to stand for the predicate. Cypher can repeat a choice of steps, but not of paths."""
     moves = tuple(
         (state, step, to) for state, leaving in enumerate(automaton.moves) for step, to in leaving.items()
     )

@@ -29,11 +29,11 @@ from kgneo.language.syntax import (
     Unwind,
 )
 from kgneo.language.tokens import Span
-from kgneo.rewriting.edits import Edits
-from kgneo.rewriting.matches import Context, Matches
+from kgneo.rewriting.entities import Entities, edit_labels
+from kgneo.rewriting.matches import cut_out, plain_patterns, rewritten_match
+from kgneo.rewriting.writer import Context, Writer
 from kgneo.search.bound import BoundQuestion
-from kgneo.store.same_as import SameAs
-from kgneo.store.statements import Cypher, NewNames, literal, plain_name
+from kgneo.store.statements import Cypher, literal, plain_name
 from kgneo.values.kinds import TEXT_ATTRIBUTES
 from kgneo.values.readings import Readings
 
@@ -61,14 +61,14 @@ class Rewritten:
 def rewritten(
     bound: BoundStatement, *, searches: bool, lenient: bool = False, inlines: bool = False
 ) -> Rewritten:
-    """With `searches`, the client may find the far ends of anchored edges. `inlines` spells out the parameters."""
+    """With `searches`, the client may find an anchored edge's far ends. `inlines` spells out parameters."""
     rewriter = Rewriter(bound, searches=searches, lenient=lenient, inlines=inlines)
     rewriter.query(bound.statement.query, Context())
     text = rewriter.edits.text(Span(bound.statement.options.start, bound.statement.query.span.end))
     return Rewritten(
         Cypher(text),
-        rewriter.searches,
-        tuple(dict.fromkeys(rewriter.matches.warnings)),
+        rewriter.writer.searches,
+        tuple(dict.fromkeys(rewriter.writer.warnings)),
         tuple(rewriter.numeric_attributes),
     )
 
@@ -77,20 +77,15 @@ class Rewriter:
     def __init__(
         self, bound: BoundStatement, *, searches: bool = False, lenient: bool = False, inlines: bool = False
     ) -> None:
-        self.edits, self.name = Edits(bound.statement.text), NewNames(bound.statement.unused_prefix)
-        self.searches: dict[str, BoundQuestion] = {}
-        self.matches = Matches(bound, self.edits, self.name, self.searches if searches else None)
+        self.writer = writer = Writer(bound, may_search=searches)
+        self.edits, self.name, self._same_as = writer.edits, writer.name, writer.same_as
         self.numeric_attributes: list[Attribute] = []
         self._bound, self._is_lenient, self._inlines = bound, lenient, inlines
-        self._same_as, self._readings = (
-            SameAs(bound.snapshot.same_as, self.name),
-            Readings(literal, self.name),
-        )
+        self._readings = Readings(literal, self.name)
+        cut = {edge for match in bound.scopes for edge in cut_out(writer, match)}
+        paths = (path for match in bound.scopes for path in match.paths)
         self._lists_paths = any(
-            path.variable and self.matches.is_joined(match, element)
-            for match in bound.scopes
-            for path in match.paths
-            for element in path.elements
+            writer.is_read(path.variable) and not cut.isdisjoint(path.elements) for path in paths
         )
 
     def query(self, query: Query, context: Context) -> bool:
@@ -102,7 +97,7 @@ class Rewriter:
         if isinstance(clause, Match):
             self._inside_patterns(clause.paths)
             self.expressions([clause.where], is_pruned=context.is_pruned)
-            if text := self.matches.rewritten(clause, context):
+            if text := rewritten_match(self.writer, clause, context):
                 self.edits.replace(clause.span, text)
             return text is not None
         if isinstance(clause, Projection):
@@ -118,7 +113,7 @@ class Rewriter:
     def patterns(self, match: Match, context: Context) -> str:
         """A MATCH without its WHERE, in which every node has a name."""
         self._inside_patterns(match.paths)
-        return self.matches.patterns(match, context)
+        return plain_patterns(self.writer, match, context)
 
     def expressions(
         self,
@@ -128,7 +123,7 @@ class Rewriter:
         aliases: Mapping[Expression, str] | None = None,
         is_numeric: bool = False,
     ) -> None:
-        """`aliases` name the items of the projection that these follow. `is_numeric` says that they are numbers."""
+        """`aliases` name the items of the projection before these. `is_numeric` says they are numbers."""
         for expression in filter(None, expressions):
             if aliases and expression in aliases:
                 self.edits.replace(expression.span, aliases[expression])
@@ -194,7 +189,7 @@ class Rewriter:
         clauses = [clause for part in subquery.query.parts for clause in part]
         if subquery.kind == "shortest":
             assert isinstance(clauses[0], Match)
-            self.matches.edit_predicates(clauses[0])
+            Entities(self.writer, clauses[0]).edit_predicates()
             return None
         counts = subquery.kind != "EXISTS" or not all(isinstance(clause, Match) for clause in clauses)
         if not self.query(subquery.query, Context(is_pruned, counts)):
@@ -209,7 +204,7 @@ class Rewriter:
         return f"{subquery.kind} {{\n{self.edits.text(subquery.query.span)}\n}}"
 
     def _label_test(self, test: LabelTest) -> str | None:
-        self.matches.entities.edit_labels(test.labels)
+        edit_labels(self.writer, test.labels)
         if not self._same_as.merges or self._bound.owners[test.span].kind != "node":
             return None
         return self._same_as.any_twin(
@@ -231,7 +226,8 @@ class Rewriter:
             value = f"{subject}.{plain_name(key)}"
         else:
             it = self.name("it")
-            body = f"CASE WHEN {it} IS :: NODE | RELATIONSHIP THEN {it}.{plain_name(key)} ELSE {it}.{plain_name(written)} END"
+            own, other = (f"{it}.{plain_name(name)}" for name in (key, written))
+            body = f"CASE WHEN {it} IS :: NODE | RELATIONSHIP THEN {own} ELSE {other} END"
             value = self._readings.untyped(subject, it, body)
         is_shorthand = self._bound.statement.text[expression.span.start] == "."
         return f"{plain_name(written)}: {value}" if is_shorthand else value

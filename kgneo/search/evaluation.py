@@ -62,7 +62,7 @@ def evaluate(bound: BoundQuestion, request: Request, nodes: Mapping[str, Ints]) 
 
 
 def outside_groups(bound: BoundQuestion, known: Sequence[tuple[Any, ...]], limit: float) -> Ints:
-    """The targets in any group but those with the known keys, by a scan. TooLargeError for more than `limit`."""
+    """The targets in a group without one of the known keys, by a scan. TooLargeError beyond `limit`."""
     keys = bound.question.keys
     if not all(key.attributes and key.variables == {bound.question.target} for key in keys):
         raise TooLargeError

@@ -43,7 +43,7 @@ def without_same_facts(bound: BoundQuestion, bindings: Bindings, pair: Rivals) -
 
 
 def may_coincide(own: tuple[str, str], others: tuple[str, str], anchors: Mapping[str, int]) -> bool:
-    """Whether two edges, given by their ends, can join the same two nodes. Different anchors rule that out."""
+    """Whether two edges, given by their ends, can join the same nodes. Different anchors rule that out."""
     for theirs in (others, others[::-1]):
         first, second = {own[0], theirs[0]}, {own[1], theirs[1]}
         classes = [first | second] if first & second else [first, second]

@@ -114,7 +114,7 @@ class Join:
         return Bindings(columns, left.inferred | right.inferred, left.repeated | right.repeated)
 
     def _joined_by(self, edge: Edge, bindings: Bindings) -> Bindings:
-        """The rows that an edge holds for. Both its ends are bound, so search from whichever proves cheaper."""
+        """The rows that an edge holds for. Both ends are bound, so search from whichever proves cheaper."""
         columns = {end: bindings.nodes(self.bound, end) for end in (edge.tail, edge.head)}
         nodes = {end: distinct(column) for end, column in columns.items()}
 

@@ -26,7 +26,8 @@ class SameAs:
     def represented(self, node: str, name: str) -> str:
         """A clause that binds `name` to the node that represents the entity of `node`."""
         twin = self._name("twin")
-        best = f"COLLECT {{ {self._twins(node, twin)} RETURN {twin} ORDER BY {best_described(Cypher(twin))} }}[0]"
+        order = best_described(Cypher(twin))
+        best = f"COLLECT {{ {self._twins(node, twin)} RETURN {twin} ORDER BY {order} }}[0]"
         return f"WITH *, {self._if_merged(node, best, node)} AS {name}"
 
     def has_types(self, node: str, types: Collection[Type]) -> str:

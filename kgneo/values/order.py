@@ -23,6 +23,11 @@ def sort_key(value: Any) -> tuple[int, Any]:
 
 def identity(value: Any) -> Hashable:
     """Equal for the values that DISTINCT takes for one: 2 and 2.0 are, but 1 and true are not."""
+    # The driver takes the same node in two results for two.
+    if hasattr(value, "element_id"):
+        return hasattr(value, "labels"), value.element_id
+    if hasattr(value, "relationships"):
+        return "path", identity([value.start_node, *value.relationships])
     if isinstance(value, dict):
         return frozenset((key, identity(item)) for key, item in value.items())
     if type(value) in (list, tuple):

@@ -161,19 +161,22 @@ class Readings:
                 f"NOT ({own.text} IS :: INTEGER AND (-10000 < {own.text} < 0 OR 999 < {own.text} < 3000))"
             ),
         )
-        return f"{case((test, str(kinds.value)) for test, kinds in tests)} + {case([(is_no_year, str(Kinds.NO_YEAR.value)), (TRUE, '0')])}"
+        own_kind = case((test, str(kinds.value)) for test, kinds in tests)
+        return f"{own_kind} + {case([(is_no_year, str(Kinds.NO_YEAR.value)), (TRUE, '0')])}"
 
     def quantity(self, text: str) -> str:
         """For any statement: a number as text is the number, other text is null, and a list is its mean."""
         own, item, total = self.variable(Kinds.ANY), self.variable(Kinds.ANY), self._name("total")
-        numbers = f"[{item.text} IN [{item.text} IN {own.text} | {self.finite(item).text}] WHERE {item.text} IS NOT NULL]"
+        read = f"[{item.text} IN {own.text} | {self.finite(item).text}]"
+        numbers = f"[{item.text} IN {read} WHERE {item.text} IS NOT NULL]"
         mean = self.let(
             Value(numbers, Kinds.LIST),
             lambda all_: case(
                 [
                     (
                         f"{all_.text} <> []",
-                        f"reduce({total} = 0.0, {item.text} IN {all_.text} | {total} + {item.text}) / size({all_.text})",
+                        f"reduce({total} = 0.0, {item.text} IN {all_.text} | {total} + {item.text})"
+                        f" / size({all_.text})",
                     )
                 ]
             ),

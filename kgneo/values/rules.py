@@ -141,15 +141,17 @@ class Rules:
 
     def _date_part(self, part: str, value: Value) -> str:
         """A year that is stored as a number is its own year."""
-        of_date = (
-            f"({self.read.date(value).text}){part}" if value.may_be(Kinds.DATE | Kinds.DATE_TEXT) else NULL
-        )
+        of_date = self._part_of_date(part, self.read.date(value))
         if part != ".year":
             return of_date
         whole = self.read.let(
             self._number(value), lambda own: case([(f"{own.text} IS :: INTEGER", own.text)])
         )
         return f"coalesce({whole}, {of_date})"
+
+    @staticmethod
+    def _part_of_date(part: str, date: Value) -> str:
+        return f"({date.text}){part}" if date.may_be(Kinds.DATE) else NULL
 
     def _joined_or_added(self, a: Value, b: Value) -> str:
         """Two texts are joined, unless both spell numbers."""
@@ -215,7 +217,7 @@ class Rules:
         if operator not in ORDERINGS or all(year.text == NULL for year in years):
             return compared
         left, right = (
-            f"coalesce({year.text}, {f'({read.date(side).text}).year' if side.may_be(Kinds.DATE | Kinds.DATE_TEXT) else NULL})"
+            f"coalesce({year.text}, {self._part_of_date('.year', read.date(side))})"
             for year, side in zip(years, (a, b), strict=True)
         )
         return f"coalesce({compared}, {left} {operator} {right})"
@@ -242,7 +244,7 @@ class Rules:
 
 
 class CypherRules(Rules):
-    """What Cypher itself makes of an expression, but null where it would fail. It shows where the two differ."""
+    """What Cypher itself makes of an expression, but null where it would fail, to show where they differ."""
 
     def key(self, expression: Expression) -> Value:
         return self.value(expression)
@@ -256,7 +258,7 @@ class CypherRules(Rules):
         return Value(f"{call.function}OrNull({arguments[0].text})", Kinds.NUMBER)
 
     def _date_part(self, part: str, value: Value) -> str:
-        return f"({self.read.only(value, Kinds.DATE).text}){part}" if value.may_be(Kinds.DATE) else NULL
+        return self._part_of_date(part, self.read.only(value, Kinds.DATE))
 
     def _needs_no_reading(self, a: Value, b: Value) -> bool:
         return True

@@ -1,7 +1,5 @@
 import pytest
 
-from kgneo.language import read_question
-
 EXPRESSIONS = """
 7 / 2; -7 / 2; 7 % -3; -7 % 3; 7.0 / 2; -7.5 % 2; 2 ^ 3 ^ 2; -2 ^ 2; 1 + 2 * 3 - 4; 'a' + 'b'; null + 1
 floor(-2.5); ceil(2.1); round(2.5); round(-2.5); abs(-3); sqrt(2); log10(1000); toInteger(-2.7)
@@ -14,9 +12,9 @@ date('2001-02-03').month; date('2001-02-03') < date('2002-01-01')
 """
 
 
-def test_operations_agree_with_neo4j(cypher):
+def test_operations_agree_with_neo4j(graph, cypher):
     texts = [text for line in EXPRESSIONS.strip().split("\n") for text in line.split("; ")]
-    theirs = cypher(f"RETURN [{', '.join(texts)}]")[0][0]
-    for text, expected in zip(texts, theirs, strict=True):
-        ours = read_question(f"MATCH (x) RETURN x.a, {text}").columns[1].expression.value
-        assert (text, ours, type(ours)) == (text, pytest.approx(expected), type(expected))
+    theirs = cypher(f"CREATE ({{a: 1}}) RETURN [{', '.join(texts)}]")[0][0]
+    ours = graph.query(f"MATCH (x) RETURN x.a, {', '.join(texts)}", why=True).rows[0][1:-2]
+    for text, value, expected in zip(texts, ours, theirs, strict=True):
+        assert (text, value, type(value)) == (text, pytest.approx(expected), type(expected))

@@ -23,7 +23,9 @@ PATTERNS = {
 
 
 def random_graph(chance):
-    edges = [(chance.randrange(NODES), name, chance.randrange(NODES)) for name in "aaaaaaabbbbbccccdddeeeeefff"]
+    edges = [
+        (chance.randrange(NODES), name, chance.randrange(NODES)) for name in "aaaaaaabbbbbccccdddeeeeefff"
+    ]
     return Toy([chance.choice("TU") for _ in range(NODES - 2)] + ["T", "U"], edges + chance.sample(edges, 4))
 
 
@@ -40,7 +42,8 @@ def write_out(toy, cypher, name, patterns):
     def copy(type_, pairs):
         stated = [[tail, head] for tail, own, head in toy.edges if own == name]
         cypher(
-            "UNWIND $pairs AS pair MATCH (tail {key: pair[0]}), (head {key: pair[1]}) CREATE (tail)-[:$($type)]->(head)",
+            "UNWIND $pairs AS pair MATCH (tail {key: pair[0]}), (head {key: pair[1]}) "
+            "CREATE (tail)-[:$($type)]->(head)",
             pairs=stated + [[*pair] for pair in pairs if [*pair] not in stated],
             type=type_,
         )
@@ -51,7 +54,7 @@ def write_out(toy, cypher, name, patterns):
 
 
 class Writer:
-    """Writes statements with « » around each predicate, and ‹ › around one that takes only single steps."""
+    """Writes statements with « » around each predicate, with a 1 where it takes only single steps."""
 
     def __init__(self, chance):
         self.chance, self.names = chance, iter(f"n{number}" for number in range(1000))
@@ -62,7 +65,8 @@ class Writer:
             return f"({chance.choice(known + new)})"
         variable = chance.choice(["", next(self.names), next(self.names)])
         new += [variable] * bool(variable)
-        return f"({variable}{chance.choice(['', '', ':T', ':U', ':T|U', f' {{key: {chance.randrange(NODES)}}}'])})"
+        tests = ["", "", ":T", ":U", ":T|U", f" {{key: {chance.randrange(NODES)}}}"]
+        return f"({variable}{chance.choice(tests)})"
 
     def edge(self, edges):
         chance = self.chance
@@ -105,8 +109,8 @@ class Writer:
                 f"COUNT {{ {self.bare(known)} }}",
                 f"[({one}){self.edge(None)}({other}) WHERE {other}.key > 0 | {other}.key]",
                 f"CASE WHEN {self.bare(known)} THEN 1 ELSE 0 END",
-                f"COLLECT {{ MATCH ({one})-[:‹a›*1..2]->({other}) RETURN {other}.key }}",
-                f"COUNT {{ ({one}) (()<-[:‹b›]-()){{1,2}} ({other}) }}",
+                f"COLLECT {{ MATCH ({one})-[:«a1»*1..2]->({other}) RETURN {other}.key }}",
+                f"COUNT {{ ({one}) (()<-[:«b1»]-()){{1,2}} ({other}) }}",
             ]
         )
 
@@ -135,7 +139,9 @@ class Writer:
 
 
 def bag(rows):
-    return Counter(repr([sorted(cell, key=repr) if isinstance(cell, list) else cell for cell in row]) for row in rows)
+    return Counter(
+        repr([sorted(cell, key=repr) if isinstance(cell, list) else cell for cell in row]) for row in rows
+    )
 
 
 @pytest.mark.parametrize("seed", range(int(os.environ.get("KGNEO_TEST_GRAPHS", 2))))
@@ -148,9 +154,14 @@ def test_a_statement_gives_neo4js_rows_on_the_written_out_copy(graph, cypher, se
     answered = 0
     for number in range(STATEMENTS):
         marked = Writer(chance).statement()
-        text = re.sub("[«»‹›]", "", marked)
-        copied = re.sub("[«‹](.)([»›])", lambda found: found[1].upper() + "1" * (found[2] == "›"), marked)
-        include = [f"{name}={pattern}" for name in "ab" if f":{name}" in text or f"|{name}" in text for pattern in patterns[name]]
+        text = re.sub("«(.)1?»", r"\1", marked)
+        copied = re.sub("«(.1?)»", lambda found: found[1].upper(), marked)
+        include = [
+            f"{name}={pattern}"
+            for name in "ab"
+            if f":{name}" in text or f"|{name}" in text
+            for pattern in patterns[name]
+        ]
         options = {"strict": True, "match": "literal", "include": include}
         expected = bag(map(list, cypher(copied)))
         # The printed statement leaves nothing to the client's search, so it is a second rewrite.

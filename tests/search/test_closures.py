@@ -1,10 +1,8 @@
 """Closures against SPARQL's property paths in pyoxigraph, on random graphs with cycles."""
 
 import random
-import re
 from collections import Counter
 
-import pyoxigraph
 import pytest
 
 from tests.brute_force import Toy

@@ -1,6 +1,6 @@
 """Each expectation is checked twice: from kgneo, and from its plain statement on Neo4j."""
 
-from datetime import date
+from datetime import UTC, date, datetime, timedelta, timezone
 
 import pytest
 
@@ -102,3 +102,68 @@ def test_an_attribute_of_another_type_warns_and_a_vanished_one_is_refused(shop, 
     assert ask("RETURN avg(i.name)").warnings == ['no Item has an attribute "name"']
     with pytest.raises(QuestionError, match='no attribute "gone"'):
         ask("RETURN avg(i.gone)")
+
+
+def test_in_tests_a_whole_list_and_a_listing_shows_it_as_it_is_stored(shop):
+    ask = shop(["red", "blue"], ["red"], [], "red", [7])
+    assert ask("WHERE 'red' IN i.v AND 'blue' IN i.v RETURN count(i)").rows == [[1]]
+    assert ask("WHERE NOT 'red' IN i.v RETURN count(i)").rows == [[2]]
+    assert ask("WHERE '7' IN i.v RETURN i.v").rows == [[[7]]]
+    assert ask("WHERE i.v IS NULL RETURN i.v").rows == [[[]]]
+
+
+def test_timestamps_and_text_have_a_least_and_a_greatest(shop, cypher):
+    first, last = (
+        datetime(2001, 1, 1, 23, tzinfo=UTC),
+        datetime(2001, 1, 1, 22, tzinfo=timezone(timedelta(hours=-3))),
+    )
+    assert shop(last, first, date(2001, 1, 2))("RETURN min(i.v), max(i.v)").rows == [[first, last]]
+    cypher("MATCH (n) DETACH DELETE n")
+    result = shop("pear", "apple", None)("RETURN min(i.v), max(i.v)")
+    assert (result.rows, result.warnings) == ([["apple", "pear"]], [])
+
+
+def test_years_months_and_days_before_the_year_1_are_dates(shop):
+    ask = shop(
+        date(1990, 5, 6), 1950, "1960-07", "-0384-01-01T00:00:00Z", "2001-01-01", "2001-02-30", "unknown"
+    )
+    for condition in ("i.v < date('1995-01-01')", "i.v.year < 1995", "i.v < '1995-01-01'"):
+        result = ask(f"WHERE {condition} RETURN count(i)")
+        assert result.rows == [[4]], condition
+        assert "WHERE could not read i.v on 2 nodes" in result.warnings[0]
+    result = ask("RETURN min(i.v), max(i.v)")
+    assert result.rows == [["-0384-01-01T00:00:00Z", "2001-01-01"]]
+    assert result.warnings[0] == "left out 2 values of i.v: no date"
+
+
+def test_a_stray_date_does_not_make_years_of_prices(shop):
+    assert shop(10, 50_000, date(2001, 1, 1))("RETURN min(i.v), max(i.v)").rows == [[10, 50_000]]
+
+
+def test_2_and_2_point_0_are_one_value_but_two_expressions(shop):
+    ask = shop(2, 2.0, 7)
+    assert len(ask("RETURN DISTINCT i.v").rows) == 2
+    assert ask("WHERE i.v = 7 RETURN sum(i.v / 2), sum(i.v / 2.0)").rows == [[3, 3.5]]
+
+
+def test_whole_numbers_neither_overflow_nor_fail_on_zero(shop):
+    result = shop(2**62, 0)("RETURN max(i.v * 4), count(1 / i.v), sum(8 % i.v)")
+    assert result.rows == [[2.0**64, 2, 8]]
+
+
+@pytest.mark.parametrize(
+    ("values", "rest", "differs"),
+    [
+        (("9", "10"), "WHERE i.v < '5' RETURN count(i)", True),
+        (("9", "10"), "WHERE i.v = '9' RETURN count(i)", False),
+        (("9", "10"), "RETURN sum(toFloat(i.v))", False),
+        (("9", "10"), "RETURN max(i.v)", True),
+        (("1.1", "1.10"), "RETURN i.v, count(i)", True),
+        ((1, float("nan")), "RETURN sum(i.v)", True),
+        (([1, 2], 3), "WHERE i.v = 1 RETURN count(i)", True),
+        (("2001-01-01", "2002-01-01"), "WHERE i.v > '2001-06-01' RETURN count(i)", False),
+        ((1, 2.5, None), "WHERE i.v > 0 RETURN i.v, avg(i.v * 2) ORDER BY i.v", False),
+    ],
+)
+def test_a_warning_names_strict_just_where_cypher_reads_a_value_otherwise(shop, values, rest, differs):
+    assert any("--strict" in warning for warning in shop(*values)(rest).warnings) == differs
