@@ -2,9 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --constraint constraints.txt --editable
+INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --no-compile --constraint constraints.txt --editable
 # Each worker starts a Neo4j of its own. A kept test server can serve only one.
-PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadfile)
+PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadgroup)
 
 .PHONY: demo test test-latest lint install
 

@@ -5,9 +5,10 @@ Runs that ended exactly are left out.
 """
 
 from collections.abc import Callable, Iterator, Mapping
-from itertools import count
+from itertools import count, starmap
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 import click
 import numpy as np
@@ -16,8 +17,9 @@ from benchmarks import league
 from benchmarks.graphs import BAND_AGE, DBPEDIA_SHAPES, folder_options, served, table, without_typos
 from benchmarks.trials import SAMPLERS, Outcomes, trials
 from kgneo.graph import Graph
+from kgneo.planning import planner
 
-PARTS = ("lognormal", "dbpedia", "limits")
+PARTS = ("lognormal", "dbpedia", "limits", "auto", "statements")
 
 
 def percent(share: float) -> str:
@@ -58,6 +60,74 @@ def grid(
             for sampler, found in cells.items()
         ),
     )
+
+
+def automatic(graph: Graph, runs: int) -> None:
+    """`auto`, on a league that counts as large. It draws where that is cheaper, so the bound must leave it so."""
+    aggregates, seeds = ("count(x)", "sum(x.wage)", "avg(x.wage)"), count()
+
+    def row(shape: str, start: str) -> list[str]:
+        options = league.matching(start) | {"error": 0.1}
+        found = [
+            trials(graph, f"{start} {each}", "auto", runs, options | {"seed": next(seeds)})
+            for each in aggregates
+        ]
+        return [
+            shape,
+            " / ".join(percent(cell.coverage) for cell in found),
+            " / ".join(str(cell.ended_exactly) for cell in found),
+        ]
+
+    table(["shape", "auto", "ended exactly"], starmap(row, league.SHAPES.items()))
+
+
+def statements(graph: Graph, runs: int) -> None:
+    """Each further aggregate, and rows that the estimates choose among 21 ages with equal shares and wages."""
+    born = league.SHAPES["simple"].removesuffix("RETURN")
+    wage = graph.query(f"{born} RETURN avg(x.wage)", method="exact", **league.matching(born)).rows[0][0]
+    cases = {
+        "a ratio of sums": ("WITH x RETURN sum(x.wage) / sum(x.age)", None),
+        "a difference": ("RETURN avg(x.wage) - 500 * avg(x.age)", None),
+        "CASE in a sum": ("RETURN sum(CASE WHEN x.foot = 'left' THEN x.wage ELSE 0 END)", None),
+        "several rows an answer": ("MATCH (x)-[r:team]->() RETURN count(r)", None),
+        "stDev of ages": ("RETURN stDev(x.age)", None),
+        "stDev of wages": ("RETURN stDev(x.wage)", None),
+        "median": ("RETURN percentileCont(x.wage, 0.5)", None),
+        "95th percentile": ("RETURN percentileDisc(x.wage, 0.95)", None),
+        "the largest group": (
+            "RETURN x.age, count(x) AS n ORDER BY n DESC LIMIT 1",
+            "RETURN x.age, count(x)",
+        ),
+        "groups above the mean": (
+            f"WITH x.age AS age, avg(x.wage) AS mean WHERE mean > {wage:.0f} RETURN age, mean",
+            "RETURN x.age, avg(x.wage)",
+        ),
+    }
+    seeds, samplers = count(), ("walk", "probe (edges)", "auto")
+
+    def row(case: str, texts: tuple[str, str | None]) -> list[str]:
+        rest, truth = texts
+        options = league.matching(born) | {"error": 0.3 if truth else 0.1}
+        found = (
+            trials(
+                graph,
+                born + rest,
+                sampler,
+                runs,
+                options | {"seed": next(seeds)},
+                truth=truth and born + truth,
+            )
+            for sampler in samplers
+        )
+        return [
+            case,
+            *(
+                f"{percent(cell.coverage)} ({cell.ended_exactly} exact, z {cell.bias_score:+.1f})"
+                for cell in found
+            ),
+        ]
+
+    table(["case", *samplers], starmap(row, cases.items()))
 
 
 def limits(graph: Graph, runs: int) -> None:
@@ -125,8 +195,11 @@ def main(parts: tuple[str, ...], runs: int, work: Path, data: Path) -> None:
                     runs,
                     lambda _: {"error": 0.1},
                 )
-            else:
+            elif part == "limits":
                 limits(graph, runs)
+            else:
+                with patch.object(planner, "SMALL", 5000):
+                    (automatic if part == "auto" else statements)(graph, runs)
 
 
 if __name__ == "__main__":

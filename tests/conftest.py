@@ -25,6 +25,14 @@ from kgneo.store.statements import Cypher, quote
 MARKER = "emptied-by-kgneo-tests"
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One worker runs a whole file, or a whole folder whose files share a graph that takes long to build."""
+    for item in items:
+        folder = item.path.parent.name
+        item.add_marker(pytest.mark.xdist_group(folder if folder == "demo" else f"{folder}-{item.path.stem}"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def own_environment(tmp_path_factory):
     """Keep every test, and every process that it starts, away from the user's servers."""

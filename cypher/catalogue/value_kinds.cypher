@@ -1,5 +1,5 @@
-// Which kinds of value an attribute has among the nodes of some labels, and whether any is a list.
+// How many values of each kind an attribute has among the nodes of some labels, and whether any is a list.
 MATCH (n{{labels}})
 WITH n[$key] AS stored WHERE stored IS NOT NULL
 UNWIND {{values}} AS value
-RETURN DISTINCT {{kind}}, stored IS :: LIST<ANY>
+RETURN {{kind}}, count(*), max(stored IS :: LIST<ANY>)

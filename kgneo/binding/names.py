@@ -6,7 +6,7 @@ from typing import Any
 
 from kgneo.binding.bound import Found, Known
 from kgneo.binding.meanings import type_meant
-from kgneo.binding.question import attribute_warning
+from kgneo.binding.question import attribute_warning, case_warning
 from kgneo.errors import QuestionError
 from kgneo.language.expressions import Attribute, Expression, Literal, Parameter
 from kgneo.language.syntax import NodePattern
@@ -49,6 +49,7 @@ class Names:
         except QuestionError as error:
             self.slip(error)
             return None
+        self.warnings += case_warning(name, own) if kind == "attribute" else ()
         return own
 
     def type_of(self, name: Token) -> tuple[str, Type]:
@@ -94,6 +95,7 @@ class Names:
         nodes = lookup.exactly(_ALL if by_id else MOST_FOUND)
         if not nodes and self.forgiving:
             nodes, by_id = lookup.loosely(_ALL), True
+            self.warnings += lookup.as_text()
         if not nodes:
             self.slip(lookup.missing(pattern.place))
         elif len(nodes) == 1:

@@ -23,7 +23,7 @@ from kgneo.values.requests import calculation
 def bind_question(question: Question, snapshot: Snapshot, options: Options) -> BoundQuestion | None:
     """None if it proves to be no plain question, as where a map matches several nodes."""
     glossary, matching, warnings = Glossary(snapshot), options.matching, [*standing_warnings(snapshot)]
-    question = _in_own_names(question, glossary).rewritten(partial(_calculated, snapshot))
+    question = _in_own_names(question, glossary, warnings).rewritten(partial(_calculated, snapshot))
     if not _has_plain_constants(question):
         return None
     snapshot = view_of(snapshot, [edge.predicate for edge in question.edges], matching)
@@ -45,7 +45,9 @@ def bind_question(question: Question, snapshot: Snapshot, options: Options) -> B
                     raise lookup.ambiguous(found, node.place)
                 return None
             anchors[variable] = found[0]
-            warnings += lookup.slowness(found[0])
+            warnings += (*lookup.slowness(found[0]), *lookup.as_text())
+            for at, own in zip(node.properties, properties, strict=False):
+                warnings += case_warning(at.key, own)
     relations = {
         e: Relation(e.predicate, types[e.tail], types[e.head], anchors.get(e.tail), anchors.get(e.head))
         for e in question.edges
@@ -66,6 +68,11 @@ def bind_question(question: Question, snapshot: Snapshot, options: Options) -> B
 def map_key(glossary: Glossary, key: str, place: Place) -> str:
     """A name is looked for under several keys, so the graph need not have this one."""
     return key if key == "name" else glossary.resolve("attribute", key, place)
+
+
+def case_warning(written: str, own: str) -> Iterator[str]:
+    if written != own and written.casefold() == own.casefold():
+        yield f'read the attribute "{written}" as "{own}", which Cypher would not; --strict follows Cypher'
 
 
 def attribute_warning(
@@ -93,10 +100,12 @@ def _attribute_warnings(
         yield from attribute_warning(attribute, question.nodes[variable].types, types[variable], snapshot)
 
 
-def _in_own_names(question: Question, glossary: Glossary) -> Question:
+def _in_own_names(question: Question, glossary: Glossary, warnings: list[str]) -> Question:
     def attribute(part: Expression) -> Expression:
         if isinstance(part, Attribute):
-            return replace(part, key=glossary.resolve("attribute", part.key, part.place))
+            own = glossary.resolve("attribute", part.key, part.place)
+            warnings.extend(case_warning(part.key, own))
+            return replace(part, key=own)
         return part
 
     nodes = {

@@ -44,10 +44,14 @@ class Execution:
         self._failure: UntidyValueError | None = None
         self._final: Counted | Fetched | None = None
 
+    @property
+    def is_drawing(self) -> bool:
+        return bool(self._sampling) and not self._handover
+
     def rounds(self, options: Options, deadline: float) -> Iterator[Round]:
         """The last round is final. `deadline` is on the clock of time.perf_counter."""
         while self._final is None:
-            plan = self._sampling.plan if self._sampling and not self._handover else self._next_plan()
+            plan = self._sampling.plan if self._sampling and self.is_drawing else self._next_plan()
             if isinstance(plan, SamplingPlan):
                 self._handover = yield from self._sampled(plan, options, deadline)
                 if self._handover is None:

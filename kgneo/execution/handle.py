@@ -86,6 +86,11 @@ class Handle:
                     yield replace(result, warnings=warnings, seconds=time.perf_counter() - started)
                 else:
                     return
+            except KeyboardInterrupt:
+                # Draws so far can go on. A plan that was cut short cannot.
+                if self._execution and not self._execution.is_drawing:
+                    self._execution = None
+                raise
             except (InputError, LookupError, ValueError, ServerError) as error:
                 self._execution = None
                 # Nodes that vanish between two statements break any of the search's assumptions.
@@ -117,7 +122,7 @@ def _lost_an_entity(error: ServerError) -> bool:
 
 @dataclass(frozen=True)
 class _Origin:
-    """What a result's methods do. Ids hold only while the graph is unchanged, so after a write it asks anew."""
+    """What a result's methods do. Ids hold only until a write, so after one it asks anew."""
 
     handle: Handle
     execution: Execution

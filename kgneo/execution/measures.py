@@ -1,5 +1,6 @@
 """What each answer of a plain question gives to an aggregate."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,8 +13,7 @@ from kgneo.planning.summary import Measure
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.evaluation import evaluate
 from kgneo.search.untidy import attribute_names
-from kgneo.values.kinds import Kinds
-from kgneo.values.readings import united
+from kgneo.values.kinds import Kinds, tallied
 from kgneo.values.requests import Request, Role, Untidy
 from kgneo.values.rules import reads_dates
 
@@ -47,7 +47,7 @@ def measured(bound: BoundQuestion, measure: Measure, targets: Ints, where: str =
         return Measured(Values(rows, np.ones(len(rows))))
     left_out_as = "text, NaN or infinite"
     if isinstance(aggregate, Extreme):
-        kinds = united(map(Kinds, set(column.tolist())))
+        kinds = tallied(Counter(column.tolist()))
         found = evaluate(bound, Request(Role.RANK, (argument,), kinds), {bound.question.target: nodes})
         left_out_as = "no date" if reads_dates(kinds) else left_out_as
         column = _ranks(bound, argument, found.columns[0]) if reads_dates(kinds) else found.columns[0]

@@ -9,12 +9,11 @@ from kgneo.binding import Bound
 from kgneo.binding.bound import BoundStatement
 from kgneo.digits import Interval
 from kgneo.estimation import formulas
-from kgneo.estimation.aggregates import Extreme, Smooth
+from kgneo.estimation.aggregates import Smooth
 from kgneo.estimation.formulas import Operation
 from kgneo.execution.listings import listing_rows, ranking_columns
 from kgneo.execution.rounds import Counted, Estimated, Fetched, Round
 from kgneo.execution.tables import GroupResult
-from kgneo.language.expressions import Call
 from kgneo.options import Options
 from kgneo.planning.summary import Cell, Rounding
 from kgneo.result import Origin, Result
@@ -158,25 +157,12 @@ def _sampling_warnings(latest: Estimated, options: Options) -> Iterator[str]:
 
 def _leniency_warnings(bound: BoundQuestion, latest: Counted | Estimated) -> Iterator[str]:
     """What a filter could not read, and where Cypher's rules would give other rows."""
-    question, untidy = bound.question, bound.untidy
+    untidy = bound.untidy
     where = " in the sample" if isinstance(latest, Estimated) else ""
     for name, nodes in untidy.skipped.items():
         count = f"{len(nodes):,} node{'s' if len(nodes) > 1 else ''}"
         yield f"WHERE could not read {name} on {count}{where}, and passed over that value"
     if untidy.differing and not any(measured.fails_in_cypher for measured in latest.table.measured):
         yield f"Cypher reads some values of {', '.join(sorted(untidy.differing))} otherwise; {_STRICT}"
-    counts_rows = (
-        not question.distinct
-        if question.is_listing
-        else any(
-            isinstance(call := column.expression, Call)
-            and column.is_aggregate
-            and not call.distinct
-            and not isinstance(measure.aggregate, Extreme)
-            for column, measure in zip(
-                (c for c in question.columns if c.is_aggregate), latest.source.summary.measures, strict=True
-            )
-        )
-    )
-    if untidy.has_repeats and counts_rows:
+    if untidy.has_repeats and bound.question.counts_rows:
         yield f"each answer counts once, where Cypher has a row for each way in which it matches; {_STRICT}"

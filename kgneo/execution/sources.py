@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from kgneo.arrays import Ints, among, distinct, first_rows, ints, join, objects, row_keys
+from kgneo.arrays import Ints, among, distinct, first_rows, ints, join, objects, run_starts
 from kgneo.estimation.aggregates import Values
 from kgneo.execution.measures import Measured, measured, requests_for
 from kgneo.execution.statements import for_users, statement_errors
@@ -116,18 +116,16 @@ class StatementSource(Source):
         # The view that sameAs merges has no node but the representatives.
         self._fetch(new[self.bound.snapshot.representatives(new) == new])
         self._asked = distinct(np.append(self._asked, new))
-        rows = np.flatnonzero(among(self._target, targets))
+        rows = join(targets, self._target)[1]
         rows = rows[first_rows([self._target[rows], self._group[rows]])]
         return Answers.of(self._target[rows], self._group[rows])
 
     def measured(self, number: int, target: Ints, group: Ints, where: str = "") -> Measured:
-        column = self._columns[number]
-        has = np.flatnonzero(np.not_equal(column, np.array(None)))
-        keys = row_keys([np.append(target, self._target[has]), np.append(group, self._group[has])])
-        own = keys[len(target) :]
-        order = first_rows([own]) if self._core.once[number] else np.argsort(own, kind="stable")
-        rows, places = join(keys[: len(target)], own[order])
-        return Measured(Values(rows, column[has[order[places]]]))
+        rows, places = join(target, self._target)
+        values = self._columns[number][places]
+        kept = np.flatnonzero((self._group[places] == group[rows]) & np.not_equal(values, np.array(None)))
+        kept = kept[run_starts(rows[kept])] if self._core.once[number] else kept
+        return Measured(Values(rows[kept], values[kept]))
 
     def shown_keys(self, groups: Sequence[int]) -> list[list[Any]]:
         return [for_users([*self.groups.keys[group]]) for group in groups]
@@ -158,3 +156,6 @@ class StatementSource(Source):
                         f"{self.summary.measures[number].name} has values that are no finite numbers"
                     )
                 self._columns[number] = np.append(self._columns[number], objects(column))
+        order = np.argsort(self._target, kind="stable")
+        self._target, self._group = self._target[order], self._group[order]
+        self._columns = [column[order] for column in self._columns]

@@ -210,8 +210,7 @@ def _bounds(
         np.sqrt(enough / np.maximum(answers.hits, 0.5)),
         [
             f"{name} is only a bound: at {options.confidence * 100:g}% confidence, "
-            f"at most {share:.3g}% of the "
-            f"values are {beyond}; method exact finds the true one"
+            f"at most {share:.3g}% of the values are {beyond}; method exact finds the true one"
             for share in (np.ceil(shares / step) * step).tolist()
         ],
     )

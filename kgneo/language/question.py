@@ -84,6 +84,16 @@ class Question:
         return () if self.is_listing else tuple(c.expression for c in self.columns if not c.is_aggregate)
 
     @property
+    def counts_rows(self) -> bool:
+        """Whether Cypher's result would change if an answer had several rows."""
+        calls = (column.expression for column in self.columns if column.aggregate in ("count", "sum", "avg"))
+        return (
+            not self.distinct
+            if self.is_listing
+            else any(isinstance(c, Call) and not c.distinct for c in calls)
+        )
+
+    @property
     def window(self) -> slice:
         """The rows that SKIP and LIMIT leave, once those are bound to whole numbers."""
         skip, limit = (getattr(count, "value", None) for count in (self.skip, self.limit))

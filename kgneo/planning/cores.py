@@ -36,7 +36,7 @@ class Core:
 
 
 def core_of(bound: BoundStatement) -> tuple[BoundQuestion, Summary, Core]:
-    """A question whose answers include every node with rows, what to make of the rows, and their statement."""
+    """A question whose answers include every node with rows, the rows' summary, and their statement."""
     statement, (clauses, *others) = bound.statement, bound.statement.query.parts
     position = next((n for n, c in enumerate(clauses) if isinstance(c, Projection) and c.aggregates), None)
     if position is None or others:

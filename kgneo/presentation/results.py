@@ -39,7 +39,7 @@ def result_lines(
         yield from _rows(look, result, literal)
     yield ""
     yield look.styled(verdict(result, by_meaning), "dim")
-    if literal and len(literal.rows) != len(result.rows):
+    if literal and not aggregates(result) and len(literal.rows) != len(result.rows):
         yield look.styled(f"Read literally, it has {counted(len(literal.rows), 'row')}.", "dim")
 
 

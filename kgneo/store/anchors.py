@@ -58,6 +58,12 @@ class Lookup:
         advice = "choose one by its type or another property, or use WHERE to mean them all"
         return QuestionError(f"several nodes have {self._wanted}: {listing}", place, advice)
 
+    def as_text(self) -> tuple[str, ...]:
+        """A warning if a value was found only as text. A command line cannot tell a name from a number."""
+        if all(isinstance(value, str) for value in self._properties.values()) or self.exactly():
+            return ()
+        return (f"found {self._wanted} only as text, which Cypher would not; --strict follows Cypher",)
+
     def shared(self) -> str:
         """The warning for a name that several nodes of the written type have."""
         return f"several nodes of the type {self._kind} have {self._wanted}; all of them match"

@@ -2,8 +2,11 @@
 
 import math
 import re
+from collections.abc import Mapping
 from datetime import date
 from enum import Flag, auto
+from functools import reduce
+from operator import or_
 
 NUMBER_TEXT = r"\s*([+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?)\s*(\^\^.*)?"
 """Such as "17", or "17^^type" as neosemantics stores a literal of an unknown type."""
@@ -37,13 +40,24 @@ class Kinds(Flag):
     """A day or a timestamp."""
     OTHER = auto()
     NO_YEAR = auto()
-    """Among the numbers is one that would not pass for a year. Only a scan of the values tells this."""
+    """Among the numbers is one that would not pass for a year."""
+    PROSE = auto()
+    """All values are text, and most spell neither a number nor a date, as with titles."""
     LIST = auto()
     """The attribute may hold several values, of the other kinds."""
 
     NUMBER = FINITE | NOT_FINITE
     TEXT = NUMBER_TEXT | DATE_TEXT | OTHER_TEXT
     ANY = NUMBER | TEXT | DATE | OTHER | LIST
+
+
+def tallied(counts: Mapping[int, int]) -> Kinds:
+    """The kinds of many values, from how many there are of each."""
+    kinds = reduce(or_, map(Kinds, counts), Kinds.NONE)
+    is_prose = 2 * counts.get(Kinds.OTHER_TEXT.value, 0) > sum(
+        count for kind, count in counts.items() if kind
+    )
+    return kinds | Kinds.PROSE if is_prose and not kinds & (Kinds.NUMBER | Kinds.DATE) else kinds
 
 
 def kinds_of(value: object) -> Kinds:

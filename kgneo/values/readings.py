@@ -25,7 +25,7 @@ class Value:
         return bool(self.kinds & kinds)
 
     def is_only(self, kinds: Kinds) -> bool:
-        return not self.kinds & ~(kinds | Kinds.LIST | Kinds.NO_YEAR)
+        return not self.kinds & ~(kinds | Kinds.LIST | Kinds.NO_YEAR | Kinds.PROSE)
 
 
 class Readings:

@@ -63,11 +63,11 @@ class Rules:
         """What MIN and MAX compare, given the kinds that the expression has among all answers.
 
         That is dates if there are any and all numbers among them pass for years, else numbers, else text.
-        A date is ranked as a list of its instant and itself.
+        Among prose, a title such as "300" is text. A date is ranked as a list of its instant and itself.
         """
         value = self.value(expression)
         if not reads_dates(kinds):
-            is_numeric = kinds & (Kinds.NUMBER | Kinds.NUMBER_TEXT)
+            is_numeric = kinds & (Kinds.NUMBER | Kinds.NUMBER_TEXT) and Kinds.PROSE not in kinds
             return self.read.finite(value) if is_numeric else self.read.only(value, Kinds.TEXT)
 
         def pair(own: Value) -> str:
@@ -265,4 +265,4 @@ class CypherRules(Rules):
 
 
 def reads_dates(kinds: Kinds) -> bool:
-    return bool(kinds & (Kinds.DATE | Kinds.DATE_TEXT)) and Kinds.NO_YEAR not in kinds
+    return bool(kinds & (Kinds.DATE | Kinds.DATE_TEXT)) and not kinds & (Kinds.NO_YEAR | Kinds.PROSE)

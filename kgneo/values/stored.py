@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Cypher, NewNames, Type, all_of, literal, statement
-from kgneo.values.kinds import Kinds
-from kgneo.values.readings import Readings, Value, each_value, united
+from kgneo.values.kinds import Kinds, tallied
+from kgneo.values.readings import Readings, Value, each_value
 
 
 def stored_kinds(snapshot: Snapshot, key: str, types: Collection[Type]) -> Kinds:
@@ -16,6 +16,7 @@ def stored_kinds(snapshot: Snapshot, key: str, types: Collection[Type]) -> Kinds
 
     def scan() -> Kinds:
         records = snapshot.read(text, key=key)
-        return united(Kinds(kind) | (Kinds.LIST if is_list else Kinds.NONE) for kind, is_list in records)
+        kinds = tallied({kind: count for kind, count, _ in records})
+        return kinds | Kinds.LIST if any(is_list for _, _, is_list in records) else kinds
 
     return snapshot.remember((text, key), scan)

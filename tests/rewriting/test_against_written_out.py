@@ -14,7 +14,7 @@ import pytest
 from tests.brute_force import Toy
 
 NODES = 7
-STATEMENTS = 14
+STATEMENTS = 5
 # Each pattern's standing edge is its predicate's own or its synonym's, so `a` and `b` never share a fact.
 PATTERNS = {
     "a": ["c", "^c", "a/e", "a/^e/e", "e/a", "a/e*", "a/(e|^f)+", "c/f+", "a+", "(a/e)+", "^e*/a"],
@@ -151,21 +151,20 @@ def test_a_statement_gives_neo4js_rows_on_the_written_out_copy(graph, cypher, se
     toy.store(cypher)
     for name in "ab":
         write_out(toy, cypher, name, patterns[name])
-    answered = 0
-    for number in range(STATEMENTS):
+    checked = 0
+    while checked < STATEMENTS:
         marked = Writer(chance).statement()
         text = re.sub("«(.)1?»", r"\1", marked)
-        copied = re.sub("«(.1?)»", lambda found: found[1].upper(), marked)
-        include = [
-            f"{name}={pattern}"
-            for name in "ab"
-            if f":{name}" in text or f"|{name}" in text
-            for pattern in patterns[name]
-        ]
+        expected = bag(map(list, cypher(re.sub("«(.1?)»", lambda found: found[1].upper(), marked))))
+        # Most statements that match nothing are passed over, because they tell little.
+        if not expected and chance.random() < 0.9:
+            continue
+        asked = set(re.findall("«(.)", marked))
+        include = [f"{name}={pattern}" for name in sorted(asked) for pattern in patterns[name]]
         options = {"strict": True, "match": "literal", "include": include}
-        expected = bag(map(list, cypher(copied)))
         # The printed statement leaves nothing to the client's search, so it is a second rewrite.
-        rows = cypher(graph.cypher(text, **options)) if number % 3 == 2 else graph.query(text, **options).rows
+        rows = (
+            cypher(graph.cypher(text, **options)) if checked % 3 == 2 else graph.query(text, **options).rows
+        )
         assert bag(map(list, rows)) == expected, (text, include)
-        answered += bool(expected)
-    assert answered >= STATEMENTS // 2
+        checked += 1

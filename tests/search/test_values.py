@@ -119,8 +119,8 @@ def test_timestamps_and_text_have_a_least_and_a_greatest(shop, cypher):
     )
     assert shop(last, first, date(2001, 1, 2))("RETURN min(i.v), max(i.v)").rows == [[first, last]]
     cypher("MATCH (n) DETACH DELETE n")
-    result = shop("pear", "apple", None)("RETURN min(i.v), max(i.v)")
-    assert (result.rows, result.warnings) == ([["apple", "pear"]], [])
+    result = shop("pear", "apple", "300", None)("RETURN min(i.v), max(i.v)")
+    assert (result.rows, result.warnings) == ([["300", "pear"]], [])
 
 
 def test_years_months_and_days_before_the_year_1_are_dates(shop):
@@ -159,6 +159,8 @@ def test_whole_numbers_neither_overflow_nor_fail_on_zero(shop):
         (("9", "10"), "RETURN sum(toFloat(i.v))", False),
         (("9", "10"), "RETURN max(i.v)", True),
         (("1.1", "1.10"), "RETURN i.v, count(i)", True),
+        ((1, 2), "RETURN sum(i.V)", True),
+        (("9", "10"), "MATCH (i)-[:soldBy]->()<-[:soldBy]-(:Item {v: 9}) RETURN count(DISTINCT i)", True),
         ((1, float("nan")), "RETURN sum(i.v)", True),
         (([1, 2], 3), "WHERE i.v = 1 RETURN count(i)", True),
         (("2001-01-01", "2002-01-01"), "WHERE i.v > '2001-06-01' RETURN count(i)", False),
