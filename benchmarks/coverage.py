@@ -63,7 +63,7 @@ def grid(
 
 
 def automatic(graph: Graph, runs: int) -> None:
-    """`auto`, on a league that counts as large. It draws where that is cheaper, so the bound must leave it so."""
+    """`auto`, on a league that counts as large."""
     aggregates, seeds = ("count(x)", "sum(x.wage)", "avg(x.wage)"), count()
 
     def row(shape: str, start: str) -> list[str]:
@@ -82,7 +82,7 @@ def automatic(graph: Graph, runs: int) -> None:
 
 
 def statements(graph: Graph, runs: int) -> None:
-    """Each further aggregate, and rows that the estimates choose among 21 ages with equal shares and wages."""
+    """Each further aggregate, and rows that the estimates choose among 21 equal groups."""
     born = league.SHAPES["simple"].removesuffix("RETURN")
     wage = graph.query(f"{born} RETURN avg(x.wage)", method="exact", **league.matching(born)).rows[0][0]
     cases = {

@@ -1,7 +1,10 @@
 """Each form of the DBpedia questions, beside the Cypher that an expert would write, in one run."""
 
+import operator
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -14,7 +17,9 @@ from kgneo.store.statements import Cypher, quote
 FORMS = {
     "WITH": "MATCH (x:{type})-[:{predicate}]->({{uri: $anchor}}) WITH DISTINCT x RETURN count(x)",
     "COUNT {}": "MATCH (a {{uri: $anchor}}) RETURN COUNT {{ (:{type})-[:{predicate}]->(a) }}",
-    "OPTIONAL MATCH": "MATCH (a {{uri: $anchor}}) OPTIONAL MATCH (x:{type})-[:{predicate}]->(a) RETURN count(x)",
+    "OPTIONAL MATCH": (
+        "MATCH (a {{uri: $anchor}}) OPTIONAL MATCH (x:{type})-[:{predicate}]->(a) RETURN count(x)"
+    ),
     "a pattern in WHERE": "MATCH (x:{type}) WHERE (x)-[:{predicate}]->({{uri: $anchor}}) RETURN count(x)",
 }
 
@@ -29,33 +34,31 @@ def main(work: Path, data: Path) -> None:
     questions = read_labelled(data)
     with served("dbpedia", work, data) as database:
         plain = Graph(database)
-        counts = [plain.query(question.text(), question.parameters).rows for question in questions]
+        counts = [plain.query(question.text(), question.parameters).rows[0][0] for question in questions]
 
-        def times(calls: list[partial[object]]) -> tuple[float, float]:
-            """The first asking has no cached plan or neighbourhood. Warm is each question's median of five."""
+        def measured(calls: list[Callable[[], Any]]) -> tuple[float, float, list[int]]:
+            """The first asking has no cached plan or neighbourhood. Warm is a median of three."""
             forget_plans(database)
-            return sum(timed(call)[0] for call in calls), sum(map(warm, calls))
+            first = [timed(call) for call in calls]
+            found = [getattr(result, "rows", result)[0][0] for _, result in first]
+            return sum(seconds for seconds, _ in first), sum(warm(call, 3, 0) for call in calls), found
 
-        theirs = times([partial(database.read, Cypher(q.cypher), **q.parameters) for q in questions])
-
-        def row(name: str, calls: list[partial[object]], same: int) -> list[str]:
-            pairs = zip(times(calls), theirs, strict=True)
-            return [name, *(f"{own:.2f} ({own / cypher:.2f})" for own, cypher in pairs), str(same)]
-
-        def rows():
-            yield ["Cypher", *(f"{seconds:.2f}" for seconds in theirs), ""]
+        def ways() -> Iterator[tuple[str, list[Callable[[], Any]]]]:
             for name, form in FORMS.items():
-                asked = [(written(form, question), question.parameters) for question in questions]
-                same = sum(
-                    plain.query(*each).rows == count for each, count in zip(asked, counts, strict=True)
-                )
                 graph = Graph(database)
-                yield row(name, [partial(graph.query, *each) for each in asked], same)
-            printed = [Cypher(plain.cypher(written(FORMS["WITH"], q), q.parameters)) for q in questions]
-            same = sum(
-                [[*database.read(text)[0]]] == count for text, count in zip(printed, counts, strict=True)
+                yield name, [partial(graph.query, written(form, q), q.parameters) for q in questions]
+            printed = (plain.cypher(written(FORMS["WITH"], q), q.parameters) for q in questions)
+            yield "WITH, as --cypher prints it", [partial(database.read, Cypher(text)) for text in printed]
+
+        def rows() -> Iterator[list[object]]:
+            *theirs, _ = measured(
+                [partial(database.read, Cypher(q.cypher), **q.parameters) for q in questions]
             )
-            yield row("WITH, as --cypher prints it", [partial(database.read, text) for text in printed], same)
+            yield ["the expert's Cypher", *(f"{seconds:.2f}" for seconds in theirs), ""]
+            for name, calls in ways():
+                *ours, found = measured(calls)
+                times = (f"{own:.2f} ({own / cypher:.2f})" for own, cypher in zip(ours, theirs, strict=True))
+                yield [name, *times, sum(map(operator.eq, found, counts))]
 
         table(["form", "first, s (ratio)", "warm, s (ratio)", "counts as the plain question does"], rows())
 

@@ -30,7 +30,11 @@ def pytest_collection_modifyitems(items):
     """One worker runs a whole file, or a whole folder whose files share a graph that takes long to build."""
     for item in items:
         folder = item.path.parent.name
-        item.add_marker(pytest.mark.xdist_group(folder if folder == "demo" else f"{folder}-{item.path.stem}"))
+        item.add_marker(
+            pytest.mark.xdist_group(
+                folder if folder in ("demo", "execution") else f"{folder}-{item.path.stem}"
+            )
+        )
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -14,7 +14,8 @@ from kgneo.matching.patterns import format_name
 from kgneo.options import METHODS
 from kgneo.store.catalogue import RESOURCE, Catalogue
 
-_WORDS = ("MATCH", "WHERE", "RETURN", "ORDER BY", "DESC", "LIMIT", "count(", "sum(", "avg(", "min(", "max(")
+_CLAUSES = ("MATCH", "OPTIONAL MATCH", "WHERE", "WITH", "UNWIND", "RETURN", "ORDER BY", "DESC", "LIMIT")
+_WORDS = (*_CLAUSES, "count(", "sum(", "avg(", "min(", "max(", "collect(")
 _CLOSED = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|`[^`]*`""")
 _BEGUN = re.compile(r"`[^`]*$|\w*$")
 

@@ -1,6 +1,5 @@
 """kgneo shell: questions one after another, on warm caches."""
 
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -84,9 +83,18 @@ def _typed(session: "Session") -> Iterator[str]:
 
 def _is_finished(text: str) -> bool:
     """A question goes on to the next line until it has returned something, or ends in ; or an empty line."""
-    if not re.match(r"\s*match\b", text, re.IGNORECASE) or text.rstrip(" ").endswith((";", "\n")):
+    from kgneo.language import parse
+    from kgneo.language.cursor import UnfinishedError
+    from kgneo.language.syntax import CallProcedure, Finish, Projection
+
+    if text.lstrip()[:1] in ("", ":") or text.rstrip(" ").endswith((";", "\n")):
         return True
-    return bool(re.search(r"\breturn\s.*[^\s,]\s*$", text, re.IGNORECASE | re.DOTALL))
+    try:
+        *earlier, last = parse(text).query.parts[-1]
+    except InputError as error:
+        return not isinstance(error, UnfinishedError)
+    is_lone_call = isinstance(last, CallProcedure) and not earlier
+    return last.returns if isinstance(last, Projection) else is_lone_call or isinstance(last, Finish)
 
 
 def _history() -> "History":

@@ -18,6 +18,10 @@ _ADVICE = {
 }
 
 
+class UnfinishedError(QuestionError):
+    """The text could still become a statement."""
+
+
 class Cursor:
     def __init__(self, text: str) -> None:
         self.text = text
@@ -85,7 +89,7 @@ class Cursor:
         if len(self.tokens) == 1:
             return QuestionError("the question is empty", advice=f"write one like {_EXAMPLE}")
         if token.kind == "end":
-            return QuestionError("the question ends too soon", token.place, expecting)
+            return UnfinishedError("the question ends too soon", token.place, expecting)
         keywords = [word for word in wanted if word.isupper()]
         return self.refusal(_ADVICE.get(token.key) or suggest(token.key, keywords) or expecting)
 

@@ -53,17 +53,21 @@ class Groups:
     def numbered(self, columns: Sequence[Sequence[Any]]) -> Ints:
         """The group of each row, given a column for each key."""
         is_simple = all(set(map(type, column)) <= {int, str, type(None)} for column in columns)
-        keys = [*zip(*columns, strict=True)]
-        identities: Sequence[Hashable] = keys if is_simple else [*map(identity, keys)]
-        for own, key in dict(zip(reversed(identities), reversed(keys), strict=True)).items():
-            if own not in self._numbers:
-                if len(self.keys) == MAX_GROUPS:
-                    raise InputError(
-                        f"the question has over {MAX_GROUPS:,} groups; group by something coarser"
-                    )
-                self._numbers[own] = len(self.keys)
-                self.keys.append(key)
-        return ints([*map(self._numbers.__getitem__, identities)])
+        if is_simple and len(columns) == 1:
+            # One key of a few values is the usual case, and needs no tuple for each row.
+            numbers = {value: self._number((value,), (value,)) for value in dict.fromkeys(columns[0])}
+            return np.fromiter(map(numbers.__getitem__, columns[0]), np.int64, len(columns[0]))
+        return ints(
+            [self._number(key if is_simple else identity(key), key) for key in zip(*columns, strict=True)]
+        )
+
+    def _number(self, own: Hashable, key: tuple[Any, ...]) -> int:
+        number = self._numbers.setdefault(own, len(self.keys))
+        if number == len(self.keys):
+            if number == MAX_GROUPS:
+                raise InputError(f"the question has over {MAX_GROUPS:,} groups; group by something coarser")
+            self.keys.append(key)
+        return number
 
 
 def answers_of(bound: BoundQuestion, bindings: Bindings, groups: Groups) -> Answers:

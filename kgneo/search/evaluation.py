@@ -7,14 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from kgneo.arrays import Ints, Objects, distinct, ints, join, joined, objects, row_keys
+from kgneo.arrays import Ints, Mask, Objects, distinct, ints, join, joined, objects, row_keys
+from kgneo.language.expressions import Attribute
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.paths import check_size
 from kgneo.store.cache import Segment, Table
 from kgneo.store.entities import PLAIN, native
 from kgneo.store.neighbourhoods import TooLargeError, pages
-from kgneo.store.statements import Cypher
-from kgneo.values.requests import Request, evaluation, outside
+from kgneo.store.statements import Cypher, statement
+from kgneo.values.kinds import Kinds, kinds_of
+from kgneo.values.requests import Request, Role, evaluation, outside
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,11 @@ def evaluate(bound: BoundQuestion, request: Request, nodes: Mapping[str, Ints]) 
         table = Table(snapshot.cache, (text, repr(parameters)), [np.int64, *[object] * (width - 1)])
         rows = table.find(asked)
         for page in pages(rows.missing):
-            table.add(Segment.of(page, *_fetched(bound, text, parameters, page.tolist())), rows)
+            tidy, rest = _as_stored(bound, request, page)
+            for segment in tidy:
+                table.add(segment, rows)
+            if len(rest):
+                table.add(Segment.of(rest, *_fetched(bound, text, parameters, rest.tolist())), rows)
         owners, columns = rows.all()
     else:
         ids = [nodes[variable] for variable in variables]
@@ -81,6 +87,41 @@ def outside_groups(bound: BoundQuestion, known: Sequence[tuple[Any, ...]], limit
     if len(nodes) > most:
         raise TooLargeError
     return nodes
+
+
+def _as_stored(bound: BoundQuestion, request: Request, nodes: Ints) -> tuple[list[Segment], Ints]:
+    """The nodes whose attribute the rules would leave as it is, with their values, and the other nodes.
+
+    Most requests are for one tidy attribute, which Neo4j reads sooner without the rules.
+    """
+    attribute, *others = request.expressions
+    if others or bound.snapshot.same_as or not isinstance(attribute, Attribute) or request.role not in _TIDY:
+        return [], nodes
+    owners, found = bound.snapshot.read(statement("graph/values"), nodes=nodes.tolist(), key=attribute.key)[0]
+    places, values = np.searchsorted(nodes, ints(owners)), np.full(len(nodes), None, dtype=object)
+    values[places] = objects(found)
+    is_tidy = np.ones(len(nodes), dtype=bool)
+    is_tidy[places] = _TIDY[request.role](found)
+    tidy = nodes[is_tidy]
+    return [Segment.of(tidy, tidy, (np.zeros_like(tidy), values[is_tidy]))] if len(tidy) else [], nodes[
+        ~is_tidy
+    ]
+
+
+def _are_finite(values: list[Any]) -> Mask:
+    if set(map(type, values)) <= {int, float}:
+        return np.asarray(np.isfinite(np.array(values, dtype=float)))
+    return np.array([type(value) in (int, float) and math.isfinite(value) for value in values], dtype=bool)
+
+
+def _are_keys(values: list[Any]) -> Mask:
+    if set(map(type, values)) != {str}:
+        return _are_finite(values)
+    words = {text for text in set(values) if Kinds.NUMBER_TEXT not in kinds_of(text)}
+    return np.fromiter(map(words.__contains__, values), dtype=bool, count=len(values))
+
+
+_TIDY = {Role.NUMBER: _are_finite, Role.KEY: _are_keys}
 
 
 def _fetched(

@@ -8,6 +8,7 @@ from prompt_toolkit.document import Document
 
 from kgneo.cli.completion import ShellCompleter
 from kgneo.cli.session import Session
+from kgneo.cli.shell import _is_finished
 from kgneo.store.catalogue import Catalogue
 
 SHOP = """
@@ -125,3 +126,18 @@ def test_completion_follows_the_cursor(typed, offers):
     catalogue = Catalogue(("Car", "City"), ("country", "made in"), ("name", "price", "p\x1b"), (), 0)
     completions = ShellCompleter(Session(None), catalogue).get_completions(Document(typed), CompleteEvent())
     assert [completion.text for completion in completions] == offers
+
+
+@pytest.mark.parametrize(
+    ("text", "is_sent"),
+    [
+        ("UNWIND [1] AS n", False),
+        ("MATCH (n) WHERE EXISTS { MATCH (n) RETURN n }", False),
+        ("MATCH (n) RETURN n,", False),
+        ("WITH 1 AS n RETURN n", True),
+        ("CALL db.labels()", True),
+        ("MACH (n)", True),
+    ],
+)
+def test_enter_sends_a_statement_once_it_returns_or_has_gone_wrong(text, is_sent):
+    assert _is_finished(text) == is_sent

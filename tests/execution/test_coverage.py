@@ -1,7 +1,4 @@
-"""A quick version of benchmarks/coverage.py.
-
-Neo4j reuses ids as it pleases, so a seed draws other nodes from run to run. Each bound leaves room for that.
-"""
+"""A quick version of benchmarks/coverage.py."""
 
 import numpy as np
 import pytest
@@ -22,10 +19,10 @@ def test_intervals_hold_95_times_in_100_and_estimates_are_unbiased(league_graph,
                 league_graph, text, sampler, 30, league.matching(text) | {"error": 0.1, "seed": 1}
             )
             assert outcomes.ended_exactly < 3, (shape, aggregate)
-            assert abs(outcomes.bias_score) < 6, (shape, aggregate)
+            assert abs(outcomes.bias_score) < 4, (shape, aggregate)
             covered += outcomes.covered
     # Of 720 intervals, 95% +- 0.8% hold.
-    assert 0.925 <= np.mean(covered) <= 0.985
+    assert 0.93 <= np.mean(covered) <= 0.975
 
 
 @pytest.mark.parametrize("method", ["walk", "probe", "stationary"])
@@ -33,12 +30,12 @@ def test_intervals_hold_95_times_in_100_and_estimates_are_unbiased(league_graph,
 def test_one_sample_serves_every_aggregate_of_every_shape(ask, shape, method):
     returned = ", ".join(AGGREGATES)
     exact = ask(shape, returned, method="exact")
-    sampled = ask(shape, returned, method=method, error=0.25, confidence=0.999999)
+    sampled = ask(shape, returned, method=method, error=0.1, confidence=0.99)
     assert (sampled.method, sampled.exact, sampled.converged) == (method, False, True)
     for truths, values, intervals in zip(exact.rows, sampled.rows, sampled.intervals, strict=True):
         for truth, value, (low, high) in zip(truths[-3:], values[-3:], intervals[-3:], strict=True):
             assert low < truth < high
-            assert max(high - value, value - low) <= value * 0.25 / 1.25
+            assert max(high - value, value - low) <= value * 0.1 / 1.1
 
 
 @pytest.mark.parametrize("shape", league.SHAPES)

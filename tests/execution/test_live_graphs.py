@@ -22,7 +22,7 @@ def writing_during_reads(monkeypatch, write, times):
     read, left = Snapshot.read, iter(range(times))
 
     def interrupted(self, text, /, **parameters):
-        if "UNWIND $rows" in text and next(left, None) is not None:
+        if "collect(value)" in text and next(left, None) is not None:
             write()
         return read(self, text, **parameters)
 

@@ -25,7 +25,7 @@ def test_a_small_question_is_exact_and_needs_no_statement_the_second_time(ask, l
     first = ask("flower", "count(x), avg(x.wage)")
     sent = league_graph._database.statements_sent
     assert (first.method, first.draws) == ("exact", 0)
-    assert sent - before <= 30
+    assert sent - before <= 22
     assert ask("flower", "count(x), avg(x.wage)").rows == first.rows
     assert league_graph._database.statements_sent == sent
 
@@ -45,12 +45,12 @@ def test_a_rare_type_is_searched_from_its_own_end(ask, league_graph):
 def test_a_large_question_is_sampled_and_reads_few_edges(ask, league_graph, large):
     result = ask("simple", "count(x), avg(x.wage)", error=0.2)
     assert (result.method, result.exact, result.converged) == ("probe", False, True)
-    assert fetched(league_graph) < ask("simple", "count(x)", method="exact").rows[0][0] / 1.5
+    assert fetched(league_graph) < ask("simple", "count(x)", method="exact").rows[0][0] / 2
 
 
 def test_a_walk_fetches_only_the_neighbourhoods_that_it_lands_in(ask, league_graph):
     result = ask("chain", "count(x)", method="walk", max_draws=10)
-    assert fetched(league_graph) < 0.9 * ask("chain", "count(x)", method="exact").rows[0][0]
+    assert fetched(league_graph) < 0.75 * ask("chain", "count(x)", method="exact").rows[0][0]
     assert result.draws < 30
 
 
@@ -95,7 +95,8 @@ def test_threads_on_one_connection_get_what_one_thread_gets(ask):
     assert together == [*map(answer, jobs)]
 
 
-def test_answering_imports_neither_torch_nor_scipy(league_graph, server_environment):
+def test_answering_imports_neither_torch_nor_scipy(league_address):
+    user, password = league_address.auth
     script = (
         "import sys, kgneo\n"
         "result = kgneo.connect().query(sys.argv[1], method='walk', error=0.1)\n"
@@ -103,7 +104,7 @@ def test_answering_imports_neither_torch_nor_scipy(league_graph, server_environm
     )
     done = subprocess.run(
         [sys.executable, "-c", script, f"{league.SHAPES['simple']} avg(x.wage)"],
-        env=server_environment,
+        env={"NEO4J_URI": league_address.uri, "NEO4J_USERNAME": user, "NEO4J_PASSWORD": password},
         capture_output=True,
         text=True,
     )

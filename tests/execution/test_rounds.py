@@ -111,7 +111,7 @@ def test_no_hits_is_not_zero_plus_or_minus_zero(ask):
 def test_a_hard_estimate_warns_when_forced_and_is_finished_exactly_otherwise(
     ask, large, start, returned, said
 ):
-    forced = ask(start, returned, method="walk", max_draws=2000, confidence=0.999999)
+    forced = ask(start, returned, method="walk", max_draws=2000)
     assert not forced.converged
     assert said in " ".join(forced.warnings)
     chosen = ask(start, returned)
@@ -145,7 +145,7 @@ def test_extremes_are_exact_under_auto_and_one_sided_when_sampled(ask, large):
 
 
 def test_a_small_group_is_counted_exactly_beside_estimated_large_ones(ask, large):
-    result = ask(BY_COUNTRY, "count(x)", error=0.3, confidence=0.999999)
+    result = ask(BY_COUNTRY, "count(x)", error=0.3)
     exact = ask(BY_COUNTRY, "count(x)", method="exact")
     assert (result.exact, result.converged, result.warnings) == (False, True, [])
     assert result.intervals[2][1] == [exact.rows[2][1]] * 2
@@ -173,6 +173,6 @@ def test_greedy_validation_takes_no_wrong_answer_and_misses_fewer_with_more_repe
         for r in (1, 3, 100)
     ]
     once, thrice, always = (result.rows[0][0] for result in results)
-    assert once < thrice < always == pytest.approx(truth, rel=0.03)
+    assert once < thrice < always == pytest.approx(truth, rel=0.01)
     assert not results[2].exact
     assert "greedy validation misses" in " ".join(results[0].warnings)
