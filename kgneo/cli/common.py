@@ -15,7 +15,7 @@ from kgneo.progress import Progress
 if TYPE_CHECKING:
     import rich.progress
 
-    from kgneo.server import Address
+    from kgneo.server.local import ServerAddress
     from kgneo.store.database import Database
 
 T = TypeVar("T")
@@ -31,7 +31,7 @@ class ServerChoice:
     database: str | None = None
     timeout: float | None = None
 
-    def address(self) -> "Address":
+    def address(self) -> "ServerAddress":
         """Where the server is. The local one is started if need be."""
         from kgneo.server import locate
 

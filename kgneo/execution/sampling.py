@@ -93,11 +93,8 @@ class Sampling:
         growing, sampler = self._growing, self._growing.sampler
         # Greedy validation misses answers, so even a census by it is no exact result.
         may_be_exact = options.validation == "exact" or not sampler.population
-        count = (
-            0
-            if growing.sample.draws
-            else min(math.ceil(max(growing.first_count(options), self._first)), allowance.draws)
-        )
+        first = min(math.ceil(max(growing.first_count(options), self._first)), allowance.draws)
+        count = 0 if growing.sample.draws else first
         while not (may_be_exact and (not self._summary.measures or growing.takes_all(count, options))):
             growing.grow(self._source, count, options.error)
             if may_be_exact and growing.takes_all(0, options):
@@ -105,24 +102,20 @@ class Sampling:
             latest, wanted = self._estimated(options, allowance.deadline)
             log.debug("%d draws of about %.0f", growing.sample.draws, wanted)
             count, stopped = growing.next_count(wanted, allowance, options)
-            reason = (
-                self._reason_to_count(latest, wanted) if self._may_count(options, allowance.deadline) else ""
-            )
-            yield (
-                latest := replace(latest, is_settled=False) if reason else replace(latest, stopped=stopped)
-            )
-            if reason or not count:
-                return Handover(reason) if reason else latest
+            if self._may_count(options, allowance.deadline) and (
+                reason := self._reason_to_count(latest, wanted)
+            ):
+                yield replace(latest, is_settled=False)
+                return Handover(reason)
+            yield replace(latest, stopped=stopped)
+            if not count:
+                return latest
         return Handover("it went through its whole population", sampler)
 
     def _estimated(self, options: Options, deadline: float) -> tuple[Estimated, float]:
         """The round, and the sample size at which its intervals should meet the bound."""
-        sample, summary, small_groups, choice = (
-            self._growing.sample,
-            self._summary,
-            self._small_groups,
-            self._choice,
-        )
+        sample, summary = self._growing.sample, self._summary
+        small_groups, choice = self._small_groups, self._choice
         sampled = sampled_table(self._source, sample, options, self._rng, choice.groups if choice else ())
         while True:
             table = sampled.with_exact(small_groups.counted)
@@ -157,15 +150,12 @@ class Sampling:
         if latest.may_lack_groups and self._summary.needs_every_group and not self._small_groups.can_finish:
             return "a sample could miss a small group that matters here"
         cost, draws = self._growing.strategy.cost, latest.sample.draws
-        wanted = min(wanted, self._growing.sampler.population)
-        ahead = (cost(wanted) - cost(draws) if wanted > draws else 0) + (
-            0 if latest.is_settled else cost(max(wanted, draws))
-        )
-        return (
-            f"after {latest.draws:,} draws, counting was cheaper than drawing on"
-            if self.plan.exact_cost < ahead
-            else ""
-        )
+        wanted = max(min(wanted, self._growing.sampler.population), draws)
+        ahead = cost(wanted) - cost(draws)
+        if not latest.is_settled:
+            ahead += cost(wanted)  # The fresh sample is still to come.
+        is_cheaper = self.plan.exact_cost < ahead
+        return f"after {latest.draws:,} draws, counting was cheaper than drawing on" if is_cheaper else ""
 
 
 def pilot(strategy: Strategy, source: Source, options: Options, rng: np.random.Generator) -> float:

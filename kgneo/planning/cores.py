@@ -32,7 +32,6 @@ class Core:
     once: tuple[bool, ...]
     """For each measure, whether a target counts once in a group however many rows it has there."""
     parameters: dict[str, object]
-    warnings: tuple[str, ...]
 
 
 def core_of(bound: BoundStatement) -> tuple[BoundQuestion, Summary, Core]:
@@ -66,7 +65,9 @@ def core_of(bound: BoundStatement) -> tuple[BoundQuestion, Summary, Core]:
 
 def _target(bound: BoundStatement, matches: Sequence[Match], outputs: Outputs) -> str:
     """The variable to draw: an aggregated one, else one that names no group, of the largest type."""
-    scope = bound.scopes[matches[-1]][1] if matches else {}
+    # A MATCH before the target's own would run in full for every draw, unless it has only anchors.
+    scopes = (bound.scopes[match][1] for match in matches)
+    scope = next((scope for scope in scopes if any(known.anchor is None for known in scope.values())), {})
     free = [v for v, known in scope.items() if known.kind == "node" and known.anchor is None and is_named(v)]
     if not free:
         raise NoIntervalError("the statement does not start by matching a named node that could be drawn")
@@ -108,12 +109,8 @@ def _core(
     bound: BoundStatement, clauses: Sequence[Clause], matches: Sequence[Match], target: str, outputs: Outputs
 ) -> Core:
     rewriter = Rewriter(bound)
-    text, name, drawn, targets = (
-        rewriter.edits.text,
-        rewriter.name,
-        rewriter.name("drawn"),
-        rewriter.name("targets"),
-    )
+    text, name = rewriter.edits.text, rewriter.name
+    drawn, targets = name("drawn"), name("targets")
     lines = [
         f"UNWIND ${targets} AS {drawn} MATCH ({plain_name(target)}) WHERE id({plain_name(target)}) = {drawn}"
     ]
@@ -143,9 +140,9 @@ def _core(
     lines.append(f"WITH {drawn}, {values}, [{', '.join(keys)}] AS {(row := name('keys'))}")
     lines.append(f"RETURN collect({drawn}), collect({row}), collect({values})")
     once = tuple(number in outputs.distinct for number in range(len(measures)))
-    return Core(
-        Cypher("\n".join(lines)), targets, once, dict(bound.parameters), tuple(rewriter.writer.warnings)
-    )
+    if rewriter.writer.warnings:
+        raise NoIntervalError(rewriter.writer.warnings[0])
+    return Core(Cypher("\n".join(lines)), targets, once, dict(bound.parameters))
 
 
 def _given(argument: str, is_read: bool) -> str:

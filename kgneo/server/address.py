@@ -1,17 +1,13 @@
 """Which server to talk to."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from kgneo.server.local import LocalServer
+from typing import Any
 
 
 @dataclass(frozen=True)
 class Address:
-    """Where a database is, and how to log in. `local` is set when kgneo runs the server."""
+    """Where a database is, and how to log in."""
 
     uri: str
     auth: Any = field(default=None, repr=False)
     database: str | None = None
-    local: "LocalServer | None" = field(default=None, compare=False)

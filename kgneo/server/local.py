@@ -3,7 +3,7 @@
 import os
 import shlex
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from kgneo.errors import InputError, ServerError
@@ -16,6 +16,12 @@ from kgneo.server.releases import DEFAULT, Release, release_named
 from kgneo.server.settings import HOST, USER
 
 DATABASE = "neo4j"
+
+
+@dataclass(frozen=True)
+class ServerAddress(Address):
+    local: "LocalServer | None" = field(default=None, compare=False)
+    """The server, if kgneo runs it."""
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class LocalServer:
         self._mark = processes.mark(self.home, "server")
         self._wanted = release_named(release) if release else None
 
-    def start(self, progress: Progress = SILENT) -> Address:
+    def start(self, progress: Progress = SILENT) -> ServerAddress:
         """Start the server unless it runs. Any number of processes may call this at once."""
         self._release()
         if state := self._ready():
@@ -124,10 +130,10 @@ class LocalServer:
         state = self._files.state()
         return state if state and state.pid and processes.carries(state.pid, self._mark) else None
 
-    def _address(self, state: State) -> Address:
-        return Address(_uri(state), (USER, self._files.password()), DATABASE, self)
+    def _address(self, state: State) -> ServerAddress:
+        return ServerAddress(_uri(state), (USER, self._files.password()), DATABASE, self)
 
-    def _start(self, progress: Progress) -> Address:
+    def _start(self, progress: Progress) -> ServerAddress:
         from kgneo.server.importer import Import
         from kgneo.server.launch import launch
 

@@ -5,13 +5,12 @@ from typing import Any
 
 from kgneo.errors import InputError
 from kgneo.progress import SILENT, Progress
-from kgneo.server.address import Address
-from kgneo.server.local import LocalServer
+from kgneo.server.local import LocalServer, ServerAddress
 
 
 def locate(
     uri: str | None = None, auth: Any = None, database: str | None = None, progress: Progress = SILENT
-) -> Address:
+) -> ServerAddress:
     """The server at `uri`, else at NEO4J_URI, else the local one, which is started if need be."""
 
     if uri is not None and not uri.strip():
@@ -20,6 +19,6 @@ def locate(
     if uri := uri or os.environ.get("NEO4J_URI"):
         if auth is None and (password := os.environ.get("NEO4J_PASSWORD")):
             auth = (os.environ.get("NEO4J_USERNAME") or "neo4j", password)
-        return Address(uri.strip(), auth, database)
+        return ServerAddress(uri.strip(), auth, database)
     local = LocalServer().start(progress)
-    return Address(local.uri, auth or local.auth, database or local.database, local.local)
+    return ServerAddress(local.uri, auth or local.auth, database or local.database, local.local)

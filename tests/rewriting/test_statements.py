@@ -34,6 +34,7 @@ def ask(graph, cypher):
     ("text", "rows"),
     [
         (f"MATCH {GERMAN} WITH * RETURN count(*), round(avg(c.price), 1)", [[25, 12.0]]),
+        ("MATCH (c)-[:assembly]->(k) WHERE c:Car AND k:Country RETURN count(*)", [[45]]),
         (f"MATCH (c:Car) WHERE NOT {GERMAN} RETURN count(c)", [[20]]),
         (
             "MATCH (:Car)-[r:assembly]->({name: 'Germany'}) RETURN r.since, count(r) ORDER BY r.since",
@@ -57,7 +58,7 @@ def ask(graph, cypher):
             [[1, "Germany"]],
         ),
     ],
-    ids=["with", "where", "relationship", "star", "count", "call", "path"],
+    ids=["with", "label", "where", "relationship", "star", "count", "call", "path"],
 )
 def test_an_edge_is_read_by_meaning_wherever_it_stands(ask, cypher, text, rows):
     cypher(CARS)
