@@ -1,7 +1,7 @@
 """How often intervals at nominal 95% hold the exact answer, under the real stopping rule.
 
 The error bound is 10%: small samples are the hard case. Each cell's seed is its number.
-Runs that ended exactly are left out.
+Runs that ended exactly are left out, except under `auto`, whose choice that is.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -20,6 +20,13 @@ from kgneo.graph import Graph
 from kgneo.planning import planner
 
 PARTS = ("lognormal", "dbpedia", "limits", "auto", "statements")
+
+
+def with_exact(cell: Outcomes) -> str:
+    """The share of all runs that hold the truth, where an exact run does. Then how many were exact."""
+    held = (sum(cell.covered) + cell.ended_exactly) / (len(cell.covered) + cell.ended_exactly)
+    exact = f" ({cell.ended_exactly} exact; the rest {percent(cell.coverage)})" if cell.ended_exactly else ""
+    return percent(held) + exact
 
 
 def percent(share: float) -> str:
@@ -72,13 +79,9 @@ def automatic(graph: Graph, runs: int) -> None:
             trials(graph, f"{start} {each}", "auto", runs, options | {"seed": next(seeds)})
             for each in aggregates
         ]
-        return [
-            shape,
-            " / ".join(percent(cell.coverage) for cell in found),
-            " / ".join(str(cell.ended_exactly) for cell in found),
-        ]
+        return [shape, " / ".join(map(with_exact, found))]
 
-    table(["shape", "auto", "ended exactly"], starmap(row, league.SHAPES.items()))
+    table(["shape", "auto"], starmap(row, league.SHAPES.items()))
 
 
 def statements(graph: Graph, runs: int) -> None:
@@ -119,13 +122,7 @@ def statements(graph: Graph, runs: int) -> None:
             )
             for sampler in samplers
         )
-        return [
-            case,
-            *(
-                f"{percent(cell.coverage)} ({cell.ended_exactly} exact, z {cell.bias_score:+.1f})"
-                for cell in found
-            ),
-        ]
+        return [case, *map(with_exact, found)]
 
     table(["case", *samplers], starmap(row, cases.items()))
 

@@ -177,6 +177,8 @@ class Percentile(Aggregate):
         margin = np.fmax.reduce(
             [np.where(np.isfinite(share.margin), share.margin, np.nan) for share in shares]
         )
+        # A quantile moves by a whole value at a time, so the interval takes in one more.
+        margin += 1 / np.maximum(shares[1].hits, 1)
         low, high = (quantiles(self.share + side * np.nan_to_num(margin, nan=np.inf)) for side in (-1, 1))
         return Estimates(value, low, high, shares[1].hits, np.full(len(value), np.inf), np.zeros(len(value)))
 

@@ -94,7 +94,7 @@ class Handle:
             except (InputError, LookupError, ValueError, ServerError) as error:
                 self._execution = None
                 # Nodes that vanish between two statements break any of the search's assumptions.
-                if (isinstance(error, ServerError) and not _lost_an_entity(error)) or snapshot.is_current():
+                if (isinstance(error, ServerError) and not _may_be_a_write(error)) or snapshot.is_current():
                     raise
                 if is_last and isinstance(error, InputError):
                     raise
@@ -116,8 +116,9 @@ class Handle:
         return Execution(bound, plans(bound, options), options)
 
 
-def _lost_an_entity(error: ServerError) -> bool:
-    return fault_of(error)[0].endswith(("EntityNotFound", "ExecutionFailed"))
+def _may_be_a_write(error: ServerError) -> bool:
+    """Whether a statement failed as it would if an entity vanished, or a value changed its type."""
+    return fault_of(error)[0].endswith(("EntityNotFound", "ExecutionFailed", "TypeError"))
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,8 @@ from kgneo.errors import QuestionError, suggest
 from kgneo.language.tokens import Place, Span, Token, tokenize
 
 MAX_NESTING = 100
+MAX_SUBQUERIES = 10
+"""Inside one another. Each further level doubles the time that Neo4j takes to plan."""
 
 _EXAMPLE = "MATCH (car:Car)-[:madeIn]->({name: 'Sweden'}) RETURN count(car)"
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
@@ -28,7 +30,7 @@ class Cursor:
         self.tokens = tokenize(text)
         self.at = 0
         self._closers = _closers(self.tokens)
-        self._depth = 0
+        self._depth = self._subqueries = 0
 
     @property
     def token(self) -> Token:
@@ -83,6 +85,14 @@ class Cursor:
         check_nesting(self._depth, self.token.place)
         yield
         self._depth -= 1
+
+    @contextmanager
+    def in_subquery(self) -> Iterator[None]:
+        self._subqueries += 1
+        if self._subqueries > MAX_SUBQUERIES:
+            raise QuestionError(f"subqueries nest more than {MAX_SUBQUERIES} levels deep", self.token.place)
+        yield
+        self._subqueries -= 1
 
     def unexpected(self, *wanted: str) -> QuestionError:
         token, expecting = self.token, f"expected {' or '.join(wanted)}" if wanted else ""

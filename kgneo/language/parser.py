@@ -142,7 +142,7 @@ class _Parser(PatternParser):
             imports = None if self.accept("*") else () if self.sees(")") else self._names()
             self.expect(")")
         self.expect("{")
-        with self.nested(), self.nested():
+        with self.in_subquery():
             query = self.query()
         self.expect("}")
         if self.sees("IN"):

@@ -75,8 +75,7 @@ class PatternParser(OperandParser):
     def _braced(self) -> Query:
         self.at += 2
         first = self.token
-        # A subquery takes the parser several levels of its own, so it counts for several.
-        with self.nested(), self.nested():
+        with self.in_subquery():
             if self.sees("(") or self.sees("=", ahead=1) or first.key in (*_SELECTORS, *_SHORTEST):
                 paths, where = self.paths(), self.where()
                 query = Query(self.since(first), ((Match(self.since(first), paths, where),),))
@@ -96,7 +95,7 @@ class PatternParser(OperandParser):
     def _comprehension(self) -> Query:
         """`[pattern WHERE condition | value]`, as a MATCH and a RETURN whose span is the value's."""
         opener, _, first = self.at, self.take(), self.token
-        with self.nested(), self.nested():
+        with self.in_subquery():
             path, where = self._path(), self.condition_before_bar(opener)
             match = Match(self.since(first), (path,), where)
             self.expect("|")

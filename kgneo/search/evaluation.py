@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,8 +15,8 @@ from kgneo.search.paths import check_size
 from kgneo.store.cache import Segment, Table
 from kgneo.store.entities import PLAIN, native
 from kgneo.store.neighbourhoods import TooLargeError, pages
-from kgneo.store.statements import Cypher, statement
-from kgneo.values.kinds import Kinds, kinds_of
+from kgneo.store.statements import statement
+from kgneo.values.kinds import Kinds, kinds_of, kinds_of_type
 from kgneo.values.requests import Request, Role, evaluation, outside
 
 
@@ -35,28 +36,29 @@ def evaluate(bound: BoundQuestion, request: Request, nodes: Mapping[str, Ints]) 
     snapshot = bound.snapshot
     variables = sorted(request.variables - bound.anchors.keys()) or [next(iter(nodes))]
     anchors = {variable: node for variable, node in bound.anchors.items() if variable in request.variables}
-    key = ("evaluated", snapshot.same_as, request, *variables, *anchors.items())
-    text, parameters = snapshot.remember(
-        key, lambda: evaluation(request, variables, anchors, snapshot.same_as)
-    )
+    fetch = partial(_fetched, bound, request, variables, anchors)
     width = 1 + len(request.expressions)
     if len(variables) == 1:
         asked = distinct(column := nodes[variables[0]])
         places = np.arange(len(column)) if asked is column else np.searchsorted(asked, column)
-        table = Table(snapshot.cache, (text, repr(parameters)), [np.int64, *[object] * (width - 1)])
+        table = Table(
+            snapshot.cache,
+            (snapshot.same_as, request, *variables, *anchors.items()),
+            [np.int64, *[object] * (width - 1)],
+        )
         rows = table.find(asked)
         for page in pages(rows.missing):
             tidy, rest = _as_stored(bound, request, page)
             for segment in tidy:
                 table.add(segment, rows)
             if len(rest):
-                table.add(Segment.of(rest, *_fetched(bound, text, parameters, rest.tolist())), rows)
+                table.add(Segment.of(rest, *fetch(rest)), rows)
         owners, columns = rows.all()
     else:
         ids = [nodes[variable] for variable in variables]
         asked, firsts, places = np.unique(row_keys(ids), return_index=True, return_inverse=True)
         numbered = np.column_stack([np.arange(len(firsts)), *(column[firsts] for column in ids)])
-        parts = [_fetched(bound, text, parameters, page.tolist()) for page in pages(numbered)]
+        parts = [fetch(page) for page in pages(numbered)]
         owners = joined(owners for owners, _ in parts)
         columns = tuple(np.concatenate([ints(), *(part[n] for _, part in parts)]) for n in range(width))
     if np.array_equal(owners, np.arange(len(asked))):
@@ -125,11 +127,22 @@ _TIDY = {Role.NUMBER: _are_finite, Role.KEY: _are_keys}
 
 
 def _fetched(
-    bound: BoundQuestion, text: Cypher, parameters: Mapping[str, Any], rows: list[Any]
+    bound: BoundQuestion, request: Request, variables: Sequence[str], anchors: Mapping[str, int], rows: Ints
 ) -> tuple[Ints, tuple[Any, ...]]:
-    owners, flags, *columns = bound.snapshot.read(text, rows=rows, **parameters)[0]
+    """Neo4j is slow to plan all the rules, so they are spelt out only for the kinds that these rows have."""
+    snapshot, kinds = bound.snapshot, dict[Attribute, Kinds]()
+    columns = rows.T[1:] if len(variables) > 1 else [rows]
+    nodes = dict(zip(variables, columns, strict=True)) | {v: ints([node]) for v, node in anchors.items()}
+    attributes = {attribute for expression in request.expressions for attribute in expression.attributes}
+    for variable in () if snapshot.same_as else sorted({attribute.variable for attribute in attributes}):
+        own = {attribute.key: attribute for attribute in attributes if attribute.variable == variable}
+        text = statement("graph/value_types")
+        for key, type_ in snapshot.read(text, nodes=distinct(nodes[variable]).tolist(), keys=[*own]):
+            kinds[own[key]] = kinds.get(own[key], Kinds.NONE) | kinds_of_type(type_)
+    text, parameters = evaluation(request, variables, anchors, snapshot.same_as, kinds)
+    owners, flags, *results = snapshot.read(text, rows=rows.tolist(), **parameters)[0]
     order = np.argsort(owners := ints(owners), kind="stable")
-    return owners[order], (ints(flags)[order], *(objects(_plain(column))[order] for column in columns))
+    return owners[order], (ints(flags)[order], *(objects(_plain(column))[order] for column in results))
 
 
 def _plain(values: list[Any]) -> list[Any]:

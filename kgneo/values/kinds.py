@@ -51,6 +51,22 @@ class Kinds(Flag):
     ANY = NUMBER | TEXT | DATE | OTHER | LIST
 
 
+_TYPES = {
+    "INTEGER": Kinds.FINITE,
+    "FLOAT": Kinds.NUMBER,
+    "STRING": Kinds.TEXT,
+    "DATE": Kinds.DATE,
+    "DATETIME": Kinds.DATE,
+    "LIST": Kinds.LIST,
+}
+
+
+def kinds_of_type(name: str) -> Kinds:
+    """For a type as Neo4j's `valueType` names it, such as LIST<STRING NOT NULL> NOT NULL."""
+    words = set(re.findall("[A-Z]+", name)) - {"NOT", "NULL", "NOTHING", "LOCAL", "ZONED"}
+    return reduce(or_, (_TYPES.get(word, Kinds.OTHER) for word in words), Kinds.NONE)
+
+
 def tallied(counts: Mapping[int, int]) -> Kinds:
     """The kinds of many values, from how many there are of each."""
     kinds = reduce(or_, map(Kinds, counts), Kinds.NONE)

@@ -20,6 +20,8 @@ class Value:
     kinds: Kinds
     is_simple: bool = False
     """Whether it is cheap to evaluate several times, as a variable or a constant is."""
+    as_number: str = ""
+    """A variable that holds its reading as a number, if the statement has one."""
 
     def may_be(self, kinds: Kinds) -> bool:
         return bool(self.kinds & kinds)
@@ -71,6 +73,8 @@ class Readings:
     def number(self, value: Value) -> Value:
         if not value.may_be(Kinds.NUMBER_TEXT):
             return self.only(value, Kinds.NUMBER)
+        if value.as_number:
+            return Value(value.as_number, Kinds.NUMBER, is_simple=True)
 
         def read(own: Value) -> str:
             spelt = self.let(Value(f"trim(split({own.text}, '^^')[0])", Kinds.TEXT), _parsed)

@@ -1,7 +1,7 @@
 """What a search needs to know of some nodes' values, as one statement that Neo4j evaluates on their ids."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, IntFlag
 from typing import Any
 
@@ -64,9 +64,13 @@ class Request:
 
 
 def evaluation(
-    request: Request, variables: list[str], anchors: Mapping[str, int], same_as: Collection[str]
+    request: Request,
+    variables: Sequence[str],
+    anchors: Mapping[str, int],
+    same_as: Collection[str],
+    kinds: Mapping[Attribute, Kinds],
 ) -> tuple[Cypher, dict[str, Any]]:
-    """The statement and its parameters, but for $rows.
+    """The statement and its parameters, but for $rows. `kinds` are those that the attributes have there.
 
     A row is an id of the one variable, or else its own number and then an id for each variable.
     The statement returns the rows, their flags, and a column for each expression with [] for null.
@@ -75,7 +79,7 @@ def evaluation(
     ids = {v: "row" if len(variables) == 1 else f"row[{n}]" for n, v in enumerate(variables, 1)}
     ids |= {variable: constant(anchors[variable]) for variable in sorted(request.variables - ids.keys())}
     nodes = {variable: names("node") for variable in ids}
-    readings, held = Readings(constant, names), _Held(names)
+    readings, held = Readings(constant, names), _Held(names, kinds)
     results = {names("value"): expression for expression in request.expressions}
     spelt, flags = _results(request, results, readings, held)
 
@@ -86,7 +90,7 @@ def evaluation(
     text = statement(
         "graph/evaluate",
         nodes=Cypher(" ".join(f"MATCH ({nodes[v]}) WHERE id({nodes[v]}) = {id_}" for v, id_ in ids.items())),
-        **held.slots(stored),
+        **held.slots(stored, readings),
         results=Cypher(", ".join(spelt)),
         row=Cypher("row" if len(variables) == 1 else "row[0]"),
         flags=Cypher(flags),
@@ -100,7 +104,7 @@ def outside(keys: Sequence[Expression], types: Collection[Type]) -> tuple[Cypher
     names, constants = NewNames(""), _Constants()
     rules = Rules(Readings(constants, names), held := _Held(names))
     spelt = Cypher(", ".join(f"coalesce({rules.key(key).text}, [])" for key in keys))
-    slots = held.slots(lambda attribute: f"node.{quote(attribute.key)}")
+    slots = held.slots(lambda attribute: f"node.{quote(attribute.key)}", rules.read)
     return statement("graph/outside", labels=all_of(types), keys=spelt, **slots), constants.parameters
 
 
@@ -125,25 +129,34 @@ class _Constants:
 
 
 class _Held:
-    """Each attribute is read once, into a variable. Nothing is known of its values."""
+    """Each attribute is read once, into a variable. One whose kinds are not given may have any."""
 
-    def __init__(self, names: NewNames) -> None:
+    def __init__(self, names: NewNames, kinds: Mapping[Attribute, Kinds] | None = None) -> None:
         self.wholes: dict[Attribute, str] = {}
         self.singles: dict[Attribute, str] = {}
-        self._names = names
+        self._numbers: dict[Value, str] = {}
+        self._names, self._kinds = names, kinds or {}
 
     def one_value(self, attribute: Attribute) -> Value:
-        self.stored(attribute)
-        return Value(self.singles.setdefault(attribute, self._names("one")), Kinds.ANY, is_simple=True)
+        value = self.stored(attribute)
+        if value.may_be(Kinds.LIST):
+            value = replace(value, text=self.singles.setdefault(attribute, self._names("one")))
+        if value.may_be(Kinds.NUMBER_TEXT):
+            return replace(value, as_number=self._numbers.setdefault(value, self._names("number")))
+        return value
 
     def stored(self, attribute: Attribute) -> Value:
-        return Value(self.wholes.setdefault(attribute, self._names("stored")), Kinds.ANY, is_simple=True)
+        name = self.wholes.setdefault(attribute, self._names("stored"))
+        return Value(name, self._kinds.get(attribute, Kinds.ANY), is_simple=True)
 
-    def slots(self, stored: Callable[[Attribute], str]) -> dict[str, Cypher]:
+    def slots(self, stored: Callable[[Attribute], str], readings: Readings) -> dict[str, Cypher]:
         """The items that read the attributes, and the clauses that give a row for each of their values."""
         items = (f", {stored(attribute)} AS {name}" for attribute, name in self.wholes.items())
         clauses = (f"UNWIND {each_value(self.wholes[at])} AS {name}" for at, name in self.singles.items())
-        return {"attributes": Cypher("".join(items)), "values": Cypher(" ".join(clauses))}
+        numbers = (
+            f"WITH *, {readings.number(value).text} AS {name}" for value, name in self._numbers.items()
+        )
+        return {"attributes": Cypher("".join(items)), "values": Cypher(" ".join([*clauses, *numbers]))}
 
 
 def _results(
@@ -160,22 +173,25 @@ def _results(
     spelt = [f"{request.spelt(rules, expression).text} AS {name}" for name, expression in results.items()]
     skips, differences = [*rules.skips], []
     for name, expression in results.items() if request.role is not Role.KIND else ():
-        is_read = request.role in (Role.NUMBER, Role.RANK)
-        if is_read:
+        if request.role in (Role.NUMBER, Role.RANK):
             skips.append(f"({name} IS NULL AND {rules.value(expression).text} IS NOT NULL)")
-        if isinstance(expression, Call) or request.role is not Role.VALUE:
-            theirs = own.value(expression) if is_read else request.spelt(own, expression)
-            ours = f"[null] + {name}" if request.role is Role.RANK else name
-            differences.append(
-                _differ(f"last({ours})" if request.role is Role.RANK else ours, theirs, readings)
-            )
+            ours = f"last([null] + {name})" if request.role is Role.RANK else name
+            differences.append(_differ(ours, own.value(expression), readings))
+        elif not _spelt_alike(request, expression, readings, held):
+            differences.append(_differ(name, request.spelt(own, expression), readings))
     lists = (f"({held.stored(attribute).text} IS :: LIST<ANY> NOT NULL)" for attribute in held.singles)
     tests = {
-        Untidy.SKIPPED: either(*skips),
+        Untidy.SKIPPED: either(*dict.fromkeys(skips)),
         Untidy.DIFFERS: either(*differences),
         Untidy.LISTED: either(*lists),
     }
     return spelt, " + ".join(case([(test, str(flag.value)), ("true", "0")]) for flag, test in tests.items())
+
+
+def _spelt_alike(request: Request, expression: Expression, readings: Readings, held: _Held) -> bool:
+    """Whether the lenient rules come down to Cypher's own, as they do for tidy values."""
+    both = (kind(Readings(readings.constant, NewNames("")), held) for kind in (Rules, CypherRules))
+    return len({request.spelt(rules, expression).text for rules in both}) == 1
 
 
 def _differ(ours: str, theirs: Value, readings: Readings) -> str:

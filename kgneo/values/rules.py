@@ -50,7 +50,19 @@ class Rules:
             return Value(self._member(*expression.arguments), Kinds.OTHER)
         arguments = [*map(self.value, expression.arguments)]
         result = self._applied(expression, arguments)
-        if expression.function in _MAY_SKIP and any(isinstance(a, Attribute) for a in expression.arguments):
+        pairs = zip(expression.arguments, arguments, strict=True)
+        untidy = [
+            value
+            for written, value in pairs
+            if isinstance(written, Attribute) and not value.is_only(Kinds.NUMBER)
+        ]
+        if expression.function in ARITHMETIC and not result.may_be(Kinds.TEXT):
+            self.skips += (both(f"{self._number(v).text} IS NULL", f"{v.text} IS NOT NULL") for v in untidy)
+        elif (
+            expression.function in _MAY_SKIP
+            and expression.attributes
+            and not _are_numbers(expression, arguments)
+        ):
             present = (f"{argument.text} IS NOT NULL" for argument in arguments)
             self.skips.append(both(f"({result.text}) IS NULL", *present))
         return result
@@ -93,6 +105,8 @@ class Rules:
     def _applied(self, call: Call, arguments: Sequence[Value]) -> Value:
         function, first, read = call.function, arguments[0], self.read
         if function in COMPARISONS:
+            if all(argument.is_only(Kinds.NUMBER) for argument in arguments):
+                return Value(f"({first.text} {function} {arguments[1].text})", Kinds.OTHER)
             constant = [isinstance(argument, Literal) for argument in call.arguments]
             return Value(
                 self._of_two(arguments, lambda a, b: self._compared(function, a, b, constant)), Kinds.OTHER
@@ -160,21 +174,17 @@ class Rules:
         return f"coalesce({added}, {case([(are_texts, f'{a.text} + {b.text}')])})"
 
     def _arithmetic(self, operator: str, values: Sequence[Value], right: Expression | None) -> str:
-        """Whole numbers that overflow become floats, and a whole number divided by zero is NaN."""
+        """A product of whole numbers that overflows is a float, and a whole number divided by zero is NaN."""
         numbers = [*map(self._number, values)]
         constant = right.value if isinstance(right, Literal) else None
-        is_safe = isinstance(constant, float) or (
-            operator in "/%" and type(constant) is int and constant != 0
-        )
-        if operator == "^" or is_safe:
+        is_safe = isinstance(constant, float) or (operator != "*" and type(constant) is int and constant != 0)
+        if operator in "+-^" or is_safe:
             return f"({numbers[0].text} {operator} {numbers[1].text})"
 
         def guarded(a: Value, b: Value) -> str:
-            plain, inexact = (
-                f"{a.text} {operator} {b.text}",
-                f"toFloat({a.text}) {operator} toFloat({b.text})",
-            )
-            if operator not in "/%":
+            plain = f"{a.text} {operator} {b.text}"
+            inexact = f"toFloat({a.text}) {operator} toFloat({b.text})"
+            if operator == "*":
                 return case([(f"abs({inexact}) < {_LARGEST_WHOLE}", plain), (TRUE, inexact)])
             are_whole = f"({a.text} IS :: INTEGER NOT NULL) AND ({b.text} IS :: INTEGER NOT NULL)"
             return case([(f"{b.text} <> 0", plain), (are_whole, "NaN"), (TRUE, inexact)])
@@ -187,7 +197,7 @@ class Rules:
         Two texts are ordered as numbers if both spell one, and as dates if a constant among them does.
         """
         read, is_ordering, plain = self.read, operator in ORDERINGS, f"{a.text} {operator} {b.text}"
-        if self._needs_no_reading(a, b):
+        if self._needs_no_reading(a, b) or (a.is_only(Kinds.NUMBER) and b.is_only(Kinds.NUMBER)):
             return f"({plain})"
         as_dates = [read.is_a(a, Kinds.DATE), read.is_a(b, Kinds.DATE)]
         as_numbers = [read.is_a(a, Kinds.NUMBER), read.is_a(b, Kinds.NUMBER)]
@@ -262,6 +272,12 @@ class CypherRules(Rules):
 
     def _needs_no_reading(self, a: Value, b: Value) -> bool:
         return True
+
+
+def _are_numbers(call: Call, arguments: Sequence[Value]) -> bool:
+    """Whether an operation that takes numbers is sure to get them."""
+    takes_text = call.function in (*TEXT_TESTS, *DATE_PARTS, "tolower", "toupper", "date")
+    return not takes_text and all(argument.is_only(Kinds.NUMBER) for argument in arguments)
 
 
 def reads_dates(kinds: Kinds) -> bool:
