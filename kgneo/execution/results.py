@@ -30,7 +30,8 @@ def result_of(bound: Bound, latest: Round, options: Options, origin: Origin) -> 
     rows, intervals = (
         _fetched_cells(bound, latest) if isinstance(latest, Fetched) else _cells(bound, latest, options)
     )
-    warnings, inferred = [*bound.warnings], 0.0 if isinstance(latest, Estimated) else 0
+    warnings = [*bound.warnings]
+    inferred: float = 0
     if isinstance(latest, Fetched):
         warnings += latest.warnings
         if options.method not in ("auto", "exact", latest.plan.method):

@@ -105,9 +105,8 @@ def _as_stored(bound: BoundQuestion, request: Request, nodes: Ints) -> tuple[lis
     is_tidy = np.ones(len(nodes), dtype=bool)
     is_tidy[places] = _TIDY[request.role](found)
     tidy = nodes[is_tidy]
-    return [Segment.of(tidy, tidy, (np.zeros_like(tidy), values[is_tidy]))] if len(tidy) else [], nodes[
-        ~is_tidy
-    ]
+    segments = [Segment.of(tidy, tidy, (np.zeros_like(tidy), values[is_tidy]))] if len(tidy) else []
+    return segments, nodes[~is_tidy]
 
 
 def _are_finite(values: list[Any]) -> Mask:
