@@ -3,7 +3,7 @@
 import os
 import shlex
 from contextlib import AbstractContextManager, suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from kgneo.errors import InputError, ServerError
@@ -18,9 +18,9 @@ from kgneo.server.settings import HOST, USER
 DATABASE = "neo4j"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ServerAddress(Address):
-    local: "LocalServer | None" = field(default=None, compare=False)
+    local: "LocalServer | None" = None
     """The server, if kgneo runs it."""
 
 
