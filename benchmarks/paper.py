@@ -8,7 +8,6 @@ from unittest.mock import patch
 
 import click
 import numpy as np
-from kgneo.execution.inquiry import problem_of
 
 from benchmarks import ablations
 from benchmarks.graphs import BAND_AGE, DBPEDIA_SHAPES, folder_options, served, table, timed, without_typos
@@ -17,7 +16,6 @@ from benchmarks.plots import Series, panels
 from benchmarks.trials import bound_to, trials
 from kgneo.execution.growth import GrowingSample
 from kgneo.graph import Graph
-from kgneo.language import read_question
 from kgneo.options import Options
 from kgneo.sampling.branches import branches
 from kgneo.sampling.greedy import greedy_answers
@@ -52,7 +50,7 @@ def shapes(database: Database) -> Charts:
         Graph(database).query(text, method="walk")
         for method in methods:
             graph = Graph(database, ROOMY)
-            problem_of(read_question(text), graph._snapshots.current(), Options())
+            bound_to(graph, text, {}, Options())
             seconds, result = timed(partial(graph.query, text, method=method, seed=0))
             times[method].append(1000 * seconds)
             errors[method].append(100 * abs(result.rows[0][0] / truth - 1))
