@@ -1,12 +1,15 @@
 """The graphs that benchmarks run on, each in a home of its own under --work, built on first use."""
 
+import os
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from statistics import median
 from typing import Any
+from unittest.mock import patch
 
 import click
 
@@ -35,6 +38,14 @@ DBPEDIA_SHAPES = {
 BAND_AGE = "2014 - x.activeYearsStartYear"
 
 
+_GENERATED = {
+    "large": large_graph.generate,
+    "tenth": partial(large_graph.generate, scale=0.1),
+    "tree": large_graph.generate_tree,
+    "small tree": partial(large_graph.generate_tree, size=100_000),
+}
+
+
 def without_typos(start: str) -> str:
     """Leave out the few bands that DBpedia has starting in years such as 1, 90 or 197."""
     return start.replace(" RETURN", " MATCH (x) WHERE x.activeYearsStartYear > 1800 RETURN")
@@ -50,7 +61,7 @@ def folder_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def served(name: str, work: Path, data: Path, files: Sequence[Path] = ()) -> Iterator[Database]:
-    """dbpedia, league, large, tenth, or the graph in `files`. A server that was stopped is stopped again."""
+    """dbpedia, league, a generated graph, or the one in `files`. A server that was stopped is stopped again."""
     server = LocalServer((work / name).resolve())
     was_running = server.status().running
     try:
@@ -83,9 +94,22 @@ def _build(name: str, data: Path, files: Sequence[Path], server: LocalServer, da
         refresh(database)
     else:
         with tempfile.TemporaryDirectory() as folder:
-            load(
-                large_graph.generate(Path(folder), {"large": 1.0, "tenth": 0.1}[name]), database, local=server
-            )
+            load(_GENERATED[name](Path(folder)), database, local=server)
+
+
+def forget_plans(database: Database) -> None:
+    database.write(Cypher("CALL db.clearQueryCaches()"))
+
+
+@contextmanager
+def as_a_new_user(*, stored: bool = True) -> Iterator[None]:
+    """With an empty cache folder and, unless `stored`, blind to the statistics in the database."""
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        patch.dict(os.environ, KGNEO_STATISTICS=folder),
+        nullcontext() if stored else patch("kgneo.store.kept.in_database", return_value={}),
+    ):
+        yield
 
 
 def timed(work: Callable[[], Any]) -> tuple[float, Any]:

@@ -95,6 +95,20 @@ def generate(folder: Path, scale: float = 1.0, seed: int = 0) -> list[Path]:
             ]
         ),
     }
+    return _written(tables, folder)
+
+
+def generate_tree(folder: Path, size: int = 1_000_000) -> list[Path]:
+    """A hierarchy of parts, in which each has ten parts of its own, from "Part 0" down."""
+    parts = np.arange(1, size)
+    tables = {
+        "parts": nodes("Part", size),
+        "edges": edges("part", parts, "partOf", "part", (parts - 1) // 10),
+    }
+    return _written(tables, folder)
+
+
+def _written(tables: dict[str, pa.Table], folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         pq.write_table(table, folder / f"{name}.parquet")

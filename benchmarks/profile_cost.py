@@ -11,14 +11,13 @@ import os
 from pathlib import Path
 from statistics import median
 
-from benchmarks.graphs import table, timed
+from benchmarks.graphs import as_a_new_user, forget_plans, table, timed
 from benchmarks.labels import DATA, read_labelled
-from benchmarks.speed import forget_plans
 from kgneo.cli.common import ServerChoice
 from kgneo.explore.profile import read_profile
 from kgneo.matching import MatchOptions, Relation, match
 from kgneo.store.anchors import Lookup
-from kgneo.store.snapshot import Snapshot
+from kgneo.store.snapshots import Snapshots
 from kgneo.store.statements import Cypher
 
 
@@ -46,9 +45,9 @@ def main():
 
         def run(work):
             forget_plans(database)
-            snapshot = Snapshot(database, bookmark=frozenset())  # Nothing stored fits an unknown state.
-            sent = database.statements_sent
-            return timed(lambda: work(snapshot))[0], database.statements_sent - sent
+            snapshot, sent = Snapshots(database).current(), database.statements_sent
+            with as_a_new_user(stored=False):
+                return timed(lambda: work(snapshot))[0], database.statements_sent - sent
 
         runs = {name: [run(work) for _ in range(3)] for name, work in works.items()}
     seconds = {name: median(seconds for seconds, _ in some) for name, some in runs.items()}

@@ -1,27 +1,39 @@
-"""kgneo beside the Cypher that an expert would write, on the same server in one run."""
+"""kgneo beside schema-aware Cypher, on the same server in one run."""
 
+import itertools
 import multiprocessing
+import os
+import subprocess
+import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
-from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import click
 import numpy as np
 
-from benchmarks.graphs import folder_options, served, table, timed, warm
+from benchmarks.graphs import folder_options, forget_plans, served, table, timed, warm
 from benchmarks.labels import Labelled, read_labelled
+from benchmarks.live import delayed, written
 from benchmarks.plots import ratio_bars
 from kgneo.graph import Graph
+from kgneo.matching import store_evidence
+from kgneo.result import Result
+from kgneo.server import Address, LocalServer
 from kgneo.store.database import Database
 from kgneo.store.statements import Cypher
 
-PARTS = ("dbpedia", "large", "scale")
+PARTS = ("dbpedia", "live", "large", "tenth", "closure", "scale")
 FORCED = ("exact", "walk", "probe")
+
+_SCRIPT = """
+import os, sys, neo4j
+login = os.environ["NEO4J_USERNAME"], os.environ["NEO4J_PASSWORD"]
+with neo4j.GraphDatabase.driver(os.environ["NEO4J_URI"], auth=login) as driver:
+    print(driver.execute_query(sys.argv[1], anchor=sys.argv[2], database_="neo4j").records)"""
 
 _COUNTRY = "MATCH (a:Resource {name: 'Country 0'})"
 _PLACES = f"{_COUNTRY} MATCH (a)<-[:country|isPartOf*0..2]-(m) WITH DISTINCT m"
@@ -47,6 +59,14 @@ LARGE = {
 }
 """Each question for kgneo, and as exact Cypher."""
 
+CLOSURES = {
+    name: (
+        f"MATCH (x:Part)-[:partOf]->({{name: '{top}'}}) RETURN count(x)",
+        f"MATCH (x:Part)-[:partOf*1..]->(:Resource {{name: '{top}'}}) RETURN count(DISTINCT x)",
+    )
+    for name, top in (("all parts", "Part 0"), ("a tenth of them", "Part 1"))
+}
+
 
 @dataclass(frozen=True)
 class Race:
@@ -69,30 +89,43 @@ class Race:
         ]
 
 
-def forget_plans(database: Database) -> None:
-    database.write(Cypher("CALL db.clearQueryCaches()"))
+def theirs(database: Database, question: Labelled) -> object:
+    return database.read(Cypher(question.cypher), **question.parameters)
+
+
+def ours(graph: Graph, question: Labelled, method: str = "auto") -> Result:
+    return graph.query(question.text(), question.parameters, method=method)
+
+
+def all_of(ask: Callable[[Labelled], object], questions: list[Labelled]) -> float:
+    return timed(lambda: [*map(ask, questions)])[0]
+
+
+def in_turns(work: str, *sides: Callable[[], float], turns: int = 3, note: str = "") -> Race:
+    """The median seconds of kgneo and of Cypher, which take turns."""
+    return Race(work, *np.median([[side() for side in sides] for _ in range(turns)], axis=0), note=note)
 
 
 def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
-    """A first asking has no cached plan or neighbourhood, but the server's pages and code are warm."""
+    """A first asking has a new connection and no cached plan, but the server's pages and code are warm."""
 
-    def theirs(question: Labelled) -> object:
-        return database.read(Cypher(question.cypher), **question.parameters)
-
-    def ours(graph: Graph, question: Labelled, method: str = "auto") -> object:
-        return graph.query(question.text(), question.parameters, method=method)
-
-    def first(answer: partial[object]) -> float:
+    def first(ask: Callable[[Labelled], object]) -> float:
         forget_plans(database)
-        return sum(timed(partial(answer, question))[0] for question in questions)
+        return all_of(ask, questions)
 
-    their_first = np.median([first(partial(theirs)) for _ in range(3)])
-    for evidence, unstored in (("gathered", True), ("stored by refresh", False)):
-        with patch("kgneo.store.kept_evidence.read", return_value=None) if unstored else nullcontext():
-            our_first = np.median([first(partial(ours, Graph(database))) for _ in range(3)])
-        yield Race(f"DBpedia, first asking, evidence {evidence}", float(our_first), float(their_first))
+    def our_first() -> float:
+        return first(partial(ours, Graph(database)))
 
-    cypher, times = np.array([warm(partial(theirs, question)) for question in questions]), {}
+    their_first = partial(first, partial(theirs, database))
+    store_evidence(database)
+    with as_a_new_user():
+        our_first(), their_first()
+        yield in_turns("DBpedia, first asking, after a refresh", our_first, their_first)
+    with as_a_new_user(stored=False):
+        yield in_turns("DBpedia, first asking, nothing kept", our_first, their_first, turns=1)
+        yield in_turns("DBpedia, first asking, kept in the user's folder", our_first, their_first)
+
+    cypher, times = np.array([warm(partial(theirs, database, question)) for question in questions]), {}
     for method in ("auto", *FORCED):
         graph = Graph(database)
         times[method] = np.array([warm(partial(ours, graph, question, method), 7) for question in questions])
@@ -105,12 +138,41 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     yield Race("DBpedia, warm, `auto`", times["auto"].sum(), best.sum(), "best forced method", worst)
 
 
+def live(database: Database, address: Address, questions: list[Labelled]) -> Iterator[Race]:
+    def both(database: Database, work: str) -> Race:
+        graph, warnings = Graph(database), set()
+        sides = (lambda q: warnings.update(ours(graph, q).warnings), partial(theirs, database))
+        for side in sides * 2:
+            all_of(side, questions)
+        race = in_turns(work, *(partial(all_of, side, questions) for side in sides))
+        return replace(race, note=f"{len(warnings)} warnings")
+
+    store_evidence(database)
+    with written(address):
+        yield both(database, "DBpedia, under writes")
+    with delayed(address, 0.02) as far, Database.open(far.uri, far.auth, far.database) as distant:
+        yield both(distant, "DBpedia, warm, 20 ms away")
+        with written(address):
+            yield both(distant, "DBpedia, under writes, 20 ms away")
+
+    user, password = address.auth
+    environment = os.environ | {"NEO4J_URI": address.uri, "NEO4J_USERNAME": user, "NEO4J_PASSWORD": password}
+
+    def process(command: Callable[[Labelled], list[str]], question: Labelled) -> None:
+        subprocess.run([sys.executable, *command(question)], env=environment, check=True, capture_output=True)
+
+    def query(*flags: str) -> Callable[[Labelled], list[str]]:
+        return lambda q: ["-m", "kgneo", "query", q.text(), "--param", f"anchor={q.anchor}", *flags]
+
+    script = partial(all_of, partial(process, lambda q: ["-c", _SCRIPT, q.cypher, q.anchor]), questions)
+    for name, flags in (("--json", ["--json"]), ("with the literal column, patterns and doubts", [])):
+        command = partial(all_of, partial(process, query(*flags)), questions)
+        yield in_turns(f"DBpedia, a process for each question, {name}", command, script, turns=1)
+
+
 def threads(database: Database, questions: list[Labelled]) -> Iterator[list[str]]:
     graph = Graph(database)
-    askers: dict[str, Callable[[Labelled], object]] = {
-        "kgneo": lambda question: graph.query(question.text(), question.parameters),
-        "Cypher": lambda question: database.read(Cypher(question.cypher), **question.parameters),
-    }
+    askers = {"kgneo": partial(ours, graph), "Cypher": partial(theirs, database)}
     for name, ask in askers.items():
         with ThreadPoolExecutor(8) as pool:
             list(pool.map(ask, questions))
@@ -121,23 +183,32 @@ def threads(database: Database, questions: list[Labelled]) -> Iterator[list[str]
         yield [name, f"{rate:.0f}", *(f"{1000 * seconds:,.0f}" for seconds in np.percentile(each, [50, 99]))]
 
 
-def large(database: Database, forced: bool) -> Iterator[Race]:
-    """No seed is given, so each run draws anew. Warm is the median of five runs after five."""
-    for name, (text, cypher) in LARGE.items():
-        runs = [timed(partial(database.read, Cypher(cypher))) for _ in range(2)]
-        theirs, truth = min(seconds for seconds, _ in runs), runs[0][1]
-        graph = Graph(database)
-        first, result = timed(partial(graph.query, text))
-        yield Race(f"8M nodes, {name}, first asking", first, theirs, note=result.method)
-        ours, result = warm(partial(graph.query, text), 5, 5), graph.query(text)
+def large(
+    database: Database, graph_name: str, races: Mapping[str, tuple[str, str]], forced: bool
+) -> Iterator[Race]:
+    """Each run draws anew, with a new seed or none. Warm is the median of five runs after five."""
+    store_evidence(database, scans=False)
+    for name, (text, cypher) in races.items():
+        name, runs = (
+            f"{graph_name}, {name}",
+            [timed(partial(database.read, Cypher(cypher))) for _ in range(2)],
+        )
+        exact, truth = min(seconds for seconds, _ in runs), runs[0][1]
+        graph, seeds = Graph(database), itertools.count()
+        sampled, result = warm(partial(graph.query, text), 5, 5), graph.query(text)
         pairs = [pair for rows in zip(result.rows, truth, strict=True) for pair in zip(*rows, strict=True)]
         error = max(abs(value / true - 1) for value, true in pairs if not isinstance(true, str))
         note = f"{result.method}, {result.draws:,} draws, off by {100 * error:.2f}%"
-        yield Race(f"8M nodes, {name}, warm", ours, theirs, note=note)
+        forget_plans(database)
+        yield Race(f"{name}, first asking", timed(partial(Graph(database).query, text))[0], exact)
+        yield Race(f"{name}, warm", sampled, exact, note=note)
+        if name.endswith("COUNT and AVG"):
+            yield Race(f"{name}, warm, new seeds", warm(lambda: graph.query(text, seed=next(seeds))), exact)  # noqa: B023
+            yield Race(f"{name}, warm, one seed", warm(partial(graph.query, text, seed=0)), exact)
         if forced:
             times = {m: warm(partial(Graph(database).query, text, method=m), 5, 5) for m in ("walk", "probe")}
             best = min(times, key=times.__getitem__)
-            yield Race(f"8M nodes, {name}, warm, `auto`", ours, times[best], "best forced method", best)
+            yield Race(f"{name}, warm, `auto`", sampled, times[best], "best forced method", best)
 
 
 def in_a_new_process(name: str, work: Path, data: Path) -> tuple[float, float]:
@@ -172,16 +243,21 @@ def scale(work: Path, data: Path) -> Iterator[Race]:
 @click.option("--plot", type=click.Path(path_type=Path), default="docs/figures/speed.svg")
 @folder_options
 def main(parts: tuple[str, ...], forced: bool, plot: Path, work: Path, data: Path) -> None:
-    races = []
+    races, together, wanted = [], [], parts or PARTS
 
     def run() -> Iterator[Race]:
-        if "dbpedia" in (parts or PARTS):
+        if {"dbpedia", "live"} & {*wanted}:
             with served("dbpedia", work, data) as database:
-                yield from dbpedia(database, read_labelled(data))
-        if "large" in (parts or PARTS):
-            with served("large", work, data) as database:
-                yield from large(database, forced)
-        if "scale" in (parts or PARTS):
+                questions, address = read_labelled(data), LocalServer(work / "dbpedia").start()
+                yield from dbpedia(database, questions) if "dbpedia" in wanted else ()
+                yield from live(database, address, questions) if "live" in wanted else ()
+                together.extend(threads(database, questions) if "dbpedia" in wanted else ())
+        graphs = {"large": LARGE, "tenth": LARGE, "tree": CLOSURES, "small tree": CLOSURES}
+        for name, questions in graphs.items():
+            if (name if questions is LARGE else "closure") in wanted:
+                with served(name, work, data) as database:
+                    yield from large(database, name, questions, forced and name == "large")
+        if "scale" in wanted:
             yield from scale(work, data)
 
     def rows() -> Iterator[list[str]]:
@@ -190,10 +266,8 @@ def main(parts: tuple[str, ...], forced: bool, plot: Path, work: Path, data: Pat
             yield race.row()
 
     table(["work", "kgneo, ms", "baseline", "baseline, ms", "ratio", "note"], rows())
-    if "dbpedia" in (parts or PARTS):
-        with served("dbpedia", work, data) as database:
-            header = ["8 threads on DBpedia", "questions a second", "median, ms", "p99, ms"]
-            table(header, threads(database, read_labelled(data)))
+    if together:
+        table(["8 threads on DBpedia", "questions a second", "median, ms", "p99, ms"], together)
     if not parts:
         ratio_bars({race.work: race.theirs / race.ours for race in races if race.baseline == "Cypher"}, plot)
 

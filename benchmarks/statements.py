@@ -1,4 +1,4 @@
-"""Each form of the DBpedia questions, beside the Cypher that an expert would write, in one run."""
+"""Each form of the DBpedia questions, beside schema-aware Cypher, in one run."""
 
 import operator
 from collections.abc import Callable, Iterator
@@ -8,9 +8,8 @@ from typing import Any
 
 import click
 
-from benchmarks.graphs import folder_options, served, table, timed, warm
+from benchmarks.graphs import folder_options, forget_plans, served, table, timed, warm
 from benchmarks.labels import Labelled, read_labelled
-from benchmarks.speed import forget_plans
 from kgneo.graph import Graph
 from kgneo.store.statements import Cypher, quote
 
@@ -54,7 +53,7 @@ def main(work: Path, data: Path) -> None:
             *theirs, _ = measured(
                 [partial(database.read, Cypher(q.cypher), **q.parameters) for q in questions]
             )
-            yield ["the expert's Cypher", *(f"{seconds:.2f}" for seconds in theirs), ""]
+            yield ["schema-aware Cypher", *(f"{seconds:.2f}" for seconds in theirs), ""]
             for name, calls in ways():
                 *ours, found = measured(calls)
                 times = (f"{own:.2f} ({own / cypher:.2f})" for own, cypher in zip(ours, theirs, strict=True))

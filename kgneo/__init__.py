@@ -7,15 +7,17 @@ with kgneo.connect() as graph:
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from kgneo.errors import InputError, KgneoError, QuestionError, ServerError
+from kgneo.errors import CancelledError, InputError, KgneoError, QuestionError, ServerError
 
 if TYPE_CHECKING:
     from kgneo.explanation import Explanation
     from kgneo.graph import Graph, connect
     from kgneo.result import Result
+    from kgneo.stream import Stream
 
 __version__ = "0.1.0"
 __all__ = [
+    "CancelledError",
     "Explanation",
     "Graph",
     "InputError",
@@ -23,11 +25,18 @@ __all__ = [
     "QuestionError",
     "Result",
     "ServerError",
+    "Stream",
     "connect",
 ]
 
 # Imported on first use, so that the command line starts without NumPy and the driver.
-_MODULES = {"Explanation": "explanation", "Graph": "graph", "Result": "result", "connect": "graph"}
+_MODULES = {
+    "Explanation": "explanation",
+    "Graph": "graph",
+    "Result": "result",
+    "Stream": "stream",
+    "connect": "graph",
+}
 
 
 def __getattr__(name: str) -> Any:

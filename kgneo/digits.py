@@ -42,11 +42,12 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "relationships"):
         steps = zip(value.relationships, value.nodes[1:], strict=True)
         return [value.start_node, *(entity for step in steps for entity in step)]
-    return (
-        {key: value[key] for key in sorted(value) if not key.startswith("kgneo_")}
-        if isinstance(value, Mapping)
-        else str(value)
-    )
+    return users_own(value) if isinstance(value, Mapping) else str(value)
+
+
+def users_own(properties: Mapping[str, Any]) -> dict[str, Any]:
+    """An entity's properties in the order of their keys, without kgneo's."""
+    return {key: properties[key] for key in sorted(properties) if not key.startswith("kgneo_")}
 
 
 def is_number(value: Any) -> bool:

@@ -25,6 +25,10 @@ class ServerError(KgneoError):
     """The server or the machine failed. The command line exits with 1."""
 
 
+class CancelledError(KgneoError):
+    """A question was cancelled, or its budget ran out before it had a result."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """Return 'did you mean "x"?' for the known words nearest to `word`, or '' if none is near."""
     from rapidfuzz import fuzz, process

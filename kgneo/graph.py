@@ -2,7 +2,8 @@
 
 import sys
 import time
-from collections.abc import Iterator, Mapping
+import weakref
+from collections.abc import Mapping
 from typing import Any
 
 import neo4j
@@ -16,8 +17,10 @@ from kgneo.options import Options
 from kgneo.progress import Progress
 from kgneo.result import Result
 from kgneo.server import locate
+from kgneo.store.control import Control
 from kgneo.store.database import TIMEOUT_SECONDS, Database
-from kgneo.store.snapshot import CACHE_BYTES, Snapshots
+from kgneo.store.snapshots import CACHE_BYTES, Snapshots, Visit
+from kgneo.stream import Stream
 
 Parameters = Mapping[str, Any] | None
 
@@ -33,6 +36,8 @@ class Graph:
     def __init__(self, database: Database, cache_bytes: int = CACHE_BYTES) -> None:
         self._database = database
         self._snapshots = Snapshots(database, cache_bytes)
+        # A result may outlive its graph, and must not keep the cache alive.
+        weakref.finalize(self, self._snapshots.forget).atexit = False
 
     def query(self, text: str, parameters: Parameters = None, **options: Any) -> Result:
         """Answer any read-only Cypher statement by meaning."""
@@ -40,11 +45,13 @@ class Graph:
         checked = Options().changed(options)
         return Handle(self._snapshots, *_parsed(text, parameters)).answer(checked, started)
 
-    def stream(self, text: str, parameters: Parameters = None, **options: Any) -> Iterator[Result]:
+    def stream(self, text: str, parameters: Parameters = None, **options: Any) -> Stream:
         """One result for each round of draws. The last is what `query` returns."""
         started = time.perf_counter()
-        checked = Options().changed(options)
-        return Handle(self._snapshots, *_parsed(text, parameters)).results(checked, started)
+        checked, control = Options().changed(options), Control()
+        return Stream(
+            Handle(self._snapshots, *_parsed(text, parameters)).results(checked, control, started), control
+        )
 
     def explain(self, text: str, parameters: Parameters = None, **options: Any) -> Explanation:
         """Answer a question, and tell which patterns were taken and refused, and the plan."""
@@ -55,10 +62,13 @@ class Graph:
         from kgneo.execution.printing import standalone
 
         checked = Options().changed(options)
-        return standalone(*_parsed(text, parameters), self._snapshots.current(), checked)
+        statement = _parsed(text, parameters)
+        with Visit(self._snapshots, Control()) as visit:
+            return visit.attempt(lambda snapshot: standalone(*statement, snapshot, checked))
 
     def close(self) -> None:
         """Close the connection, unless the driver is the caller's own."""
+        self._snapshots.forget()
         self._database.close()
 
     def __enter__(self) -> "Graph":

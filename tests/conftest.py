@@ -45,12 +45,20 @@ def own_environment(tmp_path_factory):
         for name in [name for name in os.environ if name.startswith("NEO4J_")]:
             patch.delenv(name)
         patch.setenv("KGNEO_HOME", str(home))
+        patch.setenv("KGNEO_STATISTICS", str(tmp_path_factory.mktemp("statistics")))
         patch.setenv("KGNEO_HEAP", "768m")
         patch.setenv("KGNEO_PAGECACHE", "256m")
         # Test servers live too briefly for Java's optimising compiler to repay its CPU time.
         patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
         yield
     LocalServer(home).stop()
+
+
+@pytest.fixture(autouse=True)
+def statistics_folder(tmp_path_factory, monkeypatch):
+    """Each test starts as a user who has gathered nothing."""
+    monkeypatch.setenv("KGNEO_STATISTICS", str(folder := tmp_path_factory.mktemp("statistics")))
+    return folder
 
 
 def docker_answers():

@@ -1,3 +1,3 @@
-// The stored evidence of one subject, if it still holds.
-MATCH (evidence:KgneoEvidence {subject: $subject}) WHERE evidence.kgneo_stamp = $stamp
-RETURN evidence.kgneo_data
+// The stored statistics of some subjects, in one format.
+MATCH (evidence:KgneoEvidence) WHERE evidence.subject IN $subjects.list AND evidence.kgneo_stamp = $stamp
+RETURN evidence.subject, evidence.kgneo_data

@@ -1,5 +1,5 @@
 // Those of some nodes that a step leaves, grouped by labels, in the order of their keys.
-UNWIND $nodes AS node
+UNWIND $nodes.list AS node
 MATCH (n) WHERE id(n) = node
 WITH n, COUNT { {{edge}} } AS degree WHERE degree > 0
 WITH n, degree ORDER BY coalesce(n.uri, n.id, n.name), id(n)

@@ -1,5 +1,5 @@
 // Expressions on some nodes, as columns. A node has a row for each combination of its attributes' values.
-UNWIND $rows AS row
+UNWIND $rows.list AS row
 {{nodes}}
 WITH row{{attributes}}
 {{values}}

@@ -1,4 +1,4 @@
 // Those of some nodes that have an edge of some types in one direction.
-UNWIND $nodes AS node
+UNWIND $nodes.list AS node
 MATCH (n) WHERE id(n) = node AND EXISTS { {{edge}} }
 RETURN collect(node)

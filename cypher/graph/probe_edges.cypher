@@ -1,3 +1,3 @@
 // The ends of the relationships, among ids that the client drew, that exist and have one type.
-MATCH (tail)-[r]->(head) WHERE id(r) IN $ids AND type(r) = $type
+MATCH (tail)-[r]->(head) WHERE id(r) IN $ids.list AND type(r) = $type
 RETURN collect(id(tail)), collect(id(head))

@@ -1,5 +1,4 @@
-// One property of some nodes. Nodes that lack it are left out of both columns.
-UNWIND $nodes AS node
+// One property of those nodes that exist, grouped by their labels. [] stands for no value.
+UNWIND $nodes.list AS node
 MATCH (n) WHERE id(n) = node
-WITH node, n[$key] AS value WHERE value IS NOT NULL
-RETURN collect(node), collect(value)
+RETURN labels(n), collect(node), collect(coalesce(n[$key], []))

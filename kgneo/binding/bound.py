@@ -63,6 +63,8 @@ class Found:
     nodes: tuple[int, ...]
     by_id: bool
     """Whether Neo4j would not find just these by the map, so that a rewrite has to name their ids."""
+    are_resources: bool
+    """Whether all that the map matches have the label by which loaded entities are indexed."""
 
 
 @dataclass(frozen=True, eq=False)

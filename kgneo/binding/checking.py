@@ -11,27 +11,14 @@ from typing import Any
 from kgneo.errors import QuestionError, ServerError, suggest
 from kgneo.language import Statement
 from kgneo.language.tokens import Token
-from kgneo.store.database import fault_of
+from kgneo.store.faults import fault_of
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Cypher, statement
 
 # A plugin can mark a procedure as read-only although it opens a URL or runs Cypher of its own.
-_PURE_APOC = {
-    "agg",
-    "algo",
-    "any",
-    "bitwise",
-    "coll",
-    "convert",
-    "create",
-    "data",
-    "date",
-    "diff",
-    "hashing",
-    "help",
-}
+_PURE_APOC = {"agg", "algo", "any", "bitwise", "coll", "convert", "create", "data", "date", "diff", "hashing"}
 _PURE_APOC |= {"json", "label", "map", "math", "meta", "neighbors", "node", "nodes", "number", "path", "rel"}
-_PURE_APOC |= {"scoring", "search", "stats", "temporal", "text", "util", "version"}
+_PURE_APOC |= {"help", "scoring", "search", "stats", "temporal", "text", "util", "version"}
 _FETCHING = re.compile(r"^(gen)?ai\.|load|import|export|fetch|preview|^n10s\.rdf\.|http|url|file|cypher")
 _POSITION = re.compile(r"\s*\(line (\d+), column (\d+) \(offset: \d+\)\).*", re.DOTALL)
 
@@ -62,7 +49,7 @@ def checked_columns(text: Statement, parameters: Mapping[str, Any], snapshot: Sn
         return tuple(columns)
 
     kinds = tuple((name, type(value)) for name, value in parameters.items())
-    return snapshot.remember(("checked", text.text, kinds), check)
+    return snapshot.keep(("checked", text.text, kinds), check)
 
 
 def _check_fetching(name: Token) -> None:

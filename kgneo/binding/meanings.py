@@ -12,9 +12,9 @@ from kgneo.matching.patterns import Pattern, narrowed, steps_of
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.ontology import Classes, identities
 from kgneo.search.bound import Meaning
-from kgneo.store.loads import unfinished_loads
+from kgneo.store.loads import unfinished_among
 from kgneo.store.merged import merged
-from kgneo.store.migrations import check_version
+from kgneo.store.migrations import check_settings
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
 from kgneo.store.steps import Step
@@ -22,12 +22,8 @@ from kgneo.store.steps import Step
 
 def standing_warnings(snapshot: Snapshot) -> tuple[str, ...]:
     """What every result on this graph has to say. A graph in a newer format is refused."""
-
-    def read() -> tuple[str, ...]:
-        check_version(snapshot.database)
-        return tuple(map(str, unfinished_loads(snapshot.database)))
-
-    return snapshot.remember("standing warnings", read) if snapshot.catalogue.hidden_labels else ()
+    snapshot.keep("format", partial(check_settings, snapshot.settings))
+    return tuple(map(str, unfinished_among(snapshot.settings)))
 
 
 def view_of(snapshot: Snapshot, predicates: Collection[str], options: MatchOptions) -> Snapshot:
@@ -65,7 +61,10 @@ def meaning_of(relation: Relation, directed: bool, options: MatchOptions, snapsh
         matches = match(relation, options, snapshot)
         if not directed:
             matches = _either_way(matches, match(relation.reversed(), options, snapshot))
-        return Meaning(matches, snapshot.catalogue, options.hops)
+        # Its automata are built once for all anchors and states that have the same matches.
+        return snapshot.keep(
+            (matches, options.hops), partial(Meaning, matches, snapshot.catalogue, options.hops)
+        )
 
     return snapshot.remember(("meaning", relation, directed, options), build)
 

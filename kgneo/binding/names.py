@@ -104,7 +104,7 @@ class Names:
             self.slip(lookup.ambiguous(nodes, pattern.place))
         elif "name" in properties:
             self.warnings.append(lookup.shared())
-        return Found(nodes, by_id)
+        return Found(nodes, by_id, lookup.are_resources(nodes))
 
     def _constant(self, value: Expression) -> Any:
         if isinstance(value, Parameter):

@@ -13,9 +13,7 @@ from kgneo.binding.names import Names
 from kgneo.binding.scopes import Binder
 from kgneo.errors import QuestionError
 from kgneo.language import Statement
-from kgneo.language.syntax import (
-    Projection,
-)
+from kgneo.language.syntax import Projection
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
 from kgneo.store.snapshot import Snapshot

@@ -17,7 +17,8 @@ from kgneo.progress import SILENT, Progress
 from kgneo.store.anchors import Lookup
 from kgneo.store.database import Database
 from kgneo.store.migrations import migrate
-from kgneo.store.snapshot import Snapshot, Snapshots
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.snapshots import Snapshots
 from kgneo.store.statements import quote
 from kgneo.store.verdicts import Threshold, write_threshold
 

@@ -2,8 +2,10 @@
 
 import json
 import math
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -119,8 +121,20 @@ def parameter_value(text: str) -> Any:
     return value
 
 
+def _import_driver_lightly() -> None:
+    """The driver imports pandas and pyarrow to take their values as parameters. A command line has none."""
+    skipped = [name for name in ("pandas", "pyarrow") if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(skipped))  # type: ignore[arg-type]
+    try:
+        import_module("neo4j")
+    finally:
+        for name in skipped:
+            del sys.modules[name]
+
+
 @contextmanager
 def open_graph(server: ServerChoice) -> Iterator["Graph"]:
+    _import_driver_lightly()
     from kgneo.graph import Graph
 
     with server.open() as database:

@@ -9,7 +9,7 @@ from kgneo.cli.common import ServerChoice, server_options, warn
 from kgneo.explore.find import find
 from kgneo.presentation.exports import json_line
 from kgneo.presentation.overviews import found_lines
-from kgneo.store.snapshot import Snapshots
+from kgneo.store.snapshots import Snapshots
 
 
 @click.command("find")

@@ -9,7 +9,7 @@ from kgneo.cli.common import ServerChoice, server_options
 from kgneo.explore.schema import read_schema
 from kgneo.presentation.exports import json_line
 from kgneo.presentation.overviews import schema_lines
-from kgneo.store.snapshot import Snapshots
+from kgneo.store.snapshots import Snapshots
 
 
 @click.command("schema")

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from itertools import islice
 
-from kgneo.errors import InputError
+from kgneo.errors import CancelledError, InputError
 from kgneo.presentation.explanations import doubt_lines
 from kgneo.presentation.layout import Look
 from kgneo.presentation.results import pattern_lines, progress_line, result_lines
@@ -42,8 +42,8 @@ def show(result: Result, compare: bool, doubts: str | None = "--") -> None:
     """
     compare, literal = compare and INTERRUPTED not in result.warnings, None
     try:
-        # Under --strict, Neo4j may fail on the literal reading alone.
-        with suppress(InputError):
+        # Under --strict, Neo4j may fail on the literal reading alone. That may also outlast the budget.
+        with suppress(InputError, CancelledError):
             literal = result.literal() if compare else None
     finally:  # Whatever stops the comparison, the result itself is not lost.
         write(result_lines(look(), result, literal, by_meaning=compare))

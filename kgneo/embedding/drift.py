@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-Sketches = Mapping[str, Sequence[int]]
+from kgneo.store.census import SMALLEST_BASE
 
-SMALLEST_BASE = 50
+Sketches = Mapping[str, Sequence[int]]
 
 
 def drift(before: Sketches, now: Sketches) -> float:

@@ -87,7 +87,7 @@ def run_refresh(database: Database, options: RefreshOptions, progress: Progress)
             raise ServerError("the embedding changed while it was being exported; try again")
         export_vectors(Path(options.export), summary.model, vectors)
     try:
-        store_evidence(database, progress)  # Last, because any later write would void it.
+        store_evidence(database, progress)
     except KgneoError as error:
         progress.note(f"warning: no evidence was stored, so questions will gather their own: {error}")
     return replace(summary, seconds=time.monotonic() - started)

@@ -44,11 +44,15 @@ def slots(formula: Formula) -> set[int]:
     return {formula.number} if isinstance(formula, Slot) else set()
 
 
-def is_whole(formula: Formula, slot_is_whole: Callable[[int], bool]) -> bool:
-    """Whether Cypher computes it in whole numbers, so that a division drops its remainder."""
+def drops_remainder(formula: Formula, slot_is_whole: Callable[[int], bool]) -> bool:
+    """Whether it ends in a division that Cypher computes in whole numbers."""
+    return isinstance(formula, Operation) and formula.name == "/" and _is_whole(formula, slot_is_whole)
+
+
+def _is_whole(formula: Formula, slot_is_whole: Callable[[int], bool]) -> bool:
     if isinstance(formula, Operation):
         keeps_type = formula.name in ("+", "-", "*", "/", "negate")
-        return keeps_type and all(is_whole(operand, slot_is_whole) for operand in formula.operands)
+        return keeps_type and all(_is_whole(operand, slot_is_whole) for operand in formula.operands)
     return slot_is_whole(formula.number) if isinstance(formula, Slot) else isinstance(formula, int)
 
 

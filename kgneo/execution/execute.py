@@ -21,7 +21,7 @@ from kgneo.planning import Plan, RewritePlan, SamplingPlan, SearchPlan
 from kgneo.planning.outputs import NoIntervalError
 from kgneo.planning.summary import Summary
 from kgneo.sampling.greedy import greedy_answers
-from kgneo.search.answers import Answers, answers_of
+from kgneo.search.answers import Answers
 from kgneo.search.bound import BoundQuestion
 from kgneo.store.neighbourhoods import TooLargeError
 
@@ -47,6 +47,11 @@ class Execution:
     @property
     def is_drawing(self) -> bool:
         return bool(self._sampling) and not self._handover
+
+    @property
+    def progress(self) -> tuple[int, bool]:
+        """It changes whenever the execution draws, or stops drawing for good."""
+        return self._sampling.draws if self._sampling else 0, self.is_drawing
 
     def rounds(self, options: Options, deadline: float) -> Iterator[Round]:
         """The last round is final. `deadline` is on the clock of time.perf_counter."""
@@ -127,8 +132,7 @@ def source_for(plan: SamplingPlan, options: Options) -> Source:
 
 def _counted(plan: SearchPlan) -> Counted:
     source = SearchSource(plan.bound, Summary.of(plan.bound.question))
-    answers = answers_of(plan.bound, searched(plan), source.groups)
-    plan.bound.untidy.note_repeats(answers.repeated)
+    answers = source.answers(searched(plan))
     return _summarised(Described(plan.method, plan.start, plan.reason), source, answers)
 
 

@@ -14,16 +14,15 @@ from kgneo.execution.rounds import Fetched, Round
 from kgneo.execution.sample import Weighted
 from kgneo.execution.sampling import pilot
 from kgneo.execution.sources import SearchSource
-from kgneo.execution.what_if import Members, edge_questions, roughly
+from kgneo.execution.what_if import Members, edge_questions, free_strategies, roughly
 from kgneo.explanation import Cost, Doubt, EdgeReport, Explanation, PatternReport
 from kgneo.language import Edge
 from kgneo.matching import Judgement, Matches, Pattern, format_pattern
 from kgneo.matching.options import DEFAULT_HOPS
 from kgneo.matching.patterns import is_closure, narrowed, renamed, steps_of
 from kgneo.options import Options
-from kgneo.planning.costs import Workload
-from kgneo.planning.planner import sampling_plan
-from kgneo.planning.strategies import Strategies, cheapest
+from kgneo.planning import planner
+from kgneo.planning.strategies import cheapest
 from kgneo.planning.summary import Summary
 from kgneo.profile.glossary import Glossary
 from kgneo.result import Result
@@ -179,18 +178,14 @@ def _costs(bound: Bound, options: Options) -> Iterator[Cost]:
     if isinstance(bound, BoundStatement):
         return
     bound, summary = replace(bound, untidy=UntidyValues()), Summary.of(bound.question)
-    strategies = Strategies(bound, summary, Workload.of(bound), options)
+    strategies = free_strategies(bound, options)
     for branch, cost in strategies.exact_costs.items():
         yield Cost("exact", strategies.start_of(branch), 0, cost / 1000)
     if summary.measures and not summary.has_extreme:
-        plan = sampling_plan(bound, options.changed({"method": "auto", "validation": "exact"}))
-        first = (
-            plan.strategies[0]
-            if plan.strategies[0].branch is None
-            else cheapest(plan.strategies[:2], FIRST_DRAWS)
-        )
+        choices = strategies.for_method("auto", planner.SMALL)
+        first = choices[0] if choices[0].branch is None else cheapest(choices[:2], FIRST_DRAWS)
         needed = pilot(first, SearchSource(bound, summary), options, np.random.default_rng(options.seed))
-        for strategy in plan.strategies:
+        for strategy in choices:
             yield Cost(
                 strategy.method, strategy.start, round(strategy.draws(needed)), strategy.total(needed) / 1000
             )

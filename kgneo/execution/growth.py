@@ -18,6 +18,9 @@ from kgneo.sampling.sampler import Sampler
 MAX_GROWTH = 8
 """A small sample judges its own variance badly, so no round multiplies the draws by more."""
 
+_PUNCTUAL = 0.8
+"""A round that overruns the budget is lost, so it is sized for this share of the time that is left."""
+
 _CENSUS = 0.8
 """A sampler that wants more of its population than this takes all of it."""
 
@@ -68,7 +71,7 @@ class GrowingSample:
             return 0, ""
         if draws >= min(allowance.draws, self.sampler.sizes.sum()):
             return 0, f"the limit of {options.max_draws:,} draws"
-        affordable = (allowance.deadline - time.perf_counter()) / max(self.seconds_a_draw, 1e-9)
+        affordable = _PUNCTUAL * (allowance.deadline - time.perf_counter()) / max(self.seconds_a_draw, 1e-9)
         count = min(wanted - draws, (MAX_GROWTH - 1) * max(draws, FIRST_DRAWS), allowance.draws - draws)
         if affordable < min(count, FIRST_DRAWS):
             return 0, f"the budget of {options.budget:g} s"

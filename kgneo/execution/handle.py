@@ -4,39 +4,42 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Generator, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from kgneo.binding import bind
-from kgneo.errors import InputError, ServerError
+from kgneo.errors import CancelledError, InputError
 from kgneo.execution import doubting, explaining
 from kgneo.execution.execute import Execution
 from kgneo.execution.results import result_of
-from kgneo.execution.rounds import Round
+from kgneo.execution.rounds import Estimated, Round
 from kgneo.explanation import Doubt, EdgeReport, Explanation
 from kgneo.language import Statement
 from kgneo.options import Options
 from kgneo.planning import plans
 from kgneo.result import Result
 from kgneo.search.bound import BoundQuestion
-from kgneo.store.database import fault_of
-from kgneo.store.snapshot import Snapshot, Snapshots
+from kgneo.store.control import Control
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.snapshots import Snapshots, Visit
 
-ATTEMPTS = 3
+T = TypeVar("T")
+
+FIRST_RESULT_SECONDS = 3.0
+"""However small its budget, a bound statement has this long for a first result."""
 
 _DOUBTS_TRIED = 8
 """Each doubt about a statement is tried by asking it again, so only the likeliest are."""
 
 _REFINABLE = ("error", "confidence", "budget", "max_draws")
-_WRITTEN = "the graph was written during each attempt to answer, so the result may mix old and new data"
 _DROPPED = "the graph was written since the earlier result, so its draws were not kept"
 
 
 class Handle:
-    """Neo4j lets a reader see others' commits, so each result is checked against the database's bookmark.
+    """Its results share one execution, so they take turns with it, a round at a time.
 
-    If that moved, the work starts again; after the last attempt the result carries a warning.
     A handle that `compares` gives another result its literal reading: it forgives names, and infers no type.
     """
 
@@ -48,60 +51,95 @@ class Handle:
         *,
         compares: bool = False,
     ) -> None:
-        self.snapshots = snapshots
+        self.snapshots, self.lock = snapshots, threading.RLock()
         self._statement, self._parameters, self._compares = statement, parameters, compares
         self._execution: Execution | None = None
-        self._lock = threading.Lock()
 
     def anew(self, *, compares: bool = False) -> "Handle":
         return Handle(self.snapshots, self._statement, self._parameters, compares=compares or self._compares)
 
     def answer(self, options: Options, started: float | None = None) -> Result:
-        with self._lock:
-            return deque(self.results(options, started, every_round=False), maxlen=1)[0]
+        with self.lock, Visit(self.snapshots, Control()) as visit:
+            return self.answer_during(visit, options, started)
 
-    def results(
-        self, options: Options, started: float | None = None, *, every_round: bool = True
+    def answer_during(self, visit: Visit, options: Options, started: float | None = None) -> Result:
+        results = self._results(visit, options, started or time.perf_counter(), every_round=False)
+        return visit.control.run(lambda: deque(results, maxlen=1)[0])
+
+    def results(self, options: Options, control: Control, started: float) -> Generator[Result, None, None]:
+        with Visit(self.snapshots, control) as visit:
+            following = partial(next, self._results(visit, options, started, every_round=True), None)
+            while True:
+                with self.lock:
+                    result = control.run(following)
+                if result is None:
+                    return
+                yield result
+
+    def _results(
+        self, visit: Visit, options: Options, started: float, *, every_round: bool
     ) -> Iterator[Result]:
-        started = started or time.perf_counter()
-        deadline = started + (options.budget or math.inf)
-        notes = []
-        for attempt in range(1, ATTEMPTS + 1):
-            snapshot = self.snapshots.current()
-            is_last = attempt == ATTEMPTS or time.perf_counter() > deadline
-            if self._execution and self._execution.bound.snapshot.stored is not snapshot:
-                self._execution = None
-                if attempt == 1:
-                    notes.append(_DROPPED)
+        while True:
             try:
+                snapshot, notes = visit.snapshot(), []
+                if self._execution and self._execution.bound.snapshot.state != snapshot.state:
+                    self._execution, notes = None, [_DROPPED]
                 execution = self._execution = self._execution or self._begun(snapshot, options)
-                rounds = execution.rounds(options, deadline)
+                rounds = self._rounds(
+                    execution, visit.control, options, started + (options.budget or math.inf)
+                )
                 for latest in rounds if every_round else deque(rounds, maxlen=1):
                     result = result_of(
                         execution.bound, latest, options, _Origin(self, execution, latest, options)
                     )
-                    if not (is_current := snapshot.is_current()) and not is_last:
-                        break
-                    warnings = [*([] if is_current else [_WRITTEN]), *notes, *result.warnings]
-                    yield replace(result, warnings=warnings, seconds=time.perf_counter() - started)
+                    seconds = time.perf_counter() - started
+                    progress = execution.progress
+                    yield replace(result, warnings=[*notes, *result.warnings], seconds=seconds)
+                    if result.converged:
+                        return
+                    if self._execution and (self._execution, execution.progress) != (execution, progress):
+                        break  # A refinement has gone further meanwhile, so go on from where that ended.
                 else:
                     return
-            except KeyboardInterrupt:
-                # Draws so far can go on. A plan that was cut short cannot.
-                if self._execution and not self._execution.is_drawing:
-                    self._execution = None
+            except (CancelledError, KeyboardInterrupt):
+                self._keep_only_draws()
                 raise
-            except (InputError, LookupError, ValueError, ServerError) as error:
+            except Exception as error:
                 self._execution = None
-                # Nodes that vanish between two statements break any of the search's assumptions.
-                if (isinstance(error, ServerError) and not _may_be_a_write(error)) or snapshot.is_current():
+                visit.recover(error)
+
+    def _rounds(
+        self, execution: Execution, control: Control, options: Options, deadline: float
+    ) -> Iterator[Round]:
+        """The execution's rounds. At the deadline its statement is cut, and the latest round is the last."""
+        rounds, latest = execution.rounds(options, deadline), None
+        patience = max(deadline, time.perf_counter() + FIRST_RESULT_SECONDS)
+        while True:
+            control.deadline = deadline if isinstance(latest, Estimated) and latest.is_settled else patience
+            try:
+                following = next(rounds, None)
+            except CancelledError:
+                if control.is_cancelled:
                     raise
-                if is_last and isinstance(error, InputError):
-                    raise
-                if is_last:
-                    raise ServerError(
-                        "the graph kept changing under the question; ask again when it is quiet"
-                    ) from error
+                break
+            finally:
+                control.deadline = math.inf
+            if following is None:
+                return
+            yield (latest := following)
+        self._keep_only_draws()
+        budget = f"the budget of {options.budget:g} s"
+        if not isinstance(latest, Estimated):
+            raise CancelledError(
+                f"{budget} ran out before there was a result; raise it, or narrow the question"
+            )
+        warning = f"stopped at {budget}, before the error bound of {options.error * 100:g}% was met"
+        yield replace(latest, is_settled=False, warnings=(warning, *latest.warnings))
+
+    def _keep_only_draws(self) -> None:
+        """Draws so far can go on. A plan that was cut short cannot."""
+        if self._execution and not self._execution.is_drawing:
+            self._execution = None
 
     def _begun(self, snapshot: Snapshot, options: Options) -> Execution:
         bound = bind(
@@ -114,11 +152,6 @@ class Handle:
         if self._compares and isinstance(bound, BoundQuestion):
             bound = replace(bound, inferable=frozenset())
         return Execution(bound, plans(bound, options), options)
-
-
-def _may_be_a_write(error: ServerError) -> bool:
-    """Whether a statement failed as it would if an entity vanished, or a value changed its type."""
-    return fault_of(error)[0].endswith(("EntityNotFound", "ExecutionFailed", "TypeError"))
 
 
 @dataclass(frozen=True)
@@ -139,24 +172,19 @@ class _Origin:
         return self.handle.answer(options)
 
     def patterns(self, result: Result) -> tuple[EdgeReport, ...]:
-        origin = _origin_of(self._current(result))
-        return explaining.edge_reports(origin.execution.bound, origin.latest, self.options)
+        return self._inspected(
+            result, lambda own, *_: explaining.edge_reports(own.execution.bound, own.latest, own.options)
+        )
 
     def doubts(self, result: Result) -> tuple[Doubt, ...]:
-        origin = _origin_of(result := self._current(result))
-        if isinstance(bound := origin.execution.bound, BoundQuestion):
-            return doubting.doubts(bound, origin.latest, self.options)
-        found = []
-        for doubt in doubting.candidates(bound, self.options)[:_DOUBTS_TRIED]:
-            followed = self.handle.anew().answer(doubting.following(doubt, self.options))
-            found += doubting.if_it_moves(doubt, result, followed, self.options.error)
-        return tuple(found)
+        return self._inspected(result, _Origin._doubts)
 
     def explain(self, result: Result) -> Explanation:
-        origin = _origin_of(result := self._current(result))
-        return explaining.explanation(
-            origin.execution.bound, origin.latest, result, origin.doubts(result), self.options
-        )
+        def explanation(own: _Origin, result: Result, visit: Visit) -> Explanation:
+            doubts = own._doubts(result, visit)
+            return explaining.explanation(own.execution.bound, own.latest, result, doubts, own.options)
+
+        return self._inspected(result, explanation)
 
     def literal(self) -> Result:
         literally = {
@@ -178,11 +206,21 @@ class _Origin:
                 raise
             return self.handle.anew(compares=True).answer(options)
 
-    def _current(self, result: Result) -> Result:
-        is_current = self.handle.snapshots.current() is self.execution.bound.snapshot.stored
-        return result if is_current else self.handle.answer(self.options)
+    def _doubts(self, result: Result, visit: Visit) -> tuple[Doubt, ...]:
+        if isinstance(bound := self.execution.bound, BoundQuestion):
+            return doubting.doubts(bound, self.latest, self.options)
+        found = []
+        for doubt in doubting.candidates(bound, self.options)[:_DOUBTS_TRIED]:
+            followed = self.handle.anew().answer_during(visit, doubting.following(doubt, self.options))
+            found += doubting.if_it_moves(doubt, result, followed, self.options.error)
+        return tuple(found)
 
+    def _inspected(self, result: Result, inspect: Callable[["_Origin", Result, Visit], T]) -> T:
+        def work(snapshot: Snapshot) -> T:
+            is_current = snapshot.state == self.execution.bound.snapshot.state
+            current = result if is_current else self.handle.anew().answer_during(visit, self.options)
+            assert isinstance(current._origin, _Origin)
+            return inspect(current._origin, current, visit)
 
-def _origin_of(result: Result) -> _Origin:
-    assert isinstance(result._origin, _Origin)
-    return result._origin
+        with self.handle.lock, Visit(self.handle.snapshots, Control()) as visit:
+            return visit.attempt(work)

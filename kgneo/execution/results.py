@@ -10,7 +10,6 @@ from kgneo.binding.bound import BoundStatement
 from kgneo.digits import Interval
 from kgneo.estimation import formulas
 from kgneo.estimation.aggregates import Smooth
-from kgneo.estimation.formulas import Operation
 from kgneo.execution.listings import listing_rows, ranking_columns
 from kgneo.execution.rounds import Counted, Estimated, Fetched, Round
 from kgneo.execution.tables import GroupResult
@@ -101,11 +100,7 @@ def _rounded(
         aggregate = latest.source.summary.measures[slot].aggregate
         return isinstance(aggregate, Smooth) and aggregate.is_whole(latest.table.measured[slot].values)
 
-    divides = (
-        isinstance(cell.formula, Operation)
-        and cell.formula.name == "/"
-        and formulas.is_whole(cell.formula, is_whole)
-    )
+    divides = formulas.drops_remainder(cell.formula, is_whole)
     roundings = (Rounding("tointeger", ()), *cell.roundings) if divides else cell.roundings
     if not roundings or not results:
         return results

@@ -1,6 +1,7 @@
 """What tells which drawn nodes are answers, and what each gives to the aggregates."""
 
 from abc import ABC, abstractmethod
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -18,9 +19,11 @@ from kgneo.planning.strategies import Strategy
 from kgneo.planning.summary import Summary
 from kgneo.search.answers import Answers, Groups, answers_of
 from kgneo.search.automaton import START
+from kgneo.search.bindings import Bindings
 from kgneo.search.bound import BoundQuestion
-from kgneo.search.evaluation import evaluate
+from kgneo.search.evaluation import evaluate, tidy_attribute
 from kgneo.search.join import Join
+from kgneo.store.control import together
 from kgneo.store.neighbourhoods import pages
 from kgneo.values.requests import Request, Role
 
@@ -50,7 +53,17 @@ class SearchSource(Source):
         if strategy and strategy.branch and strategy.method != "stationary" and len(targets):
             self._prefetch(targets, strategy)
         bindings = Join(bound).from_nodes(bound.question.target, targets, bound.answer_variables)
-        answers = answers_of(bound, bindings, self.groups)
+        return self.answers(bindings)
+
+    def answers(self, bindings: Bindings) -> Answers:
+        """Without those that were deleted before their values were read, so that all aggregates agree."""
+        bound, answers = self.bound, answers_of(self.bound, bindings, self.groups)
+        for request in dict.fromkeys(r for measure in self.summary.measures for r in requests_for(measure)):
+            entities = answers.entities
+            if len(rows := distinct(evaluate(bound, request, {bound.question.target: entities}).row)) < len(
+                entities
+            ):
+                answers = answers.take(among(answers.target, entities[rows]))
         bound.untidy.note_repeats(answers.repeated)
         return answers
 
@@ -63,9 +76,8 @@ class SearchSource(Source):
         entities = self.bound.snapshot.entities.describe(
             distinct(ints([key[place] for key in keys for place in whole]))
         )
-        return [
-            [entities[k].properties if place in whole else k for place, k in enumerate(key)] for key in keys
-        ]
+        shown = defaultdict(dict, {node: entity.properties for node, entity in entities.items()})
+        return [[shown[k] if place in whole else k for place, k in enumerate(key)] for key in keys]
 
     def _prefetch(self, targets: Ints, strategy: Strategy) -> None:
         """Most draws from a frontier are answers, so all that will be needed of them is fetched at once."""
@@ -82,13 +94,14 @@ class SearchSource(Source):
             *(Request(Role.CONDITION, (condition,)) for condition in question.conditions),
             Request(Role.KEY, keys),
         ]
-        own = (request for request in dict.fromkeys(requests) if request.variables == {question.target})
+        own = [request for request in dict.fromkeys(requests) if request.variables == {question.target}]
         fetches: list[Callable[[], object]] = [
             partial(snapshot.expand, targets, back),
             *(partial(evaluate, bound, request, {question.target: targets}) for request in own),
-            partial(snapshot.has_types, targets, bound.types[question.target]),
         ]
-        snapshot.together(fetches)
+        if not any(tidy_attribute(bound, request) for request in own):  # Its values come with the types.
+            fetches.append(partial(snapshot.has_types, targets, bound.types[question.target]))
+        together(fetches)
 
 
 class GreedySource(SearchSource):
@@ -138,7 +151,7 @@ class StatementSource(Source):
                 partial(snapshot.read, core.text, **core.parameters, **{core.targets: part.tolist()})
                 for part in halves
             )
-            found = [records[0] for records in snapshot.together(fetches)]
+            found = [records[0] for records in together(fetches)]
         for drawn, keys, values in (record for record in found if record[0]):
             groups = (
                 self.groups.numbered([*zip(*keys, strict=True)])

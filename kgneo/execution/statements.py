@@ -5,18 +5,19 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-import neo4j.exceptions
 import neo4j.graph
 import neo4j.time
 
 from kgneo.arrays import distinct
 from kgneo.binding.bound import BoundStatement
+from kgneo.digits import users_own
 from kgneo.errors import InputError, ServerError
 from kgneo.planning import RewritePlan
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.join import Join
-from kgneo.store.database import fault_of
+from kgneo.store.dates import unreadable_date
 from kgneo.store.entities import PLAIN
+from kgneo.store.faults import fault_of
 from kgneo.values.order import sort_key
 
 SEARCH_LIMIT = 1_000_000
@@ -30,7 +31,6 @@ _FAULTS = (
     "SemanticError",
     "ProcedureCallFailed",
 )
-_UNREADABLE = "the driver cannot read a value, such as a date before the year 1; return its toString()"
 
 
 class UntidyValueError(InputError):
@@ -43,7 +43,9 @@ def fetched_rows(bound: BoundStatement, plan: RewritePlan) -> list[list[Any]]:
     with statement_errors():
         records = bound.snapshot.read(plan.rewritten.text, **bound.parameters, **ids)
         places = [records[0].index(name) for name in bound.columns] if records else []
-        rows = [for_users([values[place] for place in places]) for values in map(tuple, records)]
+        # A record refuses to give a date that Python cannot hold. As a plain tuple, it gives a placeholder.
+        unread = ([*tuple.__iter__(record)] for record in records)
+        rows = [for_users([values[place] for place in places]) for values in unread]
     if bound.orders_groups:
         keys = [place for place, name in enumerate(bound.columns) if name not in bound.aggregated]
         rows.sort(key=lambda row: sort_key([row[place] for place in keys]))
@@ -61,8 +63,6 @@ def statement_errors() -> Iterator[None]:
     """A fault in the user's own expressions is wrong input. Its place in the rewritten text is no help."""
     try:
         yield
-    except neo4j.exceptions.BrokenRecordError as error:
-        raise InputError(f"{_UNREADABLE}: {error}") from error
     except ServerError as error:
         code, message = fault_of(error)
         if not code.endswith(_FAULTS):
@@ -78,7 +78,7 @@ def for_users(value: Any) -> Any:
     if type(value) is list:
         return value if set(map(type, value)) <= PLAIN else [*map(for_users, value)]
     if isinstance(value, neo4j.graph.Entity):
-        return {key: for_users(value[key]) for key in sorted(value) if not key.startswith("kgneo_")}
+        return {key: for_users(item) for key, item in users_own(value).items()}
     if isinstance(value, dict):
         return {key: for_users(item) for key, item in value.items()}
-    return value.to_native() if isinstance(value, neo4j.time.Date) else value
+    return value.to_native() if isinstance(value, neo4j.time.Date) else unreadable_date(value) or value

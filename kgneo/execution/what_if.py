@@ -15,8 +15,9 @@ from kgneo.execution.sample import Weighted
 from kgneo.execution.searches import first_finished
 from kgneo.execution.sources import SearchSource
 from kgneo.options import Options
-from kgneo.planning.planner import sampling_plan, small_searches
-from kgneo.planning.strategies import cheapest
+from kgneo.planning import planner
+from kgneo.planning.costs import Workload
+from kgneo.planning.strategies import Strategies, cheapest
 from kgneo.planning.summary import Summary
 from kgneo.search.answers import Groups, answers_of
 from kgneo.search.bound import BoundQuestion
@@ -95,15 +96,22 @@ class Members:
         return None if bound.question.is_listing or bound.question.keys else self.rows(bound, 1)[0]
 
 
+def free_strategies(bound: BoundQuestion, options: Options) -> Strategies:
+    """Those that `auto` would choose among, whatever method was asked for."""
+    free = options.changed({"method": "auto", "validation": "exact"})
+    return Strategies(bound, Summary.of(bound.question), Workload.of(bound), free)
+
+
 def roughly(bound: BoundQuestion, options: Options) -> Weighted:
     """A question's answers: all of them if that is cheap, or else a small sample."""
-    if (found := first_finished(small_searches(bound))) is not None:
+    if (found := first_finished(planner.small_searches(bound))) is not None:
         return Weighted.exactly(distinct(found.columns[bound.question.target]))
-    plan = sampling_plan(bound, options.changed({"method": "auto", "validation": "exact"}))
-    source, growing = (
-        SearchSource(bound, plan.summary),
-        GrowingSample.by(cheapest(plan.strategies, _DRAWS), np.random.default_rng(0)),
+    strategies = free_strategies(bound, options)
+    source, strategy = (
+        SearchSource(bound, strategies.summary),
+        cheapest(strategies.for_method("auto", planner.SMALL), _DRAWS),
     )
+    growing = GrowingSample.by(strategy, np.random.default_rng(0))
     if growing.sampler.population <= _DRAWS:
         return Weighted.exactly(source.validate(growing.sampler.candidates()).entities)
     growing.grow(source, _DRAWS, options.error)

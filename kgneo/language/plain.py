@@ -21,7 +21,7 @@ from kgneo.language.expressions import (
     is_aggregate,
 )
 from kgneo.language.patterns import MAX_RELATIONSHIPS
-from kgneo.language.question import Column, Edge, Node, Question
+from kgneo.language.question import Column, Edge, Node, Question, joined_to
 from kgneo.language.syntax import Item, Match, NodePattern, Projection, Relationship, Statement, is_named
 
 MAX_COLUMNS = 100
@@ -124,10 +124,7 @@ class _Reader:
         self._nodes[pattern.variable] = Node(node.place, {**node.types, **types}, properties)
 
     def _is_connected(self) -> bool:
-        joined = {next(iter(self._nodes))}
-        for _ in self._edges:
-            joined.update(*(edge.ends for edge in self._edges if edge.ends & joined))
-        return joined == self._nodes.keys()
+        return joined_to(next(iter(self._nodes)), self._edges) == self._nodes.keys()
 
     def _constant(self, expression: Expression) -> Expression:
         _require(not expression.variables and not any(map(is_aggregate, expression.walk())))

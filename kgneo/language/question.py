@@ -1,6 +1,6 @@
 """A plain question: edges, filters and simple aggregates of one variable, with its parameters filled in."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 
 from kgneo.language.expressions import Attribute, Call, Expression, is_aggregate
@@ -36,6 +36,18 @@ class Edge:
 
     def other(self, end: str) -> str:
         return self.head if end == self.tail else self.tail
+
+
+def joined_to(variable: str, edges: Collection[Edge]) -> set[str]:
+    """The variable, and all that a chain of the edges joins to it."""
+    joined = {variable}
+    for _ in edges:
+        joined.update(*(edge.ends for edge in edges if edge.ends & joined))
+    return joined
+
+
+def window_of(skip: int | None, limit: int | None) -> slice:
+    return slice(skip or 0, None if limit is None else (skip or 0) + limit)
 
 
 @dataclass(frozen=True)
@@ -96,8 +108,7 @@ class Question:
     @property
     def window(self) -> slice:
         """The rows that SKIP and LIMIT leave, once those are bound to whole numbers."""
-        skip, limit = (getattr(count, "value", None) for count in (self.skip, self.limit))
-        return slice(skip or 0, None if limit is None else (skip or 0) + limit)
+        return window_of(*(getattr(count, "value", None) for count in (self.skip, self.limit)))
 
     def rewritten(self, rule: Callable[[Expression], Expression]) -> "Question":
         """The question with `rule` applied to each part of its expressions, innermost first."""

@@ -11,7 +11,7 @@ from typing import Any
 import pyarrow as pa
 from filelock import FileLock
 
-from kgneo.errors import InputError, ServerError
+from kgneo.errors import InputError, KgneoError, ServerError
 from kgneo.loading import bolt, importer
 from kgneo.loading.options import LoadOptions
 from kgneo.loading.reading import Input, read_files
@@ -19,9 +19,12 @@ from kgneo.loading.staged import StagedGraph
 from kgneo.loading.staging import stage
 from kgneo.loading.summary import LoadSummary, Oddities
 from kgneo.loading.terms import Vocabulary
+from kgneo.matching.stored import SECONDS as EVIDENCE_SECONDS
+from kgneo.matching.stored import store_evidence
 from kgneo.progress import SILENT, Progress
 from kgneo.server import LocalServer
 from kgneo.store import loads, writing
+from kgneo.store.census import SMALL_GRAPH
 from kgneo.store.database import Database
 from kgneo.store.lease import Lease, LeaseError
 from kgneo.store.migrations import check_version, migrate
@@ -78,6 +81,7 @@ def load(
         _import(graph, vocabulary, read, database, importing, progress)
         new_entities, new_edges = len(graph.uris), graph.edge_count
 
+    _leave_ready(database, progress, time.monotonic() - started)
     return LoadSummary(
         files=len(read.files),
         entities=len(graph.uris),
@@ -93,6 +97,15 @@ def load(
         seconds=time.monotonic() - started,
         warnings=oddities.warnings(),
     )
+
+
+def _leave_ready(database: Database, progress: Progress, seconds: float) -> None:
+    """Store evidence for at most as long as the load took. A small graph's is gathered in a moment."""
+    try:
+        if database.state().edges > SMALL_GRAPH:
+            store_evidence(database, progress, min(seconds, EVIDENCE_SECONDS), scans=False)
+    except KgneoError as error:
+        progress.note(f"warning: no evidence was stored, so questions will gather their own: {error}")
 
 
 @contextmanager

@@ -9,7 +9,6 @@ from kgneo.matching.patterns import Pattern
 from kgneo.store.similarities import Similarities
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
-from kgneo.store.usage import steps_leaving
 
 PAPER_TAU = 0.85
 _NEARLY = 0.05
@@ -31,8 +30,8 @@ def judge(
     similarity: Mapping[Step, float], tail: End, head: End, hops: int, tau: float, snapshot: Snapshot
 ) -> list[Judgement]:
     """Every pattern that reaches tau, and short near misses, unless the ends' types rule them out."""
-    firsts = steps_leaving(snapshot, tail.types, similarity)
-    lasts = {step.reverse() for step in steps_leaving(snapshot, head.types, map(Step.reverse, similarity))}
+    firsts = snapshot.steps_leaving(tail.types, similarity)
+    lasts = {step.reverse() for step in snapshot.steps_leaving(head.types, map(Step.reverse, similarity))}
     judgements = []
     for length in range(1, hops + 1):
         choices = [

@@ -21,7 +21,6 @@ from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import POSSIBLE, PRESUMED, SOME, STATED
 from kgneo.store.similarities import Similarities
 from kgneo.store.steps import Step
-from kgneo.store.usage import steps_leaving
 
 _BY_EMBEDDING = "judged by the embedding"
 
@@ -126,8 +125,8 @@ class Findings:
         unseen = (step for step in snapshot.catalogue.steps if (step,) not in self._tallies.seen)
         steps = {step for step in unseen if step.predicate != self._base.predicate}
         kinds = [self._near.types] if self._near.types else {evidence.kinds[k] for k in set(evidence.near)}
-        steps = {step for kind in kinds for step in steps_leaving(snapshot, kind, steps)}
-        steps = {s.reverse() for s in steps_leaving(snapshot, self._far.types, map(Step.reverse, steps))}
+        steps = {step for kind in kinds for step in snapshot.steps_leaving(kind, steps)}
+        steps = {s.reverse() for s in snapshot.steps_leaving(self._far.types, map(Step.reverse, steps))}
         for rank, step in enumerate(sorted(steps, key=lambda step: (-self._prior((step,)), step))):
             score, met = self._prior((step,)), Tally()
             if score >= TAU and rank < _SYNONYMS:

@@ -13,7 +13,6 @@ from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, POSSIBLE, STATED
 from kgneo.store.similarities import Similarities
 from kgneo.store.steps import Step
-from kgneo.store.usage import steps_leaving
 
 
 def judge(
@@ -34,7 +33,7 @@ def judge(
 
     known = profile.snapshot.catalogue.predicate_numbers
     steps = {step for j in judgements for step in steps_of(j.pattern) if step.predicate in known}
-    leaving = steps_leaving(profile.snapshot, tail.types, steps)
+    leaving = profile.snapshot.steps_leaving(tail.types, steps)
     # A step that no node of the tail's type has can still come after another.
     return [j for j in judgements if len(j.pattern) > 1 or j.score == STATED or j.pattern[0] in leaving]
 

@@ -11,7 +11,6 @@ from kgneo.profile.ontology import declaring
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, SOME, STATED, Belief, Claim, Trait
 from kgneo.store.steps import Step
-from kgneo.store.usage import steps_leaving
 
 
 def judge(
@@ -186,7 +185,7 @@ def _denied(profile: Profile, step: Step) -> Iterator[Judgement]:
 
 def _bridged(profile: Profile, step: Step, tail: End) -> Iterator[Judgement]:
     """Where the asked type never has the predicate, the question may mean something next to it that has."""
-    leaving = steps_leaving(profile.snapshot, tail.types, profile.snapshot.catalogue.steps)
+    leaving = profile.snapshot.steps_leaving(tail.types, profile.snapshot.catalogue.steps)
     own = profile.properties.implying(step)
     for bridge in sorted(leaving) if leaving.isdisjoint(own) else ():
         if bridge.reverse() not in own:

@@ -13,6 +13,7 @@ from kgneo.matching.options import DEFAULT_HOPS, MatchOptions
 from kgneo.matching.overrules import overruled, overrules_of
 from kgneo.matching.patterns import Pattern, format_pattern, is_single_path, shortest
 from kgneo.matching.scoring import PRIOR_MISSES, TAU
+from kgneo.profile.ontology import Properties
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import POSSIBLE
 from kgneo.store.catalogue import RESOURCE
@@ -36,7 +37,8 @@ def match(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> Matc
         tail, head = (End() if options.match == "literal" else _end(*end, snapshot) for end in ends)
         # Anchors of one type share their judgements.
         key = (relation.predicate, tail, head, options)
-        return snapshot.stored.remember(("matches", key), lambda: _match(*key, snapshot.stored))
+        axioms = Properties.of(snapshot.stored).key if options.match != "literal" else None
+        return snapshot.keep(("matches", key, axioms), lambda: _match(*key, snapshot.stored))
 
     return snapshot.remember(("matches", relation, options), by_types)
 
@@ -103,7 +105,7 @@ def own_tau(rule: str, similarities: Similarities | None) -> float:
 def similarities_of(snapshot: Snapshot, predicate: str) -> Similarities | None:
     if "KgneoEmbedding" not in snapshot.catalogue.hidden_labels:
         return None
-    return snapshot.remember(("prior", predicate), lambda: read_similarities(snapshot.database, predicate))
+    return snapshot.keep(("prior", predicate), lambda: read_similarities(snapshot.database, predicate))
 
 
 def _interest(judgement: Judgement) -> tuple[float, int, str]:

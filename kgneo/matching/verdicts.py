@@ -9,7 +9,7 @@ from kgneo.profile.glossary import Glossary
 from kgneo.profile.traits import parse_trait
 from kgneo.store.database import Database
 from kgneo.store.migrations import check_version, migrate
-from kgneo.store.snapshot import Snapshots
+from kgneo.store.snapshots import Snapshots
 from kgneo.store.steps import Step
 from kgneo.store.verdicts import (
     Verdict,

@@ -11,6 +11,7 @@ from itertools import takewhile
 from kgneo.binding.bound import BoundStatement
 from kgneo.estimation.aggregates import Count
 from kgneo.language.expressions import Expression
+from kgneo.language.question import joined_to
 from kgneo.language.syntax import Clause, Match, Projection, is_named
 from kgneo.planning.outputs import NoIntervalError, Outputs
 from kgneo.planning.summary import Summary
@@ -94,9 +95,7 @@ def _frame(bound: BoundStatement, matches: Sequence[Match], target: str) -> Boun
     own = {entity for match in matches for entity in match.entities()}
     edges = [e for e in bound.edges if e.is_fixed and e.relationship in own and len(e.edge.ends) == 2]
     edges = [e for e in edges if e.relationship.labels and len(e.relationship.labels.names) == 1]
-    joined = {target}
-    for _ in edges:
-        joined.update(*(each.edge.ends for each in edges if each.edge.ends & joined))
+    joined = joined_to(target, [each.edge for each in edges])
     # Each edge stands alone, so that the frame leaves it to the statement which are the same fact.
     meanings = {
         replace(e.edge, clause=number): e.meaning for number, e in enumerate(edges) if e.edge.ends <= joined

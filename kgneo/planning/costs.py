@@ -83,7 +83,9 @@ class WalkFetches:
         if _BYTES_AN_EDGE * frontier.size > snapshot.cache.limit:
             return cls(frontier)
         return cls(
-            frontier, snapshot.cache.add(("walked", frontier), 0), snapshot.cache.add(("asked", frontier), 1)
+            frontier,
+            snapshot.cache.add(("walked", frontier.name), 0),
+            snapshot.cache.add(("asked", frontier.name), 1),
         )
 
     def cost(self, draws: float) -> float:

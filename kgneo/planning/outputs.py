@@ -17,6 +17,7 @@ from kgneo.language.expressions import (
     conjuncts,
     is_aggregate,
 )
+from kgneo.language.question import window_of
 from kgneo.language.syntax import Clause, Projection
 from kgneo.planning.summary import Cell, Filter, Measure, Rounding, Summary
 
@@ -85,7 +86,7 @@ class Outputs:
             tuple(self._cells),
             tuple((name, position(place)) for name, place in columns.items()),
             tuple((position(place), descending) for place, descending in order),
-            slice(skip or 0, None if limit is None else (skip or 0) + limit),
+            window_of(skip, limit),
             tuple(filters),
         )
 
@@ -184,11 +185,7 @@ class Outputs:
         def may_be_whole(slot: int) -> bool:
             return isinstance(aggregate := aggregates[slot], Smooth) and aggregate.is_whole(None)
 
-        return (
-            isinstance(formula, Operation)
-            and formula.name == "/"
-            and formulas.is_whole(formula, may_be_whole)
-        )
+        return formulas.drops_remainder(formula, may_be_whole)
 
     def _slot(self, call: Call) -> Slot:
         if call.function not in AGGREGATES:

@@ -57,10 +57,6 @@ def small_searches(bound: BoundQuestion, reason: str = "the search is small") ->
         yield SearchPlan(bound, None, reason, 4 * SMALL)
 
 
-def sampling_plan(bound: BoundQuestion, options: Options) -> SamplingPlan:
-    return _sampling(Strategies(bound, Summary.of(bound.question), Workload.of(bound), options), options)
-
-
 def _sampling(strategies: Strategies, options: Options, core: Core | None = None) -> SamplingPlan:
     choices, is_free = strategies.for_method(options.method, SMALL), options.method == "auto"
     return SamplingPlan(
@@ -82,9 +78,10 @@ def _for_question(bound: BoundQuestion, options: Options) -> Iterator[Plan]:
         return
     if method in ("auto", "exact"):
         yield from small_searches(bound, _ASKED) if method == "exact" else small_searches(bound)
+    strategies = Strategies(bound, summary, Workload.of(bound), options)
     if method != "exact" and not (method == "auto" and (summary.has_extreme or bound.question.is_listing)):
-        yield sampling_plan(bound, options)
-    costs = Strategies(bound, summary, Workload.of(bound), options).exact_costs
+        yield _sampling(strategies, options)
+    costs = strategies.exact_costs
     yield SearchPlan(
         bound,
         min(costs, key=costs.__getitem__),

@@ -1,19 +1,23 @@
-"""What the profile measures on the graph: as `kgneo refresh` stored it, else anew."""
+"""What the profile measures on the graph: as it was kept, else anew."""
 
 import json
 from collections.abc import Collection, Iterable
 from dataclasses import asdict
 from functools import cached_property
-from typing import Any
 
 from kgneo.profile.containment import find_containment
-from kgneo.store import kept_evidence
+from kgneo.store import kept
+from kgneo.store.catalogue import RESOURCE
+from kgneo.store.kept import Gathered
 from kgneo.store.shapes import Shape, Side, measure_shapes
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
 
-SUBJECT = "profile"
-"""What the measures are stored under, beside each predicate's evidence."""
+CONTAINMENT = "containment"
+
+
+def shape_subject(predicate: str) -> str:
+    return f"shape of {predicate}"
 
 
 class Measures:
@@ -28,31 +32,37 @@ class Measures:
 
     def prefetch(self, predicates: Iterable[str]) -> None:
         """Measuring several shapes at once takes less time than one after another."""
-        if not (missing := [name for name in predicates if name not in self._shapes]):
-            return
-        if (kept := self._kept.get("shapes")) is None:
-            shapes = measure_shapes(self._snapshot, missing, self._inward)
-        else:
-            shapes = {name: _unpacked(kept[name]) for name in missing if name in kept}
-        self._shapes |= {name: shapes.get(name) for name in missing}
+        missing = {shape_subject(name): name for name in predicates if name not in self._shapes}
+        used = [subject for subject, name in missing.items() if name in self._snapshot.catalogue.predicates]
+        found = kept.recalled(
+            self._snapshot, used, lambda lacking: self.shapes_now(map(missing.__getitem__, lacking))
+        )
+        self._shapes |= {name: _unpacked(found.get(subject, b"null")) for subject, name in missing.items()}
 
     @cached_property
     def containment(self) -> dict[Step, tuple[int, int]]:
-        if (kept := self._kept.get("containment")) is None:
-            return find_containment(self._snapshot)
-        return {Step(*step): (hits, pairs) for step, (hits, pairs) in kept}
+        data = kept.recalled(self._snapshot, [CONTAINMENT], lambda _: self.containment_now())[CONTAINMENT]
+        return {Step(*step): (hits, pairs) for step, (hits, pairs) in json.loads(data)}
 
-    def packed(self) -> bytes:
-        """All measures of the graph, to be stored."""
-        predicates = self._snapshot.catalogue.predicates
-        self.prefetch(predicates)
-        shapes = {name: asdict(shape) for name in predicates if (shape := self.shape(name))}
-        return json.dumps({"shapes": shapes, "containment": [*self.containment.items()]}).encode()
+    def shapes_now(self, predicates: Iterable[str]) -> dict[str, Gathered]:
+        shapes, found = measure_shapes(self._snapshot, predicates := [*predicates], self._inward), {}
+        for name in predicates:
+            shape = shapes.get(name)
+            kinds = (
+                (types for types, _ in (*shape.tail.kinds, *shape.head.kinds)) if shape else self._all_kinds
+            )
+            found[shape_subject(name)] = Gathered.on(kinds, json.dumps(shape and asdict(shape)).encode())
+        return found
 
-    @cached_property
-    def _kept(self) -> dict[str, Any]:
-        return dict(json.loads(kept_evidence.read(self._snapshot, SUBJECT) or b"{}"))
+    def containment_now(self) -> dict[str, Gathered]:
+        steps = [*find_containment(self._snapshot).items()]
+        return {CONTAINMENT: Gathered.on(self._all_kinds, json.dumps(steps).encode())}
+
+    @property
+    def _all_kinds(self) -> list[Collection[str]]:
+        return [self._snapshot.catalogue.types, [RESOURCE]]
 
 
-def _unpacked(shape: dict[str, Any]) -> Shape:
-    return Shape(**shape | {end: Side(**shape[end]) for end in ("tail", "head")})
+def _unpacked(data: bytes) -> Shape | None:
+    shape = json.loads(data)
+    return Shape(**shape | {end: Side(**shape[end]) for end in ("tail", "head")}) if shape else None

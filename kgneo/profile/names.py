@@ -29,13 +29,14 @@ class Names:
 
     @classmethod
     def _read(cls, snapshot: Snapshot, kind: Kind) -> "Names":
-        known = snapshot.remember("iris", lambda: read_iris(snapshot))
-        iris = {name: iri for (its_kind, name), iri in known.items() if its_kind == kind}
+        iris = iris_of(snapshot, kind)
         # A table can describe a code such as P19 in a row with that id. A word could be any entity's id.
         wanted = {name: name for name in snapshot.catalogue.names[kind] if re.search(r"\d", name)}
         wanted |= {described: name for name, iri in iris.items() for described in descriptions(iri)}
         entities = snapshot.entities.describe(nodes_with_iris(snapshot, wanted))
-        nodes = {node: wanted[entity.properties["uri"]] for node, entity in entities.items()}
+        nodes = {
+            node: wanted[entity.properties["uri"]] for node, entity in entities.items() if entity.properties
+        }
         labels = {
             name: label
             for node, name in nodes.items()
@@ -43,6 +44,11 @@ class Names:
         }
         labels.pop(RESOURCE, None)
         return cls(iris, labels, nodes)
+
+
+def iris_of(snapshot: Snapshot, kind: Kind) -> dict[str, str]:
+    known = snapshot.keep("iris", lambda: read_iris(snapshot))
+    return {name: iri for (its_kind, name), iri in known.items() if its_kind == kind}
 
 
 def label_of(entity: Entity, name: str) -> str | None:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from kgneo.arrays import Ints, among, distinct, ints, joined
-from kgneo.profile.names import Names, folded, label_of
+from kgneo.profile.names import Names, folded, iris_of, label_of
 from kgneo.profile.vocabulary import axiom_of, split_name
 from kgneo.store.axioms import ends_named, is_iri, read_chains, read_edges
 from kgneo.store.catalogue import RESOURCE, Kind
@@ -21,7 +21,7 @@ T = TypeVar("T", bound=Hashable)
 
 def declaring(snapshot: Snapshot, *axioms: str) -> list[str]:
     """The graph's predicates that declare these kinds of axiom."""
-    spelt = snapshot.remember("axioms", lambda: _axioms_by_predicate(snapshot))
+    spelt = snapshot.keep("axioms", lambda: _axioms_by_predicate(snapshot))
     return [predicate for predicate, axiom in spelt.items() if axiom in axioms]
 
 
@@ -32,7 +32,7 @@ def identities(snapshot: Snapshot, assumed: Iterable[str] = ()) -> list[str]:
 
 
 def _axioms_by_predicate(snapshot: Snapshot) -> dict[str, str]:
-    iris = Names.of(snapshot, "predicate").iris
+    iris = iris_of(snapshot, "predicate")
     found = ((name, axiom_of(iris.get(name, name))) for name in snapshot.catalogue.predicates)
     return {name: axiom for name, axiom in found if axiom}
 
@@ -133,6 +133,12 @@ class Properties:
             frozenset(terms.names.values()),
         )
 
+    @property
+    def key(self) -> Hashable:
+        """Equal for equal axioms."""
+        tables = (frozenset(table.items()) for table in (self.implied_by, self.chains, self.labels))
+        return (*tables, self.transitive, self.symmetric, self.names)
+
     def implying(self, step: Step) -> set[Step]:
         """The step, and every step that the axioms make a case of it."""
         return _reached(step, lambda upper: self.implied_by.get(upper, ()))
@@ -150,6 +156,8 @@ class _Terms:
 
     @classmethod
     def of(cls, snapshot: Snapshot, kind: Kind, nodes: Ints) -> "_Terms":
+        if not len(nodes):
+            return cls({}, {})
         known, in_graph = Names.of(snapshot, kind), snapshot.catalogue.names[kind]
         without_iri = {folded(name): name for name in in_graph if name not in known.iris and name != RESOURCE}
         entities = snapshot.entities.describe(nodes)

@@ -49,13 +49,15 @@ class Profile:
     @classmethod
     def of(cls, snapshot: Snapshot, assumed: Mapping[str, Trait] | None = None) -> "Profile":
         traits = assumed or {}
-        return snapshot.remember(("profile", *sorted(traits.items())), lambda: cls(snapshot, traits))
+        return snapshot.remember(
+            ("profile", *sorted(traits.items())), lambda: cls(snapshot, traits), grows=True
+        )
 
     @cached_property
     def measures(self) -> Measures:
         named = {name: self._by_name(name) for name in self.snapshot.catalogue.predicates}
         inward = [Step(n, not c.trait.upward) for n, c in named.items() if c and c.trait.name == "places"]
-        return self.snapshot.remember("measures", lambda: Measures(self.snapshot, inward))
+        return Measures(self.snapshot, inward)
 
     def prefetch(self, predicate: str) -> None:
         """Measure at once what a question on a predicate is likely to need: it, and what it may climb."""

@@ -8,7 +8,6 @@ from kgneo.profile.words import Words
 from kgneo.store.shapes import Side
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
-from kgneo.store.usage import share_leaving
 
 
 class Sorts:
@@ -34,8 +33,8 @@ class Sorts:
     def joins_places(self, predicate: str) -> bool:
         """Whether most of a predicate's edges may lead from a place to a place, by the count store."""
         ends = (Step(predicate), Step(predicate, forward=False))
-        places = self._types["places"]
-        return bool(places) and all(share_leaving(self._snapshot, places, end) > MOST for end in ends)
+        places, census = self._types["places"], self._snapshot.census
+        return bool(places) and all(census.share_leaving(places, end) > MOST for end in ends)
 
     def _share(self, side: Side, sort: str) -> float:
         return sum(share for types, share in side.kinds if not self._types[sort].isdisjoint(types))

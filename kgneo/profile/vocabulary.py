@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +22,7 @@ def split_name(name: str) -> tuple[str, str]:
     return trimmed[:start], trimmed[start:] or name
 
 
+@lru_cache(maxsize=1 << 14)
 def axiom_of(name: str) -> str | None:
     """Which kind of axiom a predicate or type declares, in any case style."""
     return _axioms().get(re.sub(r"[\W_]", "", split_name(name)[1].lower()))

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Sequence
 from kgneo.binding.bound import Reading
 from kgneo.language.syntax import Entity, Group, Labels, Match, NodePattern, Path, Relationship, is_named
 from kgneo.rewriting.writer import Condition, Writer
-from kgneo.store.anchors import all_are_resources
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.statements import labels_of, literal, plain_name
 
@@ -84,7 +83,7 @@ class Entities:
         is_the_users = node.variable in before or within[node.variable].types or bound.readings.keys() & edges
         if bound.hidden_labels and not is_the_users and (node.labels is None or node.labels.form == "other"):
             labels.append(f"!({either_of(bound.hidden_labels)})")
-        if found and not found.by_id and all_are_resources(bound.snapshot):
+        if found and not found.by_id and found.are_resources:
             labels.append(RESOURCE)  # So that Neo4j takes the index of the loaded entities.
         if not (labels or is_split or node.properties):
             return

@@ -99,7 +99,7 @@ class Links:
 
     def _routes(self, reading: Reading) -> list[Route]:
         key = ("routes", reading.meaning, reading.predicate)
-        return self._snapshot.remember(key, lambda: routes(reading.meaning, reading.predicate))
+        return self._snapshot.keep(key, lambda: routes(reading.meaning, reading.predicate))
 
     def _others(self, link: Link, ways: Sequence[Route], imports: str, end: str, edge: str | None) -> str:
         """Clauses that give one row for each end. A synonym's edge stands first, and then by type and id.

@@ -5,7 +5,7 @@ followed in full, heavy nodes and light alike, and only the last edges, known by
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from math import inf
 
@@ -49,6 +49,8 @@ class Frontier:
     """node * (number of step codes) + step, sorted."""
     back_steps: frozenset[Step]
     """The steps from an answer back to a bundle's node."""
+    name: object = field(default_factory=object)
+    """What a cache's key holds in its place, so as not to keep its arrays alive."""
 
     @classmethod
     def of(cls, bound: BoundQuestion, branch: Branch, limit: float = inf) -> "Frontier":
@@ -76,7 +78,7 @@ class Frontier:
         nodes = distinct(targets)
         edges = snapshot.expand(nodes, self.back_steps)
         ours = among(edges.neighbour * snapshot.catalogue.step_count + reversed_codes(edges.step), self.keys)
-        # A drawn target has a route, unless the graph is being written, which the caller detects.
+        # A drawn target has a route, unless another program has just deleted it.
         return np.maximum(np.bincount(edges.row[ours], minlength=len(nodes)), 1)[
             np.searchsorted(nodes, targets)
         ]

@@ -10,6 +10,7 @@ from kgneo.sampling.frontier import Frontier
 from kgneo.sampling.sampler import Draws, Sampler, Urn
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.types import population, population_size
+from kgneo.store.control import together
 from kgneo.store.neighbourhoods import PAGE
 from kgneo.store.snapshot import Snapshot
 
@@ -74,9 +75,7 @@ class EdgeProbe(Sampler):
             if len(here) < _WORTH_SPLITTING:
                 ends = [probe(here + ids.start)]
             else:
-                ends = self._snapshot.together(
-                    partial(probe, half) for half in np.array_split(here + ids.start, 2)
-                )
+                ends = together(partial(probe, half) for half in np.array_split(here + ids.start, 2))
             for tails, heads in ends:
                 near, far = (tails, heads) if step.forward else (heads, tails)
                 found.append(far[among(near, nodes)])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints, among, distinct, ints
+from kgneo.arrays import Floats, Ints, Mask, among, distinct, ints
 
 
 @dataclass(frozen=True)
@@ -23,6 +23,9 @@ class Draws:
         return cls(
             counts, np.repeat(np.arange(len(counts)), counts), targets, np.ones(len(targets), np.int64)
         )
+
+    def without(self, missed: Mask) -> "Draws":
+        return Draws(self.counts, self.stratum[~missed], self.target[~missed], self.repeats[~missed])
 
 
 class Sampler(ABC):

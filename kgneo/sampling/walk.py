@@ -5,6 +5,7 @@ import numpy as np
 from kgneo.arrays import Floats, Ints, joined
 from kgneo.sampling.frontier import Frontier
 from kgneo.sampling.sampler import Draws, Sampler, Urn
+from kgneo.store.neighbourhoods import GONE
 from kgneo.store.snapshot import Snapshot
 
 _LEAST_DRAWS = 4
@@ -28,7 +29,7 @@ class Walk(Sampler):
 
     def draw(self, count: int) -> Draws:
         frontier = self._frontier
-        self._snapshot.cache.add(("walked", frontier), count)
+        self._snapshot.cache.add(("walked", frontier.name), count)
         appeal = self.sizes * (1 + frontier.stratum_weights) * [urn.left > 0 for urn in self._urns]
         shares = np.maximum(np.ceil(count * appeal / max(appeal.sum(), 1)), _LEAST_DRAWS).astype(np.int64)
         drawn = [urn.draw(share) for urn, share in zip(self._urns, shares.tolist(), strict=True)]
@@ -41,7 +42,7 @@ class Walk(Sampler):
             targets[walkers] = self._snapshot.neighbourhoods.pick(
                 frontier.node[at], frontier.degree[at], step, positions[walkers]
             )
-        return Draws.single(np.array([len(part) for part in drawn]), targets)
+        return Draws.single(np.array([len(part) for part in drawn]), targets).without(targets == GONE)
 
     def weights(self, strata: Ints, targets: Ints) -> Floats:
         return self.sizes[strata] / self._frontier.routes(self._snapshot, targets)

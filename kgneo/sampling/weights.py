@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from kgneo.arrays import Floats, Ints
-from kgneo.store.similarities import WEIGHT_FLOOR, read_similarities
+from kgneo.matching.rules import similarities_of
+from kgneo.store.similarities import WEIGHT_FLOOR
 from kgneo.store.snapshot import Snapshot
 
 
@@ -22,11 +23,11 @@ class EdgeWeights:
         """Uniform where there is no embedding."""
 
         def read() -> "EdgeWeights":
-            similarities = read_similarities(snapshot.database, predicate)
+            similarities = similarities_of(snapshot, predicate)
             weights = [similarities.weight(p) if similarities else 1.0 for p in snapshot.catalogue.predicates]
             return cls(np.repeat(weights, 2), similarities.weight_property if similarities else None)
 
-        return snapshot.remember(("edge weights", predicate), read)
+        return snapshot.keep(("edge weights", predicate), read)
 
     def on(self, steps: Ints, stored: Floats | None) -> Floats:
         """The weights of some edges: as stored on them, or else by their type."""

@@ -8,21 +8,24 @@ from typing import Any
 
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, Objects, distinct, ints, join, joined, objects, row_keys
+from kgneo.arrays import Ints, Mask, Objects, among, distinct, ints, join, joined, objects, row_keys
 from kgneo.language.expressions import Attribute
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.paths import check_size
 from kgneo.store.cache import Segment, Table
 from kgneo.store.entities import PLAIN, native
 from kgneo.store.neighbourhoods import TooLargeError, pages
-from kgneo.store.statements import statement
+from kgneo.store.statements import statement, unsized
 from kgneo.values.kinds import Kinds, kinds_of, kinds_of_type
 from kgneo.values.requests import Request, Role, evaluation, outside
 
 
 @dataclass(frozen=True)
 class Evaluated:
-    """For each row that was asked for, in order, an entry for each combination of its attributes' values."""
+    """For each row that was asked for, in order, an entry for each combination of its attributes' values.
+
+    A node that another program has deleted has no entry.
+    """
 
     row: Ints
     flags: Ints
@@ -96,17 +99,30 @@ def _as_stored(bound: BoundQuestion, request: Request, nodes: Ints) -> tuple[lis
 
     Most requests are for one tidy attribute, which Neo4j reads sooner without the rules.
     """
-    attribute, *others = request.expressions
-    if others or bound.snapshot.same_as or not isinstance(attribute, Attribute) or request.role not in _TIDY:
+    if not (attribute := tidy_attribute(bound, request)):
         return [], nodes
-    owners, found = bound.snapshot.read(statement("graph/values"), nodes=nodes.tolist(), key=attribute.key)[0]
-    places, values = np.searchsorted(nodes, ints(owners)), np.full(len(nodes), None, dtype=object)
-    values[places] = objects(found)
-    is_tidy = np.ones(len(nodes), dtype=bool)
-    is_tidy[places] = _TIDY[request.role](found)
-    tidy = nodes[is_tidy]
-    segments = [Segment.of(tidy, tidy, (np.zeros_like(tidy), values[is_tidy]))] if len(tidy) else []
-    return segments, nodes[~is_tidy]
+    owners, found = bound.snapshot.entities.values(nodes, attribute.key)
+    values, is_tidy = objects(found), np.ones(len(found), dtype=bool)
+    is_null = (
+        np.array([type(value) is list and not value for value in found], dtype=bool)
+        if list in map(type, found)
+        else ~is_tidy
+    )
+    values[is_null] = None
+    is_tidy[~is_null] = _TIDY[request.role](values[~is_null].tolist())
+    rest, order = (
+        np.sort(owners[~is_tidy]),
+        np.flatnonzero(is_tidy)[np.argsort(owners[is_tidy], kind="stable")],
+    )
+    settled, tidy = nodes[~among(nodes, rest)], owners[order]
+    return [Segment.of(settled, tidy, (np.zeros_like(tidy), values[order]))] if len(settled) else [], rest
+
+
+def tidy_attribute(bound: BoundQuestion, request: Request) -> Attribute | None:
+    """The attribute, if a request is for just one, and its stored value will do wherever that is tidy."""
+    attribute, *others = request.expressions
+    is_alone = not others and not bound.snapshot.same_as and request.role in _TIDY
+    return attribute if is_alone and isinstance(attribute, Attribute) else None
 
 
 def _are_finite(values: list[Any]) -> Mask:
@@ -136,10 +152,10 @@ def _fetched(
     for variable in () if snapshot.same_as else sorted({attribute.variable for attribute in attributes}):
         own = {attribute.key: attribute for attribute in attributes if attribute.variable == variable}
         text = statement("graph/value_types")
-        for key, type_ in snapshot.read(text, nodes=distinct(nodes[variable]).tolist(), keys=[*own]):
+        for key, type_ in snapshot.read(text, nodes=unsized(distinct(nodes[variable])), keys=[*own]):
             kinds[own[key]] = kinds.get(own[key], Kinds.NONE) | kinds_of_type(type_)
     text, parameters = evaluation(request, variables, anchors, snapshot.same_as, kinds)
-    owners, flags, *results = snapshot.read(text, rows=rows.tolist(), **parameters)[0]
+    owners, flags, *results = snapshot.read(text, rows=unsized(rows), **parameters)[0]
     order = np.argsort(owners := ints(owners), kind="stable")
     return owners[order], (ints(flags)[order], *(objects(_plain(column))[order] for column in results))
 

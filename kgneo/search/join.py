@@ -149,7 +149,7 @@ class Join:
         try:
             found = [search.pairs(starts) for search in searches]
         except TooLargeError:
-            snapshot.cache.put(overran, limit, 256)
+            snapshot.cache.note(overran, limit)
             raise
         firsts, lasts = found[0] if len(found) == 1 else distinct_pairs(*map(list, zip(*found, strict=True)))
         pairs = Bindings.of({start: firsts, edge.other(start): lasts})

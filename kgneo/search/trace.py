@@ -1,5 +1,6 @@
 """Which patterns, and which paths, match some answers."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -39,8 +40,13 @@ class Trace:
         question = bound.question
         self._bound = bound
         self._bindings = Join(bound).from_nodes(question.target, targets, question.nodes)
-        self.target = self._bindings.columns[question.target]
-        self.edges = {edge: self._traced(edge) for edge in edges or question.edges}
+        while True:
+            self.target = self._bindings.columns[question.target]
+            self.edges = {edge: self._traced(edge) for edge in edges or question.edges}
+            counts = (np.bincount(traced.row, minlength=len(self.target)) for traced in self.edges.values())
+            if (has_paths := np.logical_and.reduce([np.ones(len(self.target)), *counts])).all():
+                break
+            self._bindings = self._bindings.take(has_paths)  # Another program has just deleted their edges.
 
     def ranked(self, top: int | None) -> tuple[Ints, list[float], list[int]]:
         """The best answers with their scores and rows. An answer scores as its weakest edge does (Eq. 3)."""
@@ -65,15 +71,16 @@ class Trace:
             traced.nodes[at : at + len(p) + 1] for at, p in zip(traced.path[entries], patterns, strict=True)
         ]
         entities = snapshot.entities.describe(distinct(joined(paths)))
+        names = defaultdict(lambda: "(deleted)", {node: entity.name for node, entity in entities.items()})
         labels = Glossary(snapshot.stored).labels("predicate")
         texts = []
         for path, pattern in zip(paths, patterns, strict=True):
-            text = entities[path[0]].name
+            text = names[path[0]]
             for node, step in zip(path[1:], pattern, strict=True):
                 assert isinstance(step, Step)
                 name = labels.get(step.predicate, step.predicate)
                 text += f" -{name}-> " if step.forward else f" <-{name}- "
-                text += entities[node].name
+                text += names[node]
             texts.append(text)
         return texts
 

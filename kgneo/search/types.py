@@ -6,7 +6,6 @@ from kgneo.arrays import Ints, Mask, distinct, ints
 from kgneo.search.bound import BoundQuestion
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type, labels_of
-from kgneo.store.usage import steps_leaving
 
 MAJORITY = 0.5
 
@@ -51,7 +50,7 @@ def resembles(snapshot: Snapshot, nodes: Ints, type_: Type) -> Mask:
     # What each node's product of shares may still lose. No share is above 1, so none wins it back.
     slack = np.bincount(owners, minlength=len(nodes)) * -np.log(MAJORITY)
     steps = {snapshot.catalogue.step(code): code for code in distinct(codes).tolist()}
-    possible = steps_leaving(snapshot, [type_], steps)
+    possible = snapshot.steps_leaving([type_], steps)
     slack[owners[~np.isin(codes, [steps[step] for step in possible])]] = 0
     for step in sorted(possible):
         holders = owners[codes == steps[step]]

@@ -12,7 +12,6 @@ def locate(
     uri: str | None = None, auth: Any = None, database: str | None = None, progress: Progress = SILENT
 ) -> ServerAddress:
     """The server at `uri`, else at NEO4J_URI, else the local one, which is started if need be."""
-
     if uri is not None and not uri.strip():
         raise InputError("the URI is empty; write it like neo4j://localhost:7687, or leave it out")
     database = database or os.environ.get("NEO4J_DATABASE") or None

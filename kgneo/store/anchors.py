@@ -1,6 +1,7 @@
 """Finding the nodes that a statement names by their properties."""
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from itertools import product
 from typing import Any
 from unicodedata import normalize
 from urllib.parse import quote as percent_encoded
@@ -10,8 +11,10 @@ from kgneo.errors import QuestionError, suggest
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.database import Record
 from kgneo.store.entities import Entity, naming_keys
+from kgneo.store.lookup import all_are_named
+from kgneo.store.resources import other_labels
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import Type, all_of, any_of, combine, labels_of, quote, statement
+from kgneo.store.statements import Type, all_of, combine, labels_of, quote, statement
 
 LISTED = 5
 SLOW_SCAN = 50_000
@@ -30,7 +33,8 @@ class Lookup:
         self._type_names = sorted(types)
         self._types = set(types.values())
         self._properties = properties
-        self._labels = {*self._types, RESOURCE} if all_are_resources(snapshot) else self._types
+        self._others = other_labels(snapshot)
+        self._labels = self._types if self._others is None else {*self._types, RESOURCE}
         names = naming_keys(snapshot.catalogue.attributes)
         self._sources = {key: [*names, _ALIASES] if key == "name" else [key] for key in properties}
 
@@ -46,6 +50,12 @@ class Lookup:
         return self._remembered(
             ("loosely", limit), lambda: self._equal(values, limit) or self._alike(values, limit)
         )
+
+    def are_resources(self, found: Sequence[int]) -> bool:
+        """Whether all nodes that match are, given those that were found."""
+        if not self._others:
+            return self._others is not None
+        return 0 < len(found) < MOST_FOUND and bool(self._snapshot.has_types(ints(found), [RESOURCE]).all())
 
     def missing(self, place: tuple[int, int]) -> QuestionError:
         return QuestionError(f"no {self._kind} has {self._wanted}", place, self._near())
@@ -87,15 +97,20 @@ class Lookup:
 
     def _equal(self, values: Mapping[str, list[object]], limit: int) -> list[Record]:
         tests = combine("AND", (statement("anchors/equals", key=quote(key)) for key in values))
-        text = statement("anchors/find", labels=all_of(self._labels), tests=tests)
+        choices = [self._labels, *([{*self._types, self._others}] if self._others else [])]
+        text = combine("UNION", (statement("anchors/find", labels=all_of(c), tests=tests) for c in choices))
         return self._snapshot.read(
             text, values=values, hidden=self._snapshot.catalogue.hidden_labels, limit=limit
         )
 
     def _alike(self, values: Mapping[str, list[object]], limit: int) -> list[Record]:
-        name = str(self._properties.get("name", ""))
+        name, first = str(self._properties.get("name", "")), next(iter(self._properties))
+        by_iri = ["uri"] if first == "name" and not all_are_named(self._snapshot) else []
         return self._snapshot.read(
             statement("anchors/find_loosely", labels=all_of(self._types)),
+            spellings=values[first],
+            start=str(self._properties[first]),
+            sieve=[*self._sources[first], *by_iri],
             sources=self._sources,
             tagged={key: [f"{value}@", f"{value}^^"] for key, value in self._properties.items()},
             endings=[mark + text for mark in "/#:" for text in (name, percent_encoded(name))],
@@ -133,12 +148,13 @@ class Lookup:
         """A warning that names the index to create, if finding this node took a long scan."""
         scanned = self._snapshot.entities.count(self._labels)
         labels = {label for type_ in self._labels for label in labels_of(type_)}
-        if scanned < SLOW_SCAN or any(
-            label in labels and key in self._properties for label, key in _indexed(self._snapshot)
-        ):
+        if scanned < SLOW_SCAN or _is_indexed(self._snapshot, {*product(labels, self._properties)}):
             return ()
         types = tuple(self._type_names) or self._snapshot.remember(
-            ("types of", node), lambda: self._snapshot.entities.describe(ints([node]))[node].types
+            ("types of", node),
+            lambda: tuple(
+                t for e in self._snapshot.entities.describe(ints([node])).values() for t in e.types
+            ),
         )
         label, key = (*types, RESOURCE)[0], next(iter(self._properties))
         remedy = f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
@@ -154,18 +170,15 @@ def _spellings(value: object) -> list[object]:
     return [*dict.fromkeys([value, str(value), normalize("NFC", str(value)), normalize("NFD", str(value))])]
 
 
-def _indexed(snapshot: Snapshot) -> list[tuple[str, str]]:
-    return snapshot.remember(
-        "indexed", lambda: [(r[0], r[1]) for r in snapshot.read(statement("catalogue/indexed"))]
-    )
+def _is_indexed(snapshot: Snapshot, pairs: set[tuple[str, str]]) -> bool:
+    """Whether an index serves one of some pairs of a label and a key. A role that may not look trusts so."""
 
+    def read() -> bool:
+        records = snapshot.database.read_if_permitted(statement("catalogue/indexed"))
+        return records is None or not pairs.isdisjoint(map(tuple, records))
 
-def all_are_resources(snapshot: Snapshot) -> bool:
-    """If so, a look-up can name that label and use its indexes without missing a node."""
-
-    def compare() -> bool:
-        hidden = snapshot.catalogue.hidden_labels
-        own = snapshot.read(statement("catalogue/count_nodes", labels=any_of(hidden)))[0][0] if hidden else 0
-        return bool(snapshot.entities.count([RESOURCE]) + own == snapshot.catalogue.nodes)
-
-    return RESOURCE in snapshot.catalogue.types and snapshot.remember("all are resources", compare)
+    # An index may be created at any moment, so its absence holds for this state alone.
+    key = ("indexed", frozenset(pairs))
+    if found := snapshot.statistics.cache.get(key) or snapshot.remember(key, read):
+        snapshot.statistics.cache.note(key, found)
+    return bool(found)

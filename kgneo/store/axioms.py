@@ -8,16 +8,13 @@ from kgneo.arrays import Ints, distinct, ints
 from kgneo.store.catalogue import RESOURCE, Kind
 from kgneo.store.loads import known_terms
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import any_of, statement
+from kgneo.store.statements import any_of, statement, unsized
 
 
 def read_iris(snapshot: Snapshot) -> dict[tuple[Kind, str], str]:
     """The IRI behind each name that has one: from a load's records, or from neosemantics' spelling."""
-    catalogue, prefixes = snapshot.catalogue, {}
-    if "_NsPrefDef" in catalogue.hidden_labels:
-        prefixes = {
-            k: v for record in snapshot.read(statement("ontology/prefixes")) for k, v in record[0].items()
-        }
+    catalogue = snapshot.catalogue
+    prefixes = {prefix: iri for node in snapshot.settings["_NsPrefDef"] for prefix, iri in node.items()}
     terms = known_terms(snapshot.database) if "KgneoTerm" in catalogue.hidden_labels else {}
     loaded = {(role, name): term for (role, term), name in sorted(terms.items()) if is_iri(term)}
     iris = {}
@@ -37,7 +34,7 @@ def is_iri(text: str) -> bool:
 def nodes_with_iris(snapshot: Snapshot, iris: Collection[str]) -> Ints:
     if not iris or RESOURCE not in snapshot.catalogue.types:
         return ints()
-    return distinct(ints(snapshot.read(statement("ontology/by_iri"), iris=sorted(iris))[0][0]))
+    return distinct(ints(snapshot.read(statement("ontology/by_iri"), iris=unsized(sorted(iris)))[0][0]))
 
 
 def ends_named(snapshot: Snapshot, predicates: Collection[str], names: Collection[str]) -> Ints:

@@ -3,8 +3,10 @@
 import sys
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
+from enum import Enum
 from itertools import islice
 from typing import Any, TypeVar, cast
 
@@ -16,65 +18,105 @@ from kgneo.arrays import Ints, locate, spread
 T = TypeVar("T")
 Columns = tuple[NDArray[Any], ...]
 
-_WEIGHED_ITEMS = 4
+_WEIGHED_ITEMS, _WHOLE_TUPLE = 4, 8
+_ENTRY_BYTES = 256
 # Larger segments stay apart, because merging two needs room for both twice.
 _MERGED_BYTES = 2 << 20
 
 
 def weigh(value: object) -> int:
-    """About how many bytes a value holds. A long collection is judged by its first few items."""
+    """About how many bytes a value holds. A long collection is judged by its first few items.
+
+    An object that `is_shared` belongs to no one entry, and weighs nothing.
+    """
     if isinstance(value, np.ndarray):
         return value.nbytes + (_weigh_items(value, len(value)) if value.dtype == object else 0) + 128
     if isinstance(value, Mapping):
         return sys.getsizeof(value) + _weigh_items(value.items(), len(value))
+    if isinstance(value, tuple) and len(value) <= _WHOLE_TUPLE:
+        return sys.getsizeof(value) + sum(map(weigh, value))
     if isinstance(value, tuple | list | set | frozenset):
         return sys.getsizeof(value) + _weigh_items(value, len(value))
-    fields = getattr(value, "__dataclass_fields__", ())
-    return sys.getsizeof(value) + sum(weigh(getattr(value, field)) for field in fields)
+    if getattr(value, "is_shared", False):
+        return 0
+    is_ours = type(value).__module__.startswith("kgneo") and not isinstance(value, Enum)
+    return sys.getsizeof(value) + (sum(map(weigh, [*vars(value).values()])) if is_ours else 0)
 
 
 def _weigh_items(items: Any, count: int) -> int:
-    return sum(map(weigh, islice(items, _WEIGHED_ITEMS))) * count // max(1, min(count, _WEIGHED_ITEMS))
+    firsts = [*islice(items, _WEIGHED_ITEMS)]
+    return sum(map(weigh, firsts)) * count // max(1, len(firsts))
+
+
+@dataclass
+class _Contents:
+    size: int = 0
+    entries: OrderedDict[tuple[object, Hashable], tuple[Any, int]] = field(default_factory=OrderedDict)
 
 
 class Cache:
-    """Drops what was used least recently once it holds more than `limit` bytes."""
+    """Drops what was used least recently once it holds more than `limit` bytes, its parts included."""
+
+    is_shared = True
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
-        self.size = 0
         self.lock = threading.RLock()
-        self._entries: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
+        self._contents, self._owner = _Contents(), object()
+
+    @property
+    def size(self) -> int:
+        return self._contents.size
+
+    def part(self) -> "Cache":
+        """A cache with keys of its own, which shares this one's room."""
+        part = copy(self)
+        part._owner = object()
+        return part
+
+    def drop_all_but(self, parts: Iterable["Cache"]) -> None:
+        owners, contents = {part._owner for part in parts}, self._contents
+        with self.lock:
+            for key in [key for key in [*contents.entries] if key[0] not in owners]:
+                contents.size -= contents.entries.pop(key, (None, 0))[1]
 
     def get(self, key: Hashable, default: Any = None) -> Any:
+        entries, key = self._contents.entries, (self._owner, key)
         with self.lock:
-            if key not in self._entries:
+            if (entry := entries.get(key)) is None:
                 return default
-            self._entries.move_to_end(key)
-            return self._entries[key][0]
+            entries.move_to_end(key)
+            return entry[0]
 
     def put(self, key: Hashable, value: object, size: int) -> None:
+        contents, key = self._contents, (self._owner, key)
         with self.lock:
-            self.size -= self._entries.pop(key, (None, 0))[1]
+            contents.size -= contents.entries.pop(key, (None, 0))[1]
             if size > self.limit:
                 return
-            self._entries[key] = (value, size)
-            self.size += size
-            while self.size > self.limit:
-                self.size -= self._entries.popitem(last=False)[1][1]
+            contents.entries[key] = (value, size)
+            contents.size += size
+            while contents.size > self.limit:
+                contents.size -= contents.entries.popitem(last=False)[1][1]
+
+    def note(self, key: Hashable, value: object) -> None:
+        self.put(key, value, weigh(value) + weigh(key) + _ENTRY_BYTES)
 
     def add(self, key: Hashable, amount: int) -> int:
         """Add to a counter, and return it."""
         with self.lock:
-            self.put(key, total := int(self.get(key, 0)) + amount, 256)
+            self.note(key, total := int(self.get(key, 0)) + amount)
             return total
 
-    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
-        """The cached value, built outside the lock if need be. Two threads may both build it."""
-        found = self.get(key, self)
-        if found is self:
-            found = build()
-            self.put(key, found, weigh(found) + weigh(key))
+    def remember(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
+        """The cached value, built outside the lock if need be. Two threads may both build it.
+
+        A value that `grows` as it is used is weighed again each time.
+        """
+        if (found := self.get(key, self)) is self:
+            self.note(key, found := build())
+        elif grows:
+            self.note(key, found)
         return cast(T, found)
 
 
@@ -101,7 +143,8 @@ class Segment:
         starts = np.append(self.starts, other.starts + len(self.columns[0]))
         columns = tuple(map(np.append, self.columns, other.columns))
         counts = np.append(self.counts, other.counts)
-        return Segment(nodes[order], starts[order], counts[order], columns, self.size + other.size)
+        parts = (nodes[order], starts[order], counts[order])
+        return Segment(*parts, columns, weigh((*parts, *columns)))
 
 
 def _narrowed(column: NDArray[Any]) -> NDArray[Any]:
@@ -174,13 +217,15 @@ class Table:
             rows.look_in(segment)
         return rows
 
-    def add(self, segment: Segment, rows: Rows) -> None:
+    def add(self, segment: Segment, rows: Rows | None = None) -> None:
         """Keep a segment that was just fetched, and complete `rows` with it."""
-        rows.look_in(segment)
+        if rows:
+            rows.look_in(segment)
         with self.cache.lock:
             segments = [*self.cache.get(self.key, ()), segment]
             while len(segments) > 1 and segments[-2].size <= min(2 * segments[-1].size, _MERGED_BYTES):
                 segments[-2:] = [segments[-2].merged(segments[-1])]
-            while len(segments) > 1 and sum(kept.size for kept in segments) > self.cache.limit:
-                del segments[0]
-            self.cache.put(self.key, tuple(segments), sum(kept.size for kept in segments))
+            size = weigh(self.key) + sum(kept.size for kept in segments)
+            while len(segments) > 1 and size > self.cache.limit:
+                size -= segments.pop(0).size
+            self.cache.put(self.key, tuple(segments), size)

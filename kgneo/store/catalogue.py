@@ -1,7 +1,7 @@
 """The names in a graph: its types, predicates and attributes, without kgneo's own."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -25,12 +25,14 @@ class Catalogue:
     attributes: tuple[str, ...]
     hidden_labels: tuple[str, ...]
     """Labels of bookkeeping nodes, which are never answers, anchors or steps."""
-    nodes: int
+    nodes: int = field(compare=False)
+
+    is_shared = True
 
     @classmethod
     def read(cls, database: Database) -> "Catalogue":
         labels, types, keys, nodes = database.read(statement("catalogue/names"))[0]
-        hidden = {label for label in labels if label.startswith("Kgneo") or label in _NEOSEMANTICS_LABELS}
+        hidden = set(filter(is_hidden, labels))
         return cls(
             types=tuple(sorted(set(labels) - hidden)),
             predicates=tuple(sorted(name for name in types if not name.startswith("KGNEO_"))),
@@ -94,6 +96,10 @@ class Catalogue:
     @property
     def names(self) -> dict[Kind, tuple[str, ...]]:
         return {"type": self.types, "predicate": self.predicates, "attribute": self.attributes}
+
+
+def is_hidden(label: str) -> bool:
+    return label.startswith("Kgneo") or label in _NEOSEMANTICS_LABELS
 
 
 def with_local_name(name: str, known: Iterable[str]) -> list[str]:

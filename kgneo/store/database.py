@@ -2,19 +2,21 @@
 
 import itertools
 import logging
-import ssl
-import threading
 import uuid
 from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import neo4j
-from neo4j import exceptions
+from neo4j import READ_ACCESS, WRITE_ACCESS, exceptions
+from neo4j.api import BookmarkManager
 
 from kgneo import __version__
 from kgneo.errors import InputError, KgneoError, ServerError
+from kgneo.store import control
+from kgneo.store.faults import DRIVER_ERRORS, check_release, explained, fault_of, is_refusal
+from kgneo.store.pins import Pins
 from kgneo.store.statements import Cypher, statement
 
 T = TypeVar("T")
@@ -23,10 +25,24 @@ Metadata = dict[str, str]
 
 TIMEOUT_SECONDS = 300.0
 RETRY_SECONDS = 10.0
-TERMINATE_TRIES = 10
+_READ_TRIES = 5
 
 # The driver warns of each retry, which Python would print beside kgneo's own one-line error.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
+
+
+class State(NamedTuple):
+    """It differs after any write, and after the database was imported, restored or swapped.
+
+    A restored database keeps its id, and later writes may bring it to a bookmark that it has had before.
+    The counts and the outages tell those two states apart.
+    """
+
+    database: str
+    bookmark: frozenset[str]
+    nodes: int
+    edges: int
+    outages: int
 
 
 class Transaction:
@@ -56,8 +72,12 @@ class Database:
         self.timeout = timeout
         self.address = address
         self.statements_sent = 0
+        self.pins = Pins(driver, name, max(timeout, TIMEOUT_SECONDS))
         self._owns_driver = owns_driver
+        self._login: str | None = None
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        self._has_written = False
+        self._outages = 0
         self._id = uuid.uuid4().hex
         self._calls = itertools.count()
 
@@ -65,7 +85,7 @@ class Database:
     def open(
         cls, uri: str, auth: Any = None, name: str | None = None, *, timeout: float = TIMEOUT_SECONDS
     ) -> "Database":
-        """Connect, and fail at once if the server is down or the password is wrong."""
+        """Connect, and fail at once if the server is down or too old, or the password is wrong."""
         if "@" in uri:
             raise InputError(
                 "the URI must not hold a user or password; set NEO4J_USERNAME and NEO4J_PASSWORD"
@@ -78,13 +98,14 @@ class Database:
                 connection_timeout=10,
                 notifications_min_severity=neo4j.NotificationMinimumSeverity.OFF,
                 max_transaction_retry_time=RETRY_SECONDS,
+                telemetry_disabled=True,
             )
         except (exceptions.ConfigurationError, ValueError) as error:
             raise InputError(f'"{uri}" is no Neo4j URI; write it like neo4j://localhost:7687') from error
         database = cls(driver, name, timeout=timeout, address=uri, owns_driver=True)
+        database._login = str(auth[0]) if isinstance(auth, tuple) else None
         try:
-            with database._translated():
-                driver.verify_connectivity()
+            database._check_server()
         except KgneoError:
             driver.close()
             raise
@@ -102,158 +123,156 @@ class Database:
 
     def read(self, text: Cypher, /, **parameters: Any) -> list[Record]:
         """Run one statement in a read transaction, which a cluster may serve from any member."""
-        return self._execute(text, parameters, neo4j.RoutingControl.READ)
+        return self._read(text, parameters, list)
 
-    def write(self, text: Cypher, /, **parameters: Any) -> list[Record]:
-        """Run one statement in a write transaction. It may be retried, so it must be safe to run twice."""
-        return self._execute(text, parameters, neo4j.RoutingControl.WRITE)
+    def read_if_permitted(self, text: Cypher, /, **parameters: Any) -> list[Record] | None:
+        """None where the login's role may not run the statement."""
+        try:
+            return self.read(text, **parameters)
+        except ServerError as error:
+            if not is_refusal(error):
+                raise
+        return None
 
     def explain(self, text: Cypher, parameters: dict[str, Any]) -> neo4j.EagerResult:
         """Have Neo4j check and plan a statement without running it. Its errors count one more line."""
+        return self._read(Cypher(f"EXPLAIN\n{text}"), parameters, neo4j.Result.to_eager_result)
 
-        def call(metadata: Metadata) -> neo4j.EagerResult:
-            return self.driver.execute_query(
-                neo4j.Query(Cypher(f"EXPLAIN\n{text}"), metadata=metadata, timeout=self.timeout),
-                parameters,
-                routing_=neo4j.RoutingControl.READ,
-                database_=self.name,
-                bookmark_manager_=self._bookmarks,
-            )
-
+    def write(self, text: Cypher, /, **parameters: Any) -> list[Record]:
+        """Run one statement in a write transaction. It may be retried, so it must be safe to run twice."""
         self.statements_sent += 1
-        return self._interruptible(call, neo4j.READ_ACCESS)
+        return self.transact(lambda transaction: transaction.run(text, **parameters))
 
     def transact(self, work: Callable[[Transaction], T]) -> T:
-        """Run `work` in one write transaction. It may be retried, and may run on another thread."""
+        """Run `work` in one write transaction. It may be retried, and runs on another thread."""
 
         def call(metadata: Metadata) -> T:
             @neo4j.unit_of_work(timeout=self.timeout, metadata=metadata)
             def run(transaction: neo4j.ManagedTransaction) -> T:
                 return work(Transaction(transaction))
 
-            with self._session() as session:
+            with self._session(WRITE_ACCESS, self._bookmarks) as session:
                 return session.execute_write(run)
 
-        return self._interruptible(call, neo4j.WRITE_ACCESS)
+        self._has_written = True
+        return self._called(call, WRITE_ACCESS)
 
-    def bookmark(self) -> frozenset[str]:
-        """A token that changes whenever the database is written. Later reads see at least that state."""
+    def state(self) -> State:
+        """The state that the database is in now. Later reads see at least that state."""
 
-        def call(metadata: Metadata) -> frozenset[str]:
-            @neo4j.unit_of_work(timeout=self.timeout, metadata=metadata)
-            def nothing(_: neo4j.ManagedTransaction) -> None:
-                """The commit of an empty read transaction carries the bookmark."""
-
-            with self._session() as session:
-                session.execute_read(nothing)
-                return frozenset(session.last_bookmarks().raw_values)
-
-        return self._interruptible(call, neo4j.READ_ACCESS)
-
-    def _session(self) -> neo4j.Session:
-        return self.driver.session(database=self.name, bookmark_manager=self._bookmarks)
-
-    def _execute(self, text: Cypher, parameters: dict[str, Any], route: neo4j.RoutingControl) -> list[Record]:
-        def call(metadata: Metadata) -> list[Record]:
-            return self.driver.execute_query(
-                neo4j.Query(text, metadata=metadata, timeout=self.timeout),
-                parameters,
-                routing_=route,
-                database_=self.name,
-                bookmark_manager_=self._bookmarks,
-                result_transformer_=list,
-            )
-
-        self.statements_sent += 1
-        reading = route is neo4j.RoutingControl.READ
-        return self._interruptible(call, neo4j.READ_ACCESS if reading else neo4j.WRITE_ACCESS)
-
-    def _interruptible(self, call: Callable[[Metadata], T], access: str) -> T:
-        """Make a call to the driver so that Ctrl-C ends it at once, on the server too.
-
-        A driver that is interrupted rolls back, and so waits for the running statement to finish.
-        Signals reach only the main thread, so that thread leaves the call to another and waits.
-        """
-        metadata = {"kgneo": f"{self._id}/{next(self._calls)}"}
-        if threading.current_thread() is not threading.main_thread():
-            return self._attempt(call, metadata)
-        outcome: Future[T] = Future()
-
-        def run() -> None:
-            try:
-                outcome.set_result(self._attempt(call, metadata))
-            except BaseException as error:
-                outcome.set_exception(error)
+        def call(metadata: Metadata) -> State:
+            # A reader sends no bookmark, because a restored database would wait for it in vain.
+            bookmarks = self._bookmarks if self._has_written else neo4j.GraphDatabase.bookmark_manager()
+            query = neo4j.Query(statement("database/state"), metadata=metadata, timeout=self.timeout)
+            [(database, nodes, edges)] = self._attempted(query, {}, list, bookmarks)
+            self._bookmarks = bookmarks
+            return State(database, frozenset(bookmarks.get_bookmarks()), nodes, edges, self._outages)
 
         try:
-            threading.Thread(target=run, name="kgneo-statement", daemon=True).start()
-            return outcome.result()
-        finally:
-            # More than one try, since the transaction may not have begun yet.
-            for _ in range(TERMINATE_TRIES):
-                if outcome.done() or not self._terminate(metadata, access):
-                    break
-                wait([outcome], timeout=0.1)
+            return self._called(call, READ_ACCESS)
+        except ServerError as error:
+            if fault_of(error)[0].endswith("SyntaxError"):  # A caller's own driver has not been checked.
+                self._check_server()
+            raise
+
+    def bookmark(self) -> frozenset[str]:
+        """A token that changes whenever the database is written."""
+        return self.state().bookmark
+
+    def login(self) -> str:
+        """The user's name. It is empty on a server that asks for none."""
+        if self._login is None:
+            records = self.read_if_permitted(statement("database/login"))
+            self._login = str(records[0][0] or "") if records else ""
+        return self._login
+
+    def _check_server(self) -> None:
+        with self._translated():
+            check_release(self.driver.get_server_info().agent, self.address)
+
+    def _session(self, access: str, bookmarks: BookmarkManager | None = None) -> neo4j.Session:
+        return self.driver.session(database=self.name, default_access_mode=access, bookmark_manager=bookmarks)
+
+    def _read(self, text: Cypher, parameters: dict[str, Any], take: Callable[[neo4j.Result], T]) -> T:
+        def call(metadata: Metadata) -> T:
+            query = neo4j.Query(text, metadata=metadata, timeout=self.timeout)
+            return self._attempted(query, parameters, take, self._bookmarks)
+
+        control.current().before_reading()
+        self.statements_sent += 1
+        for _ in range(_READ_TRIES - 1):
+            try:
+                return self._called(call, READ_ACCESS)
+            except ServerError as error:
+                # The driver does not retry when another program deletes an element under a statement.
+                if not fault_of(error)[0].endswith("EntityNotFound"):
+                    raise
+        return self._called(call, READ_ACCESS)
+
+    def _attempted(
+        self,
+        query: neo4j.Query,
+        parameters: dict[str, Any],
+        take: Callable[[neo4j.Result], T],
+        bookmarks: BookmarkManager,
+    ) -> T:
+        """First in one round trip. After a passing fault, with the driver's retries, which take two."""
+        try:
+            with self._session(READ_ACCESS, bookmarks) as session:
+                return take(session.run(query, parameters))
+        except DRIVER_ERRORS as error:
+            if not error.is_retryable() or _lacks_bookmark(error):
+                raise
+            self._outages += 1
+        return self.driver.execute_query(
+            query,
+            parameters,
+            routing_=neo4j.RoutingControl.READ,
+            database_=self.name,
+            bookmark_manager_=bookmarks,
+            result_transformer_=take,
+        )
+
+    def _called(self, call: Callable[[Metadata], T], access: str) -> T:
+        metadata = {"kgneo": f"{self._id}/{next(self._calls)}"}
+
+        def attempt() -> T:
+            with self._translated():
+                try:
+                    return call(metadata)
+                except exceptions.Neo4jError as error:
+                    if not _lacks_bookmark(error):
+                        raise
+                    self._forget_bookmarks()
+                    return call(metadata)
+
+        return control.current().awaited(attempt, partial(self._terminate, metadata, access))
+
+    def _forget_bookmarks(self) -> None:
+        """The database was replaced, or a cluster's member lags. Either way, the leader's bookmark holds."""
+        self._outages += 1
+        bookmarks = neo4j.GraphDatabase.bookmark_manager()
+        with suppress(*DRIVER_ERRORS), self._session(WRITE_ACCESS, bookmarks) as session:
+            session.run(statement("database/name")).consume()
+        self._bookmarks = bookmarks
 
     def _terminate(self, metadata: Metadata, access: str) -> bool:
         """Ask the server, without retries, to end a transaction. Return whether it listened."""
         query = neo4j.Query(statement("database/terminate"), timeout=RETRY_SECONDS)
         try:
-            with self.driver.session(database=self.name, default_access_mode=access) as session:
+            with self._session(access) as session:
                 session.run(query, owner=metadata["kgneo"]).consume()
-        except (exceptions.Neo4jError, exceptions.DriverError):
+        except DRIVER_ERRORS:
             return False
         return True
-
-    def _attempt(self, call: Callable[[Metadata], T], metadata: Metadata) -> T:
-        with self._translated():
-            try:
-                return call(metadata)
-            except exceptions.Neo4jError as error:
-                # A cluster's member may lag. A single server that lacks our bookmark has had its
-                # database replaced, by an import or from a backup, and will never reach it.
-                if "Bookmark" not in (error.code or "") or not isinstance(self.driver, neo4j.BoltDriver):
-                    raise
-                self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
-                return call(metadata)
 
     @contextmanager
     def _translated(self) -> Iterator[None]:
         try:
             yield
-        except (exceptions.Neo4jError, exceptions.DriverError) as error:
-            raise ServerError(self._explained(error)) from error
-
-    def _explained(self, error: exceptions.Neo4jError | exceptions.DriverError) -> str:
-        if _distrusts_certificate(error):
-            return (
-                f"the certificate of Neo4j at {self.address} is not trusted; set SSL_CERT_FILE to its "
-                "authority's, or end the scheme with +ssc to accept a self-signed one"
-            )
-        if isinstance(error, exceptions.DriverError):
-            return f"cannot reach Neo4j at {self.address}; check that it runs, and the URI's scheme and port"
-        code, message = error.code or "", " ".join((error.message or "").split())
-        if isinstance(error, exceptions.AuthError) or "AuthenticationRateLimit" in code:
-            return f"Neo4j at {self.address} refused the login; check NEO4J_USERNAME and NEO4J_PASSWORD"
-        if "DatabaseNotFound" in code:
-            return f'Neo4j at {self.address} has no database "{self.name}"; check NEO4J_DATABASE'
-        if "Forbidden" in code or "ReadOnly" in code or "AccessMode" in code:
-            return f"Neo4j does not permit this, and only questions work with read access alone: {message}"
-        if "TransactionTimedOut" in code:
-            return (
-                f"Neo4j stopped a statement after {self.timeout:g} s; narrow the question or raise --timeout"
-            )
-        return f"Neo4j failed: {message} ({code})"
+        except DRIVER_ERRORS as error:
+            raise ServerError(explained(error, self.address, self.name, self.timeout)) from error
 
 
-def fault_of(error: ServerError) -> tuple[str, str]:
-    """Neo4j's own code and message for an error. Both are empty if it did not come from a statement."""
-    cause = error.__cause__
-    return (cause.code or "", cause.message or "") if isinstance(cause, exceptions.Neo4jError) else ("", "")
-
-
-def _distrusts_certificate(error: BaseException | None) -> bool:
-    if error is None or isinstance(error, ssl.SSLCertVerificationError):
-        return error is not None
-    causes = error.exceptions if isinstance(error, BaseExceptionGroup) else [error.__cause__]
-    return any(map(_distrusts_certificate, causes))
+def _lacks_bookmark(error: Exception) -> bool:
+    return isinstance(error, exceptions.Neo4jError) and "Bookmark" in (error.code or "")

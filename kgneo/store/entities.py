@@ -1,18 +1,24 @@
 """The types and properties of nodes, fetched lazily in columns and cached by node."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import neo4j.time
 import numpy as np
 
 from kgneo.arrays import Ints, Mask, among, distinct, ints, joined
+from kgneo.digits import users_own
 from kgneo.store.cache import Cache, Segment, Table
-from kgneo.store.catalogue import RESOURCE, Catalogue, with_local_name
+from kgneo.store.catalogue import RESOURCE, Catalogue, is_hidden, with_local_name
+from kgneo.store.dates import unreadable_date
 from kgneo.store.neighbourhoods import PAGE, Reader, pages
-from kgneo.store.statements import Type, all_of, combine, labels_of, statement
+from kgneo.store.statements import Type, all_of, combine, labels_of, statement, unsized
 from kgneo.store.steps import Step
+
+CENSUS = "census"
+"""The key under which a snapshot's cache may hold all counts."""
 
 PLAIN = {int, float, str, bool}
 # Scanning a label costs about a quarter as much for each node as looking a node up.
@@ -36,11 +42,14 @@ class Entities:
         self._catalogue = catalogue
         self._cache = cache
         self._numbers = {name: number for number, name in enumerate(catalogue.types)}
+        self._types = Table(cache, "types", [np.int64])
 
     def count(self, types: Collection[Type]) -> int:
         """How many nodes have a type. For several types or labels, or none, an upper bound."""
 
         def one(type_: Type) -> int:
+            if (census := self._cache.get(CENSUS)) and census.nodes:
+                return sum(census.nodes.get(label, 0) for label in labels_of(type_))
             counts = (statement("catalogue/count_nodes", labels=all_of([name])) for name in labels_of(type_))
             text = combine("UNION ALL", counts)
             return self._cache.remember(
@@ -98,18 +107,32 @@ class Entities:
         Each entity has one more pair, with an index past the last type: that tells an entity
         without labels from a gap in the ids.
         """
-        table = Table(self._cache, "types", [np.int64])
+        table = self._types
         rows = table.find(nodes)
         for page in pages(rows.missing):
-            found = [
-                (number, ints(members))
-                for labels, members in self._read(statement("graph/labels"), nodes=page.tolist())
-                if all(label in self._numbers for label in labels)
-                for number in (len(self._numbers), *(self._numbers[label] for label in labels))
-            ]
-            table.add(_segment(page, found), rows)
+            table.add(self._labelled(page, self._read(statement("graph/labels"), nodes=unsized(page))), rows)
         owners, (numbers,) = rows.all()
         return owners, numbers
+
+    def values(self, nodes: Ints, key: str) -> tuple[Ints, list[Any]]:
+        """Those of at most a page of nodes that exist, in any order, and their values, with [] for none.
+
+        Their types cost little more to fetch, and are cached on the way.
+        """
+        records = self._read(statement("graph/values"), nodes=unsized(nodes), key=key)
+        self._types.add(self._labelled(nodes, records))
+        return joined(ints(record[1]) for record in records), [*chain(*(record[2] for record in records))]
+
+    def _labelled(self, nodes: Ints, groups: Iterable[Sequence[Any]]) -> Segment:
+        """From rows of labels and the nodes that have them. A role may see labels that it cannot list."""
+        numbers = self._numbers
+        found = [
+            (number, ints(members))
+            for labels, members, *_ in groups
+            if not any(map(is_hidden, labels))
+            for number in (len(numbers), *(numbers[label] for label in labels if label in numbers))
+        ]
+        return _segment(nodes, found)
 
     def steps(self, nodes: Ints) -> tuple[Ints, Ints]:
         """Pairs of a node's index and the code of a step that leaves it."""
@@ -118,7 +141,7 @@ class Entities:
         for page in pages(rows.missing):
             found = [
                 (self._catalogue.code(Step(predicate, forward)), ints(members))
-                for predicate, forward, members in self._read(statement("graph/steps"), nodes=page.tolist())
+                for predicate, forward, members in self._read(statement("graph/steps"), nodes=unsized(page))
                 if predicate in self._catalogue.predicate_numbers
             ]
             table.add(_segment(page, found), rows)
@@ -126,10 +149,11 @@ class Entities:
         return owners, codes
 
     def describe(self, nodes: Ints) -> dict[int, Entity]:
+        """Those of the nodes that exist."""
         return {
             node: self._entity(node, labels, properties)
             for page in pages(nodes)
-            for node, labels, properties in self._read(statement("graph/properties"), nodes=page.tolist())
+            for node, labels, properties in self._read(statement("graph/properties"), nodes=unsized(page))
         }
 
     def has_attribute(self, attribute: str, types: Collection[Type] = ()) -> bool:
@@ -148,7 +172,7 @@ class Entities:
         return np.sort(joined(found))
 
     def _entity(self, node: int, labels: list[str], stored: dict[str, Any]) -> Entity:
-        properties = {key: native(stored[key]) for key in sorted(stored) if not key.startswith("kgneo_")}
+        properties = {key: native(value) for key, value in users_own(stored).items()}
         texts = [key for key, value in properties.items() if isinstance(value, str)]
         keys = [key for key in (*naming_keys(properties), "title", "uri", "id", *texts) if key in properties]
         name = properties[keys[0]] if keys else f"node {node}"
@@ -167,7 +191,7 @@ def native(value: Any) -> Any:
         return [native(item) for item in value]
     if isinstance(value, neo4j.time.Date | neo4j.time.DateTime):
         return value.to_native()
-    return value if value is None or type(value) in PLAIN else str(value)
+    return value if value is None or type(value) in PLAIN else unreadable_date(value) or str(value)
 
 
 def id_range(records: list[Any]) -> range:

@@ -15,6 +15,7 @@ import psutil
 from kgneo.errors import ServerError
 from kgneo.store import schema
 from kgneo.store.database import Database
+from kgneo.store.faults import is_refusal
 from kgneo.store.statements import statement
 
 LEASE_SECONDS = 60.0
@@ -49,7 +50,12 @@ class Lease:
         self._heart = threading.Thread(target=self._beat, name=f"kgneo-lease-{name}", daemon=True)
 
     def __enter__(self) -> "Lease":
-        schema.create(self._database, statement("lease/constrain"))
+        try:
+            schema.create(self._database, statement("lease/constrain"))
+        except ServerError as error:
+            # An editor may write but not constrain. The first migration, by another role, has done that.
+            if not is_refusal(error):
+                raise
         deadline = time.monotonic() + self._wait
         while other := self._take():
             if (other["token"] in _UNRELEASED or _is_dead(other)) and not self._take(heir_to=other["token"]):

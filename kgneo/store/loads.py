@@ -1,10 +1,13 @@
 """What the database remembers of loads: the files, and the name that each IRI goes by."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 
+from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Database
+from kgneo.store.settings import Settings, read_settings
 from kgneo.store.statements import statement
 
 
@@ -34,10 +37,15 @@ class UnfinishedLoad:
 
 def unfinished_loads(database: Database) -> list[UnfinishedLoad]:
     """The loads that have begun to write and not ended, oldest first. Needs read access alone."""
-    return [
-        UnfinishedLoad(tuple(sorted(record["paths"])), record["started"].to_native())
-        for record in database.read(statement("loading/unfinished"))
-    ]
+    return unfinished_among(read_settings(database, Catalogue.read(database)))
+
+
+def unfinished_among(settings: Settings) -> list[UnfinishedLoad]:
+    paths = defaultdict(list)
+    for file in settings["KgneoFile"]:
+        if "kgneo_started" in file and "kgneo_path" in file:
+            paths[file["kgneo_started"].to_native()].append(file["kgneo_path"])
+    return [UnfinishedLoad(tuple(sorted(paths[started])), started) for started in sorted(paths)]
 
 
 def unfinished_import_rows(database: Database) -> list[dict[str, object]]:

@@ -7,7 +7,7 @@ from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import naming_keys
 from kgneo.store.overview import count_entities
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import all_of, quote, statement
+from kgneo.store.statements import all_of, quote, statement, unsized
 
 Names = list[tuple[int, str]]
 """Pairs of a node and one of its names."""
@@ -37,7 +37,7 @@ def name_indexes(snapshot: Snapshot, types: Collection[str]) -> list[NameIndex]:
 
     return [
         NameIndex(name, keys <= set(properties) and any(map(everywhere, labels)))
-        for name, labels, properties in snapshot.read(statement("lookup/indexes"))
+        for name, labels, properties in snapshot.database.read_if_permitted(statement("lookup/indexes")) or ()
         if keys & set(properties)
     ]
 
@@ -84,4 +84,4 @@ def scan(snapshot: Snapshot, types: Collection[str], pieces: Iterable[str], name
 
 
 def degrees(snapshot: Snapshot, nodes: Iterable[int]) -> dict[int, int]:
-    return {row[0]: row[1] for row in snapshot.read(statement("lookup/degrees"), nodes=list(nodes))}
+    return {row[0]: row[1] for row in snapshot.read(statement("lookup/degrees"), nodes=unsized(nodes))}

@@ -81,8 +81,8 @@ class MergedSnapshot(Snapshot):
     def __init__(self, stored: Snapshot, twins: Twins, predicates: Collection[str]) -> None:
         self._stored, self._twins = stored, twins
         self.same_as = frozenset(predicates)
-        self.database, self.bookmark = stored.database, stored.bookmark
-        self.cache, self.catalogue = stored.cache, stored.catalogue
+        self.database, self.state, self.cache = stored.database, stored.state, stored.cache
+        self.catalogue, self.settings, self.statistics = stored.catalogue, stored.settings, stored.statistics
         self._serve(_MergedNeighbourhoods(stored, twins), _MergedEntities(stored, twins))
 
     @property
@@ -95,11 +95,8 @@ class MergedSnapshot(Snapshot):
     def read(self, text: Cypher, /, **parameters: Any) -> list[Any]:
         return self._stored.read(text, **parameters)
 
-    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
-        return self._stored.remember(("merged", key), build)
-
-    def is_current(self) -> bool:
-        return self._stored.is_current()
+    def remember(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
+        return self._stored.remember(("merged", self.same_as, key), build, grows=grows)
 
 
 class _MergedNeighbourhoods(Neighbourhoods):

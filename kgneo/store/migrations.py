@@ -10,11 +10,13 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from kgneo import __version__
 from kgneo.errors import ServerError
 from kgneo.store import schema
 from kgneo.store.database import Database
+from kgneo.store.settings import Settings
 from kgneo.store.statements import Cypher, data_folder, statement
 
 WAIT_SECONDS = 600.0
@@ -51,6 +53,12 @@ def check_version(database: Database) -> None:
     _pending(database, read_migrations())
 
 
+def check_settings(settings: Settings) -> None:
+    """The same for the history that a snapshot has read."""
+    nodes = settings["KgneoMigration"]
+    _lacking(sorted((node["version"], node["checksum"], node["kgneo"]) for node in nodes), read_migrations())
+
+
 def migrate(database: Database, folder: Path | None = None) -> list[Migration]:
     """Apply the migrations that the history lacks, and return them. With none, nothing is written."""
     known = read_migrations(folder)
@@ -74,8 +82,11 @@ def migrate(database: Database, folder: Path | None = None) -> list[Migration]:
 
 
 def _pending(database: Database, known: Sequence[Migration]) -> list[Migration]:
+    return _lacking(database.read(statement("migrations/history")), known)
+
+
+def _lacking(history: Sequence[tuple[Any, ...]], known: Sequence[Migration]) -> list[Migration]:
     pending = {migration.version: migration for migration in known}
-    history = database.read(statement("migrations/history"))
     for version, checksum, kgneo in reversed(history):
         if (migration := pending.pop(version, None)) is None:
             raise ServerError(

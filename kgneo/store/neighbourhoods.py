@@ -8,10 +8,11 @@ from typing import Any, Protocol
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, among, batches, distinct, ints, joined, row_keys
+from kgneo.store import control
 from kgneo.store.cache import Cache, Rows, Segment, Table
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Record
-from kgneo.store.statements import Cypher, all_of, any_of, combine, statement
+from kgneo.store.statements import Cypher, all_of, any_of, combine, statement, unsized
 from kgneo.store.steps import Step
 
 PAGE = 250_000
@@ -20,8 +21,11 @@ PAGE = 250_000
 HUB = 4 * PAGE
 """A walk leaves a neighbourhood larger than this on the server, and asks only for the edges it drew."""
 
+GONE = -1
+
 # Beyond this many predicates, Neo4j reads all edges sooner than it plans the statement that names them.
 _NAMED_PREDICATES = 48
+_NO_LIMIT = 2**62
 
 
 class TooLargeError(Exception):
@@ -81,6 +85,7 @@ class Neighbourhoods:
 
         Raises TooLargeError if there are more than `limit`, whether or not they are cached.
         """
+        control.current().check()  # A search of cached edges sends no statement that could be cut.
         parts = []
         for forward in (True, False):
             wanted = self._catalogue.predicates if steps is None else _predicates(steps, forward)
@@ -106,24 +111,28 @@ class Neighbourhoods:
         """Which nodes any of the steps leaves."""
         sides = (_Side(forward, frozenset(_predicates(steps, forward))) for forward in (True, False))
         texts = [statement("graph/having", edge=side.fragment("edge")) for side in sides if side.predicates]
-        found = (self._read(text, nodes=page.tolist())[0][0] for text in texts for page in pages(nodes))
+        found = (self._read(text, nodes=unsized(page))[0][0] for text in texts for page in pages(nodes))
         return among(nodes, distinct(joined(map(ints, found))))
 
     def pick(self, nodes: Ints, degrees: Ints, step: Step, positions: Ints) -> Ints:
-        """Neighbour number positions[i] of nodes[i] along one step. These nodes may repeat, in any order."""
-        side, picked = _one_step(step), np.empty(len(nodes), dtype=np.int64)
+        """Neighbour number positions[i] of nodes[i] along one step. These nodes may repeat, in any order.
+
+        It is GONE where a node has lost so many edges since its degree was read.
+        """
+        side, picked = _one_step(step), np.full(len(nodes), GONE)
         at_hub = degrees > HUB
         for hub in distinct(nodes[at_hub]).tolist():
             here = nodes == hub
-            picked[here] = self._read(side.statement("pick"), node=hub, positions=positions[here].tolist())[
-                0
-            ][0]
+            records = self._read(side.statement("pick"), node=hub, positions=unsized(positions[here]))
+            picked[here] = records[0][0]
             self.edges_fetched += int(here.sum())
         nodes, degrees = nodes[~at_hub], degrees[~at_hub]
         visited, firsts, owners = np.unique(nodes, return_index=True, return_inverse=True)
         rows = self._table(side).find(visited)
         self._fetch_in_pages(rows, side, degrees[firsts[np.searchsorted(visited, rows.missing)]])
-        picked[~at_hub] = rows.at(owners, positions[~at_hub])[1]
+        is_there = positions[~at_hub] < rows.counts[owners]
+        walkers = np.flatnonzero(~at_hub)[is_there]
+        picked[walkers] = rows.at(owners[is_there], positions[walkers])[1]
         return picked
 
     def count(self, step: Step, label: str) -> int:
@@ -134,7 +143,7 @@ class Neighbourhoods:
     def probe(self, ids: Ints, predicate: str) -> tuple[Ints, Ints]:
         """The tails and heads of those relationship ids that exist and have the predicate."""
         found = [
-            self._read(statement("graph/probe_edges"), ids=page.tolist(), type=predicate)[0]
+            self._read(statement("graph/probe_edges"), ids=unsized(page), type=predicate)[0]
             for page in pages(ids)
         ]
         self.edges_fetched += sum(len(tails) for tails, _ in found)
@@ -161,7 +170,7 @@ class Neighbourhoods:
                 table.add(self._segment(missing, side, records), rows)
                 return rows
             at_least = page + 1 + rows.counts.sum()
-            self._cache.put(overflow, at_least, 256)
+            self._cache.note(overflow, at_least)
         if at_least > limit:
             raise TooLargeError
         degrees = self._degrees(missing, (_Side(side.forward, side.predicates),))[:, 0]
@@ -175,12 +184,12 @@ class Neighbourhoods:
         for batch in batches(np.maximum(degrees, 1), PAGE):
             nodes, size = missing[batch], int(degrees[batch].sum())
             records = (
-                self._hub(side, int(nodes[0]), size) if size > PAGE else self._expand(side, nodes, 2 * PAGE)
+                self._hub(side, int(nodes[0]), size) if size > PAGE else self._expand(side, nodes, _NO_LIMIT)
             )
             self._table(side).add(self._segment(nodes, side, records), rows)
 
     def _expand(self, side: _Side, nodes: Ints, limit: int) -> list[Record]:
-        records = self._read(side.statement("expand"), nodes=nodes.tolist(), limit=limit, weight=side.weight)
+        records = self._read(side.statement("expand"), nodes=unsized(nodes), limit=limit, weight=side.weight)
         self.edges_fetched += sum(len(record[2]) for record in records)
         return records
 
@@ -213,7 +222,7 @@ class Neighbourhoods:
             text = statement(
                 "graph/degrees", degrees=combine(",", (side.fragment("degree") for side in sides))
             )
-            found, *columns = map(ints, self._read(text, nodes=page.tolist())[0])
+            found, *columns = map(ints, self._read(text, nodes=unsized(page))[0])
             order = np.argsort(found)
             table.add(Segment.of(page, found[order], tuple(column[order] for column in columns)), rows)
         owners, known = rows.all()

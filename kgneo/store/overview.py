@@ -4,9 +4,8 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
-from kgneo.errors import ServerError
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import all_of, any_of, statement
+from kgneo.store.statements import all_of, any_of, statement, unsized
 
 
 @dataclass(frozen=True)
@@ -29,30 +28,13 @@ class KeySample:
 
 
 def read_counts(snapshot: Snapshot) -> Counts:
-    try:
-        nodes, edges = snapshot.read(statement("overview/counts"))[0]
-    except ServerError:  # Where there are roles, the procedure is for administrators.
-        return count_one_by_one(snapshot)
-    counts = Counts(Counter({entry["label"]: entry["count"] for entry in nodes if "label" in entry}))
-    for entry in edges:
-        if (predicate := entry.get("relationshipType")) is None:
-            continue
-        if "startLabel" in entry:
-            counts.tails[predicate][entry["startLabel"]] = entry["count"]
-        elif "endLabel" in entry:
-            counts.heads[predicate][entry["endLabel"]] = entry["count"]
-        else:
-            counts.edges[predicate] = entry["count"]
+    """A reader without an administrator's rights gets no labels at the ends of edges."""
+    census, types = snapshot.census_now(), snapshot.catalogue.types
+    counts = Counts(Counter({name: snapshot.entities.count([name]) for name in types}), Counter(census.edges))
+    for label, steps in (census.steps or {}).items():
+        for step, edges in steps.items():
+            (counts.tails if step.forward else counts.heads)[step.predicate][label] = edges
     return counts
-
-
-def count_one_by_one(snapshot: Snapshot) -> Counts:
-    """The counts that any reader may ask for, which leave out the ends of edges."""
-    catalogue = snapshot.catalogue
-    return Counts(
-        Counter({name: snapshot.entities.count([name]) for name in catalogue.types}),
-        Counter({name: snapshot.edge_count(name) for name in catalogue.predicates}),
-    )
 
 
 def count_entities(snapshot: Snapshot) -> int:
@@ -71,7 +53,7 @@ def sample_keys(snapshot: Snapshot, nodes: Collection[int]) -> defaultdict[str |
     """By label, and under None for all of the nodes. An id that no entity has is passed over."""
     samples: defaultdict[str | None, KeySample] = defaultdict(KeySample)
     hidden = list(snapshot.catalogue.hidden_labels)
-    records = snapshot.read(statement("overview/attributes"), nodes=sorted(nodes), hidden=hidden)
+    records = snapshot.read(statement("overview/attributes"), nodes=unsized(sorted(nodes)), hidden=hidden)
     for labels, key, count, numbers in records:
         for sample in (samples[label] for label in (None, *labels)):
             if key is None:

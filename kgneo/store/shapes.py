@@ -11,12 +11,12 @@ import numpy as np
 
 from kgneo.arrays import Ints, among, batches, distinct, first_rows, ints, joined, row_keys
 from kgneo.store.catalogue import RESOURCE
+from kgneo.store.control import together
 from kgneo.store.neighbourhoods import PAGE
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import any_of, statement
 from kgneo.store.steps import Step
 from kgneo.store.subjects import some
-from kgneo.store.usage import edge_counts
 
 SAMPLE = 200
 """So many edges tell a share to within about seven points."""
@@ -70,12 +70,11 @@ def measure_shapes(
     """For the predicates that have edges. The `inward` steps lead from a place to what lies in it."""
     names = sorted(name for name in predicates if name in snapshot.catalogue.predicate_numbers)
     # Neo4j takes longer to plan a statement than to send a small predicate whole, so those share statements.
-    counts = edge_counts(snapshot)
+    counts = snapshot.census.edges
     small = [name for name in names if counts.get(name, _READ) < _READ]
     groups = [small[part] for part in batches(ints([counts[name] for name in small]), PAGE)]
     groups += ([name] for name in names if counts.get(name, _READ) >= _READ)
-    fetches = [partial(_samples, snapshot, group) for group in groups]
-    found = snapshot.together(fetches) if len(fetches) > 1 else [fetch() for fetch in fetches]
+    found = together(partial(_samples, snapshot, group) for group in groups)
     samples = {name: sample for some_samples in found for name, sample in some_samples.items()}
     nodes = distinct(joined(sample.ends.ravel() for sample in samples.values()))
     holds = snapshot.neighbourhoods.having(nodes, inward)

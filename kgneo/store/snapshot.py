@@ -1,39 +1,54 @@
-"""The read side of one unchanged state of the graph, with all that has been fetched from it."""
+"""The read side of one state of the graph, with all that has been fetched from it."""
 
-import threading
-from collections.abc import Callable, Hashable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+import time
+from collections.abc import Callable, Collection, Hashable, Iterable
+from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from kgneo.arrays import Ints
 from kgneo.store.cache import Cache
 from kgneo.store.catalogue import Catalogue
-from kgneo.store.database import Database, Record
-from kgneo.store.entities import Entities, id_range
+from kgneo.store.census import SMALL_GRAPH, Census
+from kgneo.store.database import Database, Record, State
+from kgneo.store.entities import CENSUS, Entities, id_range
 from kgneo.store.neighbourhoods import Neighbourhoods
-from kgneo.store.statements import Cypher, any_of, statement
+from kgneo.store.settings import read_settings
+from kgneo.store.statements import Cypher, Type, any_of, labels_of, statement
+from kgneo.store.steps import Step
 
 T = TypeVar("T")
 
-CACHE_BYTES = 256 << 20
+STATISTICS_SECONDS = 60.0
+"""How long statistics pass from state to state, unchecked for writes that change no count of edges."""
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """What goes by names alone, and so can outlive a write."""
+
+    cache: Cache
+    begun: float
 
 
 class Snapshot:
-    """Node ids and cached data hold for as long as the database's bookmark stays the same.
+    """Node ids and cached data hold while the database stays in `state`.
 
-    Neo4j has no snapshot isolation, so this is a claim to check: see `is_current`.
+    Neo4j has no snapshot isolation, so a read may see a later write, just as one long statement may.
+    The next question then finds another state, and takes a new snapshot.
     """
 
+    is_shared = True
     same_as: frozenset[str] = frozenset()
     """The predicates whose edges make two nodes one entity. The stored graph has none: see `merged`."""
 
-    def __init__(self, database: Database, bookmark: frozenset[str], cache_bytes: int = CACHE_BYTES) -> None:
-        self.database = database
-        self.bookmark = bookmark
-        self.reads = 1
-        self.cache = Cache(cache_bytes)
+    def __init__(self, database: Database, state: State, cache: Cache, earlier: "Snapshot | None") -> None:
+        self.database, self.state, self.cache = database, state, cache.part()
         self.catalogue = Catalogue.read(database)
-        self._reads_checked = 0
+        self.settings = read_settings(database, self.catalogue)
+        if earlier and self._is_much_as(earlier):
+            self.statistics: Statistics = earlier.statistics
+        else:
+            self.statistics = Statistics(cache.part(), time.monotonic())
         parts = (self.read, self.catalogue, self.cache)
         self._serve(Neighbourhoods(*parts), Entities(*parts))
 
@@ -46,39 +61,51 @@ class Snapshot:
         self.has_types = self.entities.has_types
 
     def read(self, text: Cypher, /, **parameters: Any) -> list[Record]:
-        try:
-            return self.database.read(text, **parameters)
-        finally:
-            self.reads += 1
+        return self.database.read(text, **parameters)
 
-    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
-        """Cache something derived from this state of the graph, within the byte limit."""
-        return self.cache.remember(key, build)
+    def remember(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
+        """Cache something that holds for this state of the graph alone."""
+        return self.cache.remember(key, build, grows=grows)
 
-    def together(self, fetches: Iterable[Callable[[], T]]) -> list[T]:
-        """Several fetches at once, so that the server's work overlaps the client's."""
-        with ThreadPoolExecutor(4, thread_name_prefix="kgneo-fetch") as fetchers:
-            return [pending.result() for pending in [fetchers.submit(fetch) for fetch in fetches]]
-
-    def is_current(self) -> bool:
-        """Whether all that was read came from one state. Free if nothing was read since the last check."""
-        reads = self.reads
-        if reads != self._reads_checked:
-            if self.database.bookmark() != self.bookmark:
-                return False
-            self._reads_checked = reads
-        return True
+    def keep(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
+        """Cache a statistic. It must hold no id and no snapshot, because later states may share it."""
+        return self.statistics.cache.remember(key, build, grows=grows)
 
     @property
     def stored(self) -> "Snapshot":
         """The graph as it is stored, where this is a view of it."""
         return self
 
+    @property
+    def census(self) -> Census:
+        """It may be of an earlier state, from which no count has moved."""
+        return self.stored.keep(CENSUS, self.census_now)
+
+    def census_now(self) -> Census:
+        def read() -> Census:
+            census = Census.read(self.database, self.catalogue)
+            return census.with_checksums(self.database) if self.state.edges <= SMALL_GRAPH else census
+
+        return self.cache.remember(CENSUS, read)
+
     def representatives(self, nodes: Ints) -> Ints:
         """The node that stands for each one's entity. In the stored graph, that is the node itself."""
         return nodes
 
+    def steps_leaving(self, types: Collection[Type], steps: Iterable[Step]) -> set[Step]:
+        """Those of the steps that leave some node of each type. No other leaves a node with all the types."""
+        table, choices = self.census.steps, [labels_of(type_) for type_ in types]
+
+        def leaves(step: Step, label: str) -> bool:
+            return (
+                self.neighbourhoods.count(step, label) > 0 if table is None else step in table.get(label, ())
+            )
+
+        return {s for s in steps if all(any(leaves(s, label) for label in labels) for labels in choices)}
+
     def edge_count(self, predicate: str) -> int:
+        if census := self.cache.get(CENSUS):
+            return int(census.edges.get(predicate, 0))
         text = statement("catalogue/count_edges", type=any_of([predicate]))
         return self.remember(text, lambda: int(self.read(text)[0][0]))
 
@@ -87,19 +114,17 @@ class Snapshot:
         text = statement("catalogue/edge_id_range", type=any_of([predicate]))
         return self.remember(text, lambda: id_range(self.read(text)))
 
-
-class Snapshots:
-    """Hands out the same snapshot until the database is written. Thread-safe."""
-
-    def __init__(self, database: Database, cache_bytes: int = CACHE_BYTES) -> None:
-        self._database = database
-        self._cache_bytes = cache_bytes
-        self._lock = threading.Lock()
-        self._latest: Snapshot | None = None
-
-    def current(self) -> Snapshot:
-        bookmark = self._database.bookmark()
-        with self._lock:
-            if self._latest is None or self._latest.bookmark != bookmark:
-                self._latest = Snapshot(self._database, bookmark, self._cache_bytes)
-            return self._latest
+    def _is_much_as(self, earlier: "Snapshot") -> bool:
+        """Whether the writes since an earlier snapshot have left its statistics as they were."""
+        now, before = self.state, earlier.state
+        if (
+            now.edges <= SMALL_GRAPH
+            or (now.database, now.outages) != (before.database, before.outages)
+            or (self.catalogue, self.settings) != (earlier.catalogue, earlier.settings)
+            or time.monotonic() > earlier.statistics.begun + STATISTICS_SECONDS
+        ):
+            return False
+        if now.edges == before.edges:
+            return True
+        census = earlier.statistics.cache.get(CENSUS)
+        return census is not None and not self.census_now().has_moved_from(census)

@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterable, Mapping
 from datetime import date, time, timedelta
 from functools import cache
 from pathlib import Path
-from typing import NewType
+from typing import Any, NewType
 
 Cypher = NewType("Cypher", str)
 
@@ -42,6 +42,14 @@ def data_folder(name: str) -> Path:
     package = Path(__file__).parent.parent
     installed = package / "_data" / name
     return installed if installed.is_dir() else package.parent / name
+
+
+def unsized(items: Any) -> dict[str, list[Any]]:
+    """A list or an array as a parameter, which a statement reads as `$name.list`.
+
+    Neo4j plans a statement again for each order of magnitude of a list, but does not look into a map.
+    """
+    return {"list": items.tolist() if hasattr(items, "tolist") else [*items]}
 
 
 def quote(name: str) -> Cypher:

@@ -10,7 +10,7 @@ import numpy as np
 from kgneo.arrays import Ints, distinct, ints
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import Cypher, any_of, statement
+from kgneo.store.statements import Cypher, any_of, statement, unsized
 from kgneo.store.steps import Step
 
 Group = tuple[list[str], Ints]
@@ -35,11 +35,13 @@ def pick_subjects(snapshot: Snapshot, step: Step) -> tuple[list[Group], float]:
         records = snapshot.read(text)
     else:
         text = statement("evidence/subjects_among", edge=_edge(step))
-        records = snapshot.read(text, nodes=spread_nodes(snapshot).tolist())
+        records = snapshot.read(text, nodes=unsized(spread_nodes(snapshot)))
         if sum(len(record[1]) for record in records) < SUBJECTS // 5:
-            ids = _from_range(snapshot.edge_id_range(step.predicate), edges)
-            nodes = snapshot.neighbourhoods.probe(ids, step.predicate)[0 if step.forward else 1]
-            records = snapshot.read(text, nodes=some(distinct(nodes), SPREAD).tolist())
+            if (ids := _from_range(snapshot.edge_id_range(step.predicate), edges)) is None:
+                nodes = _sieved(snapshot, _edge(step), edges)
+            else:
+                nodes = snapshot.neighbourhoods.probe(ids, step.predicate)[0 if step.forward else 1]
+            records = snapshot.read(text, nodes=unsized(some(distinct(nodes), SPREAD)))
         edges = sum(record[2] for record in records)
     groups = [(sorted(record[0]), ints(record[1])) for record in records]
     fan_out = max(1.0, edges / max(1, sum(len(nodes) for _, nodes in groups)))
@@ -57,7 +59,8 @@ def spread_nodes(snapshot: Snapshot) -> Ints:
             text = statement("evidence/keys_from")
             return distinct(ints(snapshot.read(text, starts=starts, run=SPREAD // _RUNS)[0][0]))
         if (resources if 2 * resources > catalogue.nodes else catalogue.nodes) > SORTED:
-            return _from_range(snapshot.entities.id_range([]), catalogue.nodes)
+            ids = _from_range(snapshot.entities.id_range([]), catalogue.nodes)
+            return distinct(_sieved(snapshot, Cypher("(n)"), catalogue.nodes)) if ids is None else ids
         text = statement("evidence/all_nodes")
         nodes = snapshot.read(text, hidden=list(catalogue.hidden_labels))[0][0]
         return distinct(some(ints(nodes), SPREAD))
@@ -72,7 +75,7 @@ def _spread_keys(snapshot: Snapshot) -> list[str]:
         wide = wide[: _RUNS - len(ranges)]
         texts = [_between(low, high) for low, high in wide]
         cuts = snapshot.read(statement("evidence/keys_beside"), texts=texts)[0][0]
-        if len(cuts) != len(wide):  # The graph is being written, and the snapshot will be dropped.
+        if len(cuts) != len(wide):  # Another program has deleted the keys at one end.
             break
         bounds = sorted(bound for pair in (*ranges, *cuts) for bound in pair)
         ranges = list(zip(bounds[::2], bounds[1::2], strict=True))
@@ -89,7 +92,7 @@ def _between(low: str, high: str) -> str:
 
 
 def _uris_are_indexed(snapshot: Snapshot) -> bool:
-    return bool(snapshot.read(statement("evidence/uri_index")))
+    return bool(snapshot.database.read_if_permitted(statement("evidence/uri_index")))
 
 
 def _edge(step: Step) -> Cypher:
@@ -113,10 +116,17 @@ def some(nodes: Ints, wanted: int) -> Ints:
     return nodes[np.argsort(_hashes(len(nodes)))[:wanted]]
 
 
-def _from_range(ids: range, present: int) -> Ints:
-    """Ids among which about SPREAD exist, where the range has gaps."""
-    tries = min(SPREAD * len(ids) // max(present, 1), _MOST_TRIES)
+def _from_range(ids: range, present: int) -> Ints | None:
+    """Ids among which about SPREAD exist. None if the range has too many gaps, as in the block format."""
+    if (tries := SPREAD * len(ids) // max(present, 1)) > _MOST_TRIES:
+        return None
     return distinct(ids.start + _hashes(tries) % len(ids)) if ids else ints()
+
+
+def _sieved(snapshot: Snapshot, pattern: Cypher, matches: int) -> Ints:
+    """The node n of about SPREAD of a pattern's matches, by a scan."""
+    text = statement("evidence/sieve", pattern=pattern)
+    return ints(snapshot.read(text, share=min(1.0, SPREAD / max(matches, 1)), least=SUBJECTS)[0][0])
 
 
 def _hashes(count: int) -> Ints:

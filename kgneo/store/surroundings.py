@@ -10,8 +10,9 @@ import numpy as np
 
 from kgneo.arrays import Ints, among, distinct, first_rows, ints, joined
 from kgneo.store.catalogue import RESOURCE
+from kgneo.store.control import together
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import Cypher, statement
+from kgneo.store.statements import Cypher, statement, unsized
 from kgneo.store.steps import Step
 from kgneo.store.subjects import Group, spread_nodes
 
@@ -62,7 +63,7 @@ class Surroundings:
         self._visited = distinct(joined([self._visited, nodes]))
         catalogue = self._snapshot.catalogue
         caps = {True: max(_EDGES_OUT // len(nodes), _LEAST_OUT), False: _EDGES_IN // len(nodes) * incoming}
-        sides = self._snapshot.together(partial(self._side, nodes, *side) for side in caps.items() if side[1])
+        sides = together(partial(self._side, nodes, *side) for side in caps.items() if side[1])
         rows = [row for side in sides for row in side if row[0] in catalogue.predicate_numbers]
         if not rows:
             return
@@ -83,7 +84,7 @@ class Surroundings:
             any_edge=statement(f"evidence/{direction}", type=nothing),
             edge=statement(f"graph/edge_{direction}", types=nothing, labels=nothing),
         )
-        groups = self._snapshot.read(text, nodes=nodes.tolist(), cap=cap)[0][0]
+        groups = self._snapshot.read(text, nodes=unsized(nodes), cap=cap)[0][0]
         return [(name, forward, *rest) for name, *rest in groups]
 
     def _add_kinds(self, labels: Sequence[list[str]], sizes: Ints, nodes: Ints) -> None:
@@ -105,8 +106,8 @@ def co_objects(snapshot: Snapshot, most: int) -> tuple[Ints, Ints, Ints]:
     Each member comes with the number of its set and of its predicate, sorted by set.
     """
     numbers = snapshot.catalogue.predicate_numbers
-    text, nodes = statement("evidence/co_objects"), spread_nodes(snapshot).tolist()
-    records = snapshot.read(text, nodes=nodes, cap=_LEAST_OUT, most=most)
+    text, nodes = statement("evidence/co_objects"), spread_nodes(snapshot)
+    records = snapshot.read(text, nodes=unsized(nodes), cap=_LEAST_OUT, most=most)
     found = [(numbers[name], members) for name, sets in records if name in numbers for members in sets]
     sets = np.repeat(np.arange(len(found)), ints([len(members) for _, members in found]))
     predicates = ints([predicate for predicate, _ in found])[sets]

@@ -21,10 +21,8 @@ class Threshold(NamedTuple):
 
 
 def read_verdicts(snapshot: Snapshot) -> list[Verdict]:
-    if "KgneoVerdict" not in snapshot.catalogue.hidden_labels:
-        return []
-    return snapshot.remember(
-        "verdicts", lambda: [Verdict(*row) for row in snapshot.read(statement("verdicts/read"))]
+    return sorted(
+        Verdict(n["predicate"], n["pattern"], n["accepted"]) for n in snapshot.settings["KgneoVerdict"]
     )
 
 
@@ -40,10 +38,7 @@ def forget_verdicts(database: Database, predicate: str, patterns: Sequence[str])
 
 def read_traits(snapshot: Snapshot) -> dict[str, str]:
     """By predicate, the trait that was set for it."""
-    if "KgneoTrait" not in snapshot.catalogue.hidden_labels:
-        return {}
-    text = statement("verdicts/read_traits")
-    return snapshot.remember(text, lambda: {row[0]: row[1] for row in snapshot.read(text)})
+    return {node["predicate"]: node["kgneo_trait"] for node in snapshot.settings["KgneoTrait"]}
 
 
 def write_trait(database: Database, predicate: str, trait: str) -> None:
@@ -56,12 +51,8 @@ def forget_trait(database: Database, predicate: str) -> None:
 
 def read_thresholds(snapshot: Snapshot) -> dict[str, Threshold]:
     """By rule."""
-    if "KgneoThreshold" not in snapshot.catalogue.hidden_labels:
-        return {}
-    text = statement("verdicts/read_thresholds")
-    return snapshot.remember(
-        text, lambda: {rule: Threshold(tau, model) for rule, tau, model in snapshot.read(text)}
-    )
+    nodes = snapshot.settings["KgneoThreshold"]
+    return {node["rule"]: Threshold(node["tau"], node.get("model")) for node in nodes}
 
 
 def write_threshold(database: Database, rule: str, threshold: Threshold) -> None:

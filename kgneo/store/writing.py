@@ -49,5 +49,5 @@ def index_entities(database: Database) -> None:
 
 def await_name_index(database: Database) -> None:
     """Wait until anchors are found by index."""
-    for record in database.write(statement("loading/name_index")):
+    for record in database.read_if_permitted(statement("loading/name_index")) or ():
         database.write(statement("loading/await_index"), name=record["name"], seconds=int(database.timeout))

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from enum import Flag, auto
 from functools import reduce
@@ -61,15 +61,19 @@ _TYPES = {
 }
 
 
+def united(kinds: Iterable[Kinds]) -> Kinds:
+    return reduce(or_, kinds, Kinds.NONE)
+
+
 def kinds_of_type(name: str) -> Kinds:
     """For a type as Neo4j's `valueType` names it, such as LIST<STRING NOT NULL> NOT NULL."""
     words = set(re.findall("[A-Z]+", name)) - {"NOT", "NULL", "NOTHING", "LOCAL", "ZONED"}
-    return reduce(or_, (_TYPES.get(word, Kinds.OTHER) for word in words), Kinds.NONE)
+    return united(_TYPES.get(word, Kinds.OTHER) for word in words)
 
 
 def tallied(counts: Mapping[int, int]) -> Kinds:
     """The kinds of many values, from how many there are of each."""
-    kinds = reduce(or_, map(Kinds, counts), Kinds.NONE)
+    kinds = united(map(Kinds, counts))
     is_prose = 2 * counts.get(Kinds.OTHER_TEXT.value, 0) > sum(
         count for kind, count in counts.items() if kind
     )
@@ -79,7 +83,7 @@ def tallied(counts: Mapping[int, int]) -> Kinds:
 def kinds_of(value: object) -> Kinds:
     """For a constant, or the items of a list of constants."""
     if isinstance(value, tuple):
-        return Kinds(sum({kinds_of(item).value for item in value}))
+        return united(map(kinds_of, value))
     if isinstance(value, str):
         if re.fullmatch(NUMBER_TEXT, value, re.ASCII):
             return Kinds.NUMBER_TEXT

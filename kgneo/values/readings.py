@@ -2,8 +2,6 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import reduce
-from operator import or_
 
 from kgneo.values.kinds import CODE_TEXT, DATE_TEXT, NUMBER_TEXT, Kinds
 
@@ -195,10 +193,6 @@ class Readings:
     def untyped(text: str, variable: str, body: str) -> str:
         """`body`, with a variable for an expression whose type Neo4j is not to check beforehand."""
         return f"[{variable} IN [{text}, 0, ''][..1] | {body}][0]"
-
-
-def united(kinds: Iterable[Kinds]) -> Kinds:
-    return reduce(or_, kinds, Kinds.NONE)
 
 
 def each_value(stored: str) -> str:

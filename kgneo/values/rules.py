@@ -13,8 +13,8 @@ from kgneo.language.expressions import (
     Literal,
 )
 from kgneo.language.plain import DATE_PARTS, NUMERIC_FUNCTIONS, TEXT_TESTS
-from kgneo.values.kinds import TEXT_ATTRIBUTES, Kinds, kinds_of
-from kgneo.values.readings import NULL, TRUE, Readings, Value, both, case, either, united
+from kgneo.values.kinds import TEXT_ATTRIBUTES, Kinds, kinds_of, united
+from kgneo.values.readings import NULL, TRUE, Readings, Value, both, case, either
 
 _OPERATORS = {"starts": "STARTS WITH", "ends": "ENDS WITH", "contains": "CONTAINS", "and": "AND", "or": "OR"}
 _MAY_SKIP = {*ORDERINGS, *ARITHMETIC, *NUMERIC_FUNCTIONS, *DATE_PARTS, *TEXT_TESTS}

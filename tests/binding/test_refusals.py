@@ -96,7 +96,6 @@ def test_a_parameter_or_a_name_never_becomes_cypher(graph, cypher):
         ("MATCH (c:Car) WITH c AS d RETURN d {.prize}", 'did you mean "price"'),
         ("MATCH ()-[r:madeIn]->() RETURN max(r.sinse)", 'did you mean "since"'),
         ("OPTIONAL MATCH (k:Country {name: 'Swden'}) RETURN k", 'did you mean "Sweden"'),
-        ("RETURN date('-0384-01-01')", "before the year 1"),
         ("CALL db.lables()", 'did you mean "db.labels"'),
         ("MATCH (c:Car) WITH c, count(c) RETURN c", r"must be aliased.*\(line 1, column 23\)"),
         ("MATCH (c:Car) WHERE c.price > date('May') RETURN c", "Date"),

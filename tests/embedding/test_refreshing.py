@@ -8,10 +8,10 @@ import pytest
 from benchmarks.planted import planted_edges
 from kgneo.embedding import EmptyGraphError, refresh
 from kgneo.errors import InputError
-from kgneo.store import kept_evidence
+from kgneo.store import kept
 from kgneo.store.lease import Lease
 from kgneo.store.similarities import read_similarities
-from kgneo.store.snapshot import Snapshots
+from kgneo.store.snapshots import Snapshots
 
 QUICK = {"epochs": 2, "dimensions": 4}
 WITHOUT_TORCH = "import sys; sys.modules.update(torch=None, pykeen=None); from kgneo.cli import main; main()"
@@ -77,7 +77,8 @@ def test_a_refresh_with_nothing_to_do_writes_nothing(database, cars, vectors):
 
 def test_a_refresh_leaves_evidence_that_still_holds(database, cars, vectors):
     refresh(database, vectors=vectors)
-    assert kept_evidence.subjects(Snapshots(database).current())
+    snapshot = Snapshots(database).current()
+    assert kept.in_database(snapshot, [">assembly"], snapshot.census)
 
 
 def test_small_changes_add_up_to_a_drift(database, cars, cypher):

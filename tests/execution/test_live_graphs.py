@@ -4,7 +4,7 @@ import neo4j
 import pytest
 
 import kgneo
-from kgneo.store.snapshot import Snapshot
+from kgneo.store.database import Database
 
 CARS = "MATCH (c:Car)-[:madeIn]->({name: 'Sweden'}) RETURN count(c), sum(c.price)"
 
@@ -19,29 +19,31 @@ def cars(cypher):
 
 def writing_during_reads(monkeypatch, write, times):
     """Another program commits just before each of the first few fetches of values."""
-    read, left = Snapshot.read, iter(range(times))
+    read, left = Database.read, iter(range(times))
 
     def interrupted(self, text, /, **parameters):
-        if "collect(value)" in text and next(left, None) is not None:
+        if "collect(coalesce(n[$key]" in text and next(left, None) is not None:
             write()
         return read(self, text, **parameters)
 
-    monkeypatch.setattr(Snapshot, "read", interrupted)
+    monkeypatch.setattr(Database, "read", interrupted)
 
 
 @pytest.mark.parametrize("method", ["auto", "walk", "probe"])
-def test_a_write_during_a_question_makes_it_start_again(graph, cypher, cars, monkeypatch, method):
+def test_answers_that_are_deleted_under_a_question_leave_all_its_aggregates(
+    graph, cypher, cars, monkeypatch, method
+):
     writing_during_reads(monkeypatch, lambda: cypher("MATCH (c:Car) WHERE c.key > 100 DETACH DELETE c"), 1)
     result = graph.query(CARS, match="literal", method=method, error=1e-6)
     assert result.rows == [[100, 100]]
     assert [warning[:23] for warning in result.warnings] == ["each answer counts once"]
 
 
-def test_writes_that_never_stop_give_a_warning(graph, cypher, cars, monkeypatch):
+def test_writes_that_never_stop_cause_no_restart_and_no_warning(graph, cypher, cars, monkeypatch):
     writing_during_reads(monkeypatch, lambda: cypher("CREATE (:Other)"), 100)
     result = graph.query(CARS, match="literal")
-    assert result.rows == [[2000, 2000]]
-    assert "written during each attempt" in result.warnings[0]
+    assert (result.rows, cypher("MATCH (n:Other) RETURN count(n)")[0][0]) == ([[2000, 2000]], 1)
+    assert [warning[:23] for warning in result.warnings] == ["each answer counts once"]
 
 
 def test_refining_after_a_write_drops_the_old_draws(graph, cypher, cars):
@@ -108,7 +110,7 @@ def test_a_walk_reads_the_weights_on_the_edges_and_stays_right_whatever_they_are
 
 
 def test_a_callers_own_driver_is_used_and_left_open(address, cars):
-    with neo4j.GraphDatabase.driver(address.uri, auth=address.auth) as driver:
+    with neo4j.GraphDatabase.driver(address.uri, auth=address.auth, max_connection_pool_size=1) as driver:
         with kgneo.connect(driver=driver) as graph:
             assert graph.query(CARS, match="literal").rows == [[2000, 2000]]
         assert driver.execute_query("RETURN 1").records[0][0] == 1

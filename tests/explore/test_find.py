@@ -5,7 +5,7 @@ import pytest
 from kgneo.explore.find import find
 from kgneo.store import lookup
 from kgneo.store.migrations import migrate
-from kgneo.store.snapshot import Snapshots
+from kgneo.store.snapshots import Snapshots
 
 NAMES = [
     "München",

@@ -4,8 +4,9 @@ import shlex
 import pytest
 
 from kgneo.explore import schema
-from kgneo.store.overview import count_one_by_one, read_counts
-from kgneo.store.snapshot import Snapshots
+from kgneo.store.census import Census
+from kgneo.store.overview import read_counts
+from kgneo.store.snapshots import Snapshots
 
 SHOP = """
 CREATE (s:Shop {name: "O'Neil $HOME"}), (:Shop {name: 'Other'}),
@@ -53,8 +54,9 @@ def test_a_sample_misses_no_rare_type_and_says_that_it_is_one(cli, cypher, monke
 def test_a_reader_without_the_statistics_procedure_gets_the_same_counts(cypher, database):
     cypher(SHOP)
     snapshot = Snapshots(database).current()
-    for counts in (read_counts(snapshot), count_one_by_one(snapshot)):
-        assert (counts.nodes["Shop"], counts.edges["sold by"]) == (2, 4)
+    counts = read_counts(snapshot)
+    assert (counts.nodes["Shop"], counts.edges["sold by"]) == (2, 4)
+    assert Census.one_by_one(database, snapshot.catalogue).edges == counts.edges
 
 
 def test_an_empty_graph_says_what_to_do(cli):

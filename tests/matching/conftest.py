@@ -9,7 +9,7 @@ from kgneo.embedding.refreshing import refresh
 from kgneo.graph import Graph
 from kgneo.matching import MatchOptions, Relation, format_pattern, match
 from kgneo.store.migrations import migrate
-from kgneo.store.snapshot import Snapshots
+from kgneo.store.snapshots import Snapshots
 from kgneo.store.statements import quote
 
 NODES = "UNWIND $rows AS row CREATE (n:Resource:$(row[1]) {uri: row[0], name: row[0]})"

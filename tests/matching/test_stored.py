@@ -1,14 +1,20 @@
 """Evidence is the same however it is come by, and costs few statements."""
 
 import random
+from types import SimpleNamespace
 
+import neo4j
 import pytest
 
+from kgneo.loading import load
 from kgneo.matching import MatchOptions, Relation, format_pattern, match, store_evidence, stored
+from kgneo.matching.verdicts import decide
 from kgneo.profile import measures
-from kgneo.store import subjects, usage
-from kgneo.store.snapshot import Snapshots
-from kgneo.store.statements import Cypher
+from kgneo.store import census, subjects
+from kgneo.store.database import Database
+from kgneo.store.snapshot import Snapshot
+from kgneo.store.snapshots import Snapshots
+from kgneo.store.statements import statement
 
 RELATION = Relation("assembly", frozenset(["Car"]), frozenset(["Country"]))
 
@@ -78,7 +84,10 @@ def test_judging_writes_nothing(world):
 def test_the_count_store_is_asked_step_by_step_where_its_table_is_out_of_reach(world, monkeypatch):
     world.plant([*noisy(world, 40), ("Car 99", "madeIn", "Country 1")])
     expected = world.matches("Car", "assembly", "Country")
-    monkeypatch.setattr(usage, "statement", lambda _: Cypher("CALL db.absent()"))
+    absent = {"catalogue/census": "CALL db.absent()"}
+    monkeypatch.setattr(
+        census, "statement", lambda file, **slots: absent.get(file) or statement(file, **slots)
+    )
     assert world.matches("Car", "assembly", "Country") == expected
     assert "madeIn" in [format_pattern(judgement.pattern) for judgement in expected.near_misses]
 
@@ -108,7 +117,7 @@ def test_stored_evidence_is_dropped_by_a_write_that_keeps_every_count(world):
     assert list(world.judged("Car", "assembly", "Country")[0]) == ["assembly"]
 
 
-def test_evidence_is_not_stored_if_the_graph_is_written_meanwhile(world, monkeypatch):
+def test_stored_evidence_is_not_used_if_the_graph_was_written_meanwhile(world, monkeypatch):
     world.plant(world.factories())
     gather = stored.gather
 
@@ -120,7 +129,7 @@ def test_evidence_is_not_stored_if_the_graph_is_written_meanwhile(world, monkeyp
 
     with monkeypatch.context() as patch:
         patch.setattr(stored, "gather", gather_then_write)
-        assert store_evidence(world.database) == 0
+        store_evidence(world.database)
     assert list(world.judged("Car", "assembly", "Country")[0]) == ["assembly"]
 
 
@@ -132,3 +141,106 @@ def test_what_there_was_no_time_to_store_is_gathered_when_asked(world):
 
 def test_an_empty_graph_has_no_evidence(database):
     assert store_evidence(database) == 0
+
+
+@pytest.fixture
+def large(monkeypatch):
+    """Every graph counts as too large to scan at a question."""
+    monkeypatch.setattr("kgneo.store.snapshot.SMALL_GRAPH", 0)
+
+
+def accepted(world):
+    return list(world.judged("Car", "assembly", "Country")[0])
+
+
+CLIMBING = ["assembly", "assembly/country", "assembly/country+"]
+UNRELATED = "UNWIND range(1, 500) AS i CREATE (:Visitor)-[:aClick]->(:Page)"
+
+
+@pytest.mark.parametrize("size", ["small", "large"])
+@pytest.mark.parametrize("kept_by", [store_evidence, None], ids=["in the database", "in the folder"])
+def test_evidence_outlives_unrelated_writes_and_a_new_predicate(world, monkeypatch, request, size, kept_by):
+    if size == "large":
+        request.getfixturevalue("large")
+    world.plant(world.factories())
+    assert (kept_by(world.database) == 2) if kept_by else (accepted(world) == CLIMBING)
+    world.cypher(UNRELATED)
+    forbid_gathering(monkeypatch)
+    assert accepted(world) == CLIMBING
+
+
+def test_on_a_large_graph_evidence_holds_until_a_count_moves(world, large, monkeypatch):
+    world.plant(world.factories())
+    store_evidence(world.database)
+    world.plant([("Car 900", "assembly", "City 900")])
+    with monkeypatch.context() as patch:
+        forbid_gathering(patch)
+        assert accepted(world) == CLIMBING
+    world.cypher("MATCH (:Car)-[r:assembly]->(:Country) DELETE r")
+    judged = world.judged("Car", "assembly", "Country")
+    assert (judged[0] | judged[1])["assembly/country"].hits is None
+
+
+def test_on_a_large_graph_a_refresh_sees_edges_that_were_moved(world, large):
+    world.plant(world.factories())
+    store_evidence(world.database)
+    question = "MATCH (x:Car)-[:assembly]->({name: 'Country 0'}) RETURN count(x)"
+    assert world.graph.query(question).rows == [[15]]
+    world.cypher(REWIRE)
+    assert accepted(world) == CLIMBING
+    store_evidence(world.database)
+    assert accepted(world) == ["assembly"]
+    assert world.graph.query(question).rows == [[10]]
+
+
+def test_an_open_graph_judges_nothing_again_after_a_write_and_counts_it(world, large, monkeypatch):
+    world.plant(world.factories())
+    world.cypher(UNRELATED)
+    assert len(world.answers("Car", "assembly", "Country 0")) == 15
+    world.cypher("MATCH (city {name: 'City 4'}) CREATE (:Resource:Car {name: 'Car new'})-[:assembly]->(city)")
+    world.cypher("CREATE (:Visitor)-[:aClick]->(:Page), (:Visitor)")
+    with monkeypatch.context() as patch:
+        patch.setattr("kgneo.matching.rules._match", lambda *_: pytest.fail("it was judged again"))
+        assert "Car new" in world.answers("Car", "assembly", "Country 0")
+    decide(world.database, "assembly", ["assembly/country+"], accepted=False)
+    assert "Car new" not in world.answers("Car", "assembly", "Country 0")
+
+
+def test_the_folder_is_private_apart_for_each_login_and_survives_damage(
+    world, statistics_folder, address, monkeypatch
+):
+    world.plant(world.factories())
+    assert accepted(world) == CLIMBING
+    (folder,) = statistics_folder.iterdir()
+    assert folder.stat().st_mode & 0o077 == 0
+    for file in folder.iterdir():
+        file.write_bytes(file.read_bytes()[:-9])
+    assert accepted(world) == CLIMBING
+    world.cypher("CREATE OR REPLACE USER reader SET PASSWORD 'only-for-tests' CHANGE NOT REQUIRED")
+    for login, folders in ((address.auth, 1), (("reader", "only-for-tests"), 2)):
+        with neo4j.GraphDatabase.driver(address.uri, auth=login, notifications_min_severity="OFF") as driver:
+            match(RELATION, MatchOptions(), Snapshots(Database(driver)).current())
+        assert len([*statistics_folder.iterdir()]) == folders
+    monkeypatch.setenv("KGNEO_STATISTICS", str(next(folder.iterdir())))
+    assert accepted(world) == CLIMBING
+
+
+def test_a_load_leaves_the_evidence_ready(world, tmp_path, monkeypatch):
+    monkeypatch.setattr("kgneo.loading.loader.SMALL_GRAPH", 0)
+    monkeypatch.setattr("kgneo.matching.stored.time", SimpleNamespace(monotonic=lambda: 0))
+    rows = ["subject,predicate,object", *map(",".join, world.factories())]
+    (tmp_path / "edges.csv").write_text("\n".join(rows))
+    load([tmp_path / "edges.csv"], world.database)
+    forbid_gathering(monkeypatch)
+    judged = world.judged(None, "assembly", None)
+    assert (judged[0] | judged[1])["assembly/country"].hits == 40
+
+
+def test_evidence_is_found_where_the_ids_are_huge_and_sparse(world, monkeypatch):
+    world.plant(noisy(world, 600))
+    world.cypher("MATCH (n:Resource) REMOVE n:Resource, n.uri, n.name")
+    for name, value in {"SUBJECTS": 1000, "SPREAD": 150, "SORTED": 100}.items():
+        monkeypatch.setattr(subjects, name, value)
+    monkeypatch.setattr(Snapshot, "edge_id_range", lambda *_: range(2**60))
+    monkeypatch.setattr("kgneo.store.entities.Entities.id_range", lambda *_: range(2**60))
+    assert accepted(world) == CLIMBING

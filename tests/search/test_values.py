@@ -169,3 +169,15 @@ def test_whole_numbers_neither_overflow_nor_fail_on_zero(shop):
 )
 def test_a_warning_names_strict_just_where_cypher_reads_a_value_otherwise(shop, values, rest, differs):
     assert any("--strict" in warning for warning in shop(*values)(rest).warnings) == differs
+
+
+def test_dates_beyond_pythons_years_come_back_as_iso_text(graph, cypher):
+    cypher("CREATE (:Sage {born: date('-0384-01-01'), seen: [datetime('-0044-03-15T12:00:00.5+01:00')]})")
+    cypher("CREATE (:Sage {born: date('1724-04-22'), seen: [date('+12000-01-01')]})")
+    sages = "MATCH (s:Sage) WHERE s.born < date('0100-01-01')"
+    whole = {"born": "-0384-01-01", "seen": ["-0044-03-15T11:00:00.5Z"]}
+    for text in (sages, f"{sages} WITH s"):
+        assert graph.query(f"{text} RETURN s, s.born, s.seen").rows == [[whole, *whole.values()]]
+    assert graph.query("MATCH (s:Sage) RETURN min(s.born), max(s.seen)").rows == [
+        ["-0384-01-01", "+12000-01-01"]
+    ]

@@ -8,10 +8,12 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 
 import psutil
 import pytest
 
+import kgneo
 from kgneo.errors import InputError, ServerError
 from kgneo.progress import Progress
 from kgneo.server import LocalServer, processes
@@ -98,19 +100,64 @@ def test_env_prints_a_login_that_works_and_status_the_process(server, spawn):
 
 
 def test_an_import_keeps_the_address_the_schema_and_open_connections(server, nodes):
-    before = server.start()
-    with connect(before) as database:
+    before, count = server.start(), "MATCH (n) RETURN count(n)"
+    with (
+        connect(before) as database,
+        Database.open(before.uri.replace("bolt", "neo4j"), before.auth) as routed,
+    ):
         database.write("CREATE CONSTRAINT by_code IF NOT EXISTS FOR (c:Car) REQUIRE c.code IS UNIQUE")
         database.write("CREATE CONSTRAINT by_colour IF NOT EXISTS FOR (c:Car) REQUIRE c.colour IS UNIQUE")
         for _ in range(40):  # The connection's bookmark gets ahead of the imported database.
             database.write("CREATE (:KgneoNote)")
+        routed.write("CREATE (:KgneoNote)")
+        graphs = [kgneo.Graph(database), kgneo.Graph(routed)]
+        assert [graph.query(count).rows for graph in graphs] == [[[0]]] * 2
         progress, notes = Progress(), []
         progress.note = notes.append
         server.bulk_import(nodes, progress)
+        assert [graph.query(count).rows for graph in graphs] == [[[3]]] * 2
         assert server.start() == before
         assert [code for (code,) in database.read("MATCH (n) RETURN n.code ORDER BY n.code")] == list("abc")
         assert [name for (name,) in database.read("SHOW CONSTRAINTS YIELD name")] == ["by_code"]
     assert ["by_colour" in note for note in notes] == [True]
+
+
+def test_an_open_graph_gives_the_new_answer_after_a_restore(server, tmp_path):
+    """The restored database is brought to the same bookmark, with the same counts."""
+    address, question = server.start(), "MATCH (c:Car) RETURN sum(c.price)"
+
+    def priced(price):
+        with connect(address) as database:
+            database.write("MATCH (c:Car) SET c.price = $price", price=price)
+            return database.state()[:4]
+
+    with connect(address) as database:
+        database.write("CREATE (:Car {price: 1})")
+    shutil.copytree(server.home / "data", tmp_path / "backup")
+    before = priced(34)
+    with ExitStack() as stack:
+        uris = (address.uri, address.uri.replace("bolt", "neo4j"))
+        graphs = [stack.enter_context(kgneo.connect(uri, address.auth)) for uri in uris]
+        assert [graph.query(question).rows for graph in graphs] == [[[34]]] * 2
+        server.stop()
+        shutil.rmtree(server.home / "data")
+        shutil.copytree(tmp_path / "backup", server.home / "data")
+        server.start()
+        assert priced(29) == before
+        assert [graph.query(question).rows for graph in graphs] == [[[29]]] * 2
+
+
+def test_the_ids_of_deleted_nodes_are_reused_only_once_they_are_not_pinned(server):
+    def created(database):
+        time.sleep(0.5)
+        return set(database.write("UNWIND range(1, 200) AS i CREATE (n) RETURN collect(id(n))")[0][0])
+
+    with connect(server.start()) as database:
+        with database.pins.held():
+            ids = created(database)
+            database.write("MATCH (n) DELETE n")
+            assert all(ids.isdisjoint(created(database)) for _ in range(5))
+        assert any(ids & created(database) for _ in range(60))
 
 
 def test_an_import_never_replaces_a_node_of_the_users(server, nodes):

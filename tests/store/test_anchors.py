@@ -2,6 +2,7 @@ import pytest
 
 from kgneo import QuestionError
 from kgneo.store import anchors
+from kgneo.store.migrations import migrate
 
 
 def count(graph, anchor, **options):
@@ -56,3 +57,24 @@ def test_a_slow_look_up_names_the_index_that_mends_it(graph, cypher, monkeypatch
     cypher(warning[warning.index("CREATE INDEX") :])
     cypher("CALL db.awaitIndexes()")
     assert count(graph, ":Land {code: 'SE'}").warnings == []
+
+
+@pytest.mark.parametrize("other", [":Visitor", ":ns0__Visitor", ""])
+def test_nodes_that_others_add_are_searched_too_and_cost_a_scan_only_without_a_label(
+    graph, database, cypher, monkeypatch, other
+):
+    monkeypatch.setattr(anchors, "SLOW_SCAN", 1)
+    migrate(database)
+    cypher("CALL db.awaitIndexes()")
+    cypher(
+        "CREATE (s:Resource {name: 'Sweden'}) "
+        "FOREACH (i IN range(1, 30) | CREATE (:Resource:ns0__Car)-[:madeIn]->(s))"
+    )
+    cypher(f"CREATE ({other} {{name: 'Kim'}})")
+    assert ["scanned" in warning for warning in count(graph, "{name: 'Sweden'}").warnings] == [True] * (
+        not other
+    )
+    cypher(f"CREATE ({other} {{name: 'Sweden'}})")
+    with pytest.raises(QuestionError, match="several nodes"):
+        count(graph, "{name: 'Sweden'}")
+    assert graph.query("MATCH (n {name: 'Sweden'}) RETURN count(n)", strict=True).rows == [[2]]

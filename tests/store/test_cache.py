@@ -1,6 +1,10 @@
+import gc
+import tracemalloc
+
 import numpy as np
 
 from kgneo.arrays import ints, row_keys
+from kgneo.graph import Graph
 from kgneo.store.cache import Cache, Segment, Table
 
 
@@ -31,3 +35,32 @@ def test_a_table_gives_back_each_nodes_rows_however_they_were_added_and_dropped(
 def test_row_keys_keep_their_order_where_a_product_would_overflow():
     columns = [ints([2**40, 5, 2**40, 5]), ints([2**41, 2**41, 1, 2**41]), ints([0, 9, 2**42, 9])]
     assert np.unique(row_keys(columns), return_inverse=True)[1].tolist() == [2, 0, 1, 0]
+
+
+def test_the_bound_counts_what_is_held_and_results_hold_none_of_it(database, cypher):
+    cypher(
+        "UNWIND range(1, 24) AS land CREATE (l:Land {name: 'Land ' + land}) "
+        "FOREACH (i IN range(1, 1500) | CREATE (l)<-[:madeIn]-(:Car {price: i * 1.5, kind: 'kind ' + i % 3}))"
+    )
+    text = "MATCH (c:Car)-[:madeIn]->({name: $land}) RETURN c.kind, avg(c.price)"
+    Graph(database).query(text, {"land": "Land 1"})
+    graph, limit = Graph(database, cache_bytes=2 << 20), 2 << 20
+
+    def held():
+        gc.collect()
+        return tracemalloc.get_traced_memory()[0]
+
+    tracemalloc.start()
+    try:
+        for land in range(1, 25):
+            result = graph.query(text, {"land": f"Land {land}"})
+        assert limit / 2 < held() < 1.2 * limit
+        cypher("CREATE ()")
+        graph.query("RETURN 1")
+        assert held() < limit / 5
+        result = result.refine()
+        del graph
+        assert held() < limit / 5
+    finally:
+        tracemalloc.stop()
+    assert len(result.refine().rows) == 3

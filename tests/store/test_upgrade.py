@@ -3,9 +3,8 @@
 import json
 import shutil
 
-from kgneo.store import kept_evidence
+from kgneo.matching import store_evidence
 from kgneo.store.migrations import migrate, read_migrations
-from kgneo.store.snapshot import Snapshots
 from kgneo.store.statements import data_folder
 
 QUESTION = "MATCH (x:Car)-[:assembly]->({name: 'Germany'}) RETURN count(x)"
@@ -18,21 +17,23 @@ CREATE (germany:Country {name: 'Germany'}), (:Car)-[:assembly]->(germany),
 """
 
 
-def test_verdicts_hold_before_and_after_migrating(bare_database, cypher, cli, tmp_path, monkeypatch):
+def test_verdicts_hold_before_and_after_migrating(bare_database, cypher, cli, tmp_path):
     for file in data_folder("migrations").glob("V[1-4]__*.cypher"):
         shutil.copy(file, tmp_path)
     migrate(bare_database, tmp_path)
     cypher(STORED)
-    kept_evidence.clear(bare_database)
-    with monkeypatch.context() as patch:
-        patch.setattr(kept_evidence, "FORMAT", 3)
-        assert kept_evidence.write(Snapshots(bare_database).current(), {">assembly": b"another layout"})
+    cypher(
+        "CREATE (:KgneoEvidence {subject: '>assembly', kgneo_stamp: '0.1.0/3/a1/7', kgneo_data: $data})",
+        data=b"PK",
+    )
 
     def count():
         return json.loads(cli("query", QUESTION, "--json").stdout)["rows"]
 
     assert count() == [[3]]
     assert migrate(bare_database) == read_migrations()[4:]
+    assert count() == [[3]]
+    assert store_evidence(bare_database) == 3
     assert count() == [[3]]
     assert cli("patterns", "forget", "assembly", "assembly/locatedIn").exit_code == 0
     assert count() == [[5]]

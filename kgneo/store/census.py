@@ -1,0 +1,121 @@
+"""How many nodes and edges of each kind a graph has, from Neo4j's count store, and whether those moved."""
+
+import zlib
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from kgneo.store.catalogue import RESOURCE, Catalogue
+from kgneo.store.database import Database
+from kgneo.store.statements import any_of, combine, literal, statement
+from kgneo.store.steps import Step
+
+DRIFT = 0.1
+"""A count has moved once it differs by more than this share."""
+SMALLEST_BASE = 50
+"""The share is of at least so many, or each edge of a rare predicate would move it."""
+
+SMALL_GRAPH = 10_000
+"""Up to so many edges, one edge can tip a verdict, and a scan of them all is cheap. So any change counts."""
+
+Signature = tuple[int, int | None]
+"""A count of edges and, where it is known, a checksum."""
+Signatures = Mapping[str, Signature]
+"""What a statistic rests on, by ">predicate" or ":label"."""
+
+
+@dataclass(frozen=True)
+class Census:
+    edges: Mapping[str, int]
+    """By predicate."""
+    nodes: Mapping[str, int] = field(default_factory=dict)
+    steps: Mapping[str, Mapping[Step, int]] | None = None
+    """By label, the edges that leave its nodes along each step. It takes an administrator's rights."""
+    checksums: Mapping[str, int] | None = None
+
+    @classmethod
+    def read(cls, database: Database, catalogue: Catalogue) -> "Census":
+        if (records := database.read_if_permitted(statement("catalogue/census"))) is None:
+            return cls.one_by_one(database, catalogue)
+        (nodes, groups), known = records[0], catalogue.predicate_numbers
+        steps: dict[str, dict[Step, int]] = {label: {} for label in ("", *catalogue.types)}
+        for label, forward, names, counts in (group for group in groups if group[0] in steps):
+            pairs = zip(names, counts, strict=True)
+            steps[label] |= {Step(name, forward): count for name, count in pairs if name in known}
+        edges = {step.predicate: count for step, count in steps.pop("").items()}
+        return cls(edges, dict(nodes), steps)
+
+    @classmethod
+    def one_by_one(cls, database: Database, catalogue: Catalogue) -> "Census":
+        """The edges' counts alone, as any reader may ask for them."""
+        texts = [
+            statement("catalogue/count_type", type=any_of([name]), place=literal(place))
+            for place, name in enumerate(catalogue.predicates)
+        ]
+        # Neo4j plans a long union more slowly than its parts.
+        unions = (combine("UNION ALL", texts[start : start + 16]) for start in range(0, len(texts), 16))
+        return cls({catalogue.predicates[place]: n for text in unions for place, n in database.read(text)})
+
+    def with_checksums(self, database: Database) -> "Census":
+        """It scans every edge, unless it has them."""
+        if self.checksums is not None:
+            return self
+        found = dict(map(tuple, database.read(statement("catalogue/checksums"))))
+        return replace(self, checksums={name: found.get(name, 0) for name in self.edges})
+
+    def share_leaving(self, labels: Collection[str], step: Step) -> float:
+        """An upper bound on the share of a step's edges that leave a node with one of the labels."""
+        if self.steps is None:
+            return 1.0
+        leaving = sum(self.steps.get(label, {}).get(step, 0) for label in labels)
+        return leaving / max(self.edges.get(step.predicate, 0), 1)
+
+    def has_moved_from(self, earlier: "Census") -> bool:
+        """Whether any count has moved, or a label has gained or lost a step."""
+        tables: list[tuple[Mapping[Any, int], Mapping[Any, int]]] = [(self.edges, earlier.edges)]
+        tables += ((row, (earlier.steps or {}).get(label, {})) for label, row in (self.steps or {}).items())
+        return any(
+            now.keys() != before.keys() or any(_has_moved(before[key], now[key]) for key in now)
+            for now, before in tables
+            if now != before
+        )
+
+    def signatures(self, labels: Collection[str]) -> Signatures:
+        """Of some labels, and of the predicates that touch them. RESOURCE stands for nodes without a type."""
+        if self.steps is None:
+            return self._by_predicate
+        found: dict[str, Signature] = {}
+        for label in labels:
+            found |= self._by_label.get(label, {})
+        return found
+
+    @cached_property
+    def _by_predicate(self) -> dict[str, Signature]:
+        return {f">{name}": (count, (self.checksums or {}).get(name)) for name, count in self.edges.items()}
+
+    @cached_property
+    def _by_label(self) -> dict[str, dict[str, Signature]]:
+        found, labelled = dict[str, dict[str, Signature]](), Counter[Step]()
+        for label, row in (self.steps or {}).items():
+            checksum = zlib.crc32(ascii(sorted(row.items())).encode()) if self.checksums else None
+            found[label] = {f":{label}": (sum(row.values()), checksum)} | self._of(s.predicate for s in row)
+            labelled.update(row)
+        ends = (Step(name, forward) for name in self.edges for forward in (True, False))
+        unlabelled = (step.predicate for step in ends if labelled[step] < self.edges[step.predicate])
+        return found | {RESOURCE: found.get(RESOURCE, {}) | self._of(unlabelled)}
+
+    def _of(self, predicates: Iterable[str]) -> dict[str, Signature]:
+        return {key: self._by_predicate.get(key, (0, None)) for key in (f">{name}" for name in predicates)}
+
+
+def have_moved(before: Signatures, now: Signatures) -> bool:
+    """Two checksums decide. Otherwise the counts do, which miss edges that were only moved."""
+    is_exact = all(any(checksum is not None for _, checksum in side.values()) for side in (before, now))
+    pairs = ((before.get(key, (0, None)), now.get(key, (0, None))) for key in {*before, *now})
+    return any(old != new if is_exact else _has_moved(old[0], new[0]) for old, new in pairs)
+
+
+def _has_moved(before: int, now: int) -> bool:
+    return abs(now - before) > DRIFT * max(before, SMALLEST_BASE)

@@ -1,0 +1,30 @@
+"""kgneo's own records that bear on every question. One statement reads them all, after each write."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from kgneo.store.catalogue import Catalogue
+from kgneo.store.database import Database
+from kgneo.store.statements import any_of, statement
+
+Settings = Mapping[str, list[dict[str, Any]]]
+"""By label, the properties of each node."""
+
+_LABELS = (
+    "KgneoEmbedding",
+    "KgneoFile",
+    "KgneoMigration",
+    "KgneoStatistics",
+    "KgneoThreshold",
+    "KgneoTracked",
+    "KgneoTrait",
+    "KgneoVerdict",
+    "_NsPrefDef",
+)
+
+
+def read_settings(database: Database, catalogue: Catalogue) -> Settings:
+    present = [label for label in _LABELS if label in catalogue.hidden_labels]
+    records = database.read(statement("catalogue/settings", labels=any_of(present))) if present else ()
+    # A node that is deleted under the statement comes without its properties.
+    return {label: [] for label in _LABELS} | {label: [*filter(None, nodes)] for label, nodes in records}
