@@ -61,7 +61,7 @@ def folder_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def served(name: str, work: Path, data: Path, files: Sequence[Path] = ()) -> Iterator[Database]:
-    """dbpedia, league, a generated graph, or the one in `files`. A server that was stopped is stopped again."""
+    """dbpedia, league, a generated graph, or that in `files`. A stopped server is stopped again."""
     server = LocalServer((work / name).resolve())
     was_running = server.status().running
     try:

@@ -15,7 +15,7 @@ from pathlib import Path
 import click
 import numpy as np
 
-from benchmarks.graphs import folder_options, forget_plans, served, table, timed, warm
+from benchmarks.graphs import as_a_new_user, folder_options, forget_plans, served, table, timed, warm
 from benchmarks.labels import Labelled, read_labelled
 from benchmarks.live import delayed, written
 from benchmarks.plots import ratio_bars

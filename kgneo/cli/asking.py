@@ -1,5 +1,6 @@
 """The options of a question on the command line, shared by query, explain and shell."""
 
+import gc
 import json
 import math
 import sys
@@ -121,20 +122,28 @@ def parameter_value(text: str) -> Any:
     return value
 
 
-def _import_driver_lightly() -> None:
-    """The driver imports pandas and pyarrow to take their values as parameters. A command line has none."""
+def _import_quickly(module: str) -> None:
+    """Import without the collector, which would search the new modules for garbage again and again.
+
+    The driver imports pandas and pyarrow only to take their values as parameters. A command line has none.
+    """
+    if module in sys.modules:
+        return
     skipped = [name for name in ("pandas", "pyarrow") if name not in sys.modules]
     sys.modules.update(dict.fromkeys(skipped))  # type: ignore[arg-type]
+    gc.disable()
     try:
-        import_module("neo4j")
+        import_module(module)
     finally:
+        gc.freeze()
+        gc.enable()
         for name in skipped:
             del sys.modules[name]
 
 
 @contextmanager
 def open_graph(server: ServerChoice) -> Iterator["Graph"]:
-    _import_driver_lightly()
+    _import_quickly("kgneo.graph")
     from kgneo.graph import Graph
 
     with server.open() as database:

@@ -103,4 +103,5 @@ def is_hidden(label: str) -> bool:
 
 
 def with_local_name(name: str, known: Iterable[str]) -> list[str]:
-    return [other for other in known if other.endswith(f"__{name}")]
+    ending = f"__{name}"
+    return [other for other in known if other.endswith(ending)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import ceil, inf
 from typing import Any, Protocol
 
@@ -86,18 +87,29 @@ class Neighbourhoods:
         Raises TooLargeError if there are more than `limit`, whether or not they are cached.
         """
         control.current().check()  # A search of cached edges sends no statement that could be cut.
+        wanted = {
+            forward: self._catalogue.predicates if steps is None else _predicates(steps, forward)
+            for forward in ((True, False) if len(nodes) else ())
+        }
+        sides = (
+            _Side(forward, frozenset(names if steps and len(names) <= _NAMED_PREDICATES else ()), weight)
+            for forward, names in wanted.items()
+            if names
+        )
+        found = {side: self._table(side).find(nodes) for side in sides}
+        room = limit - sum(rows.counts.sum() for rows in found.values())
+        if room >= 0:
+            lacking = ((side, rows) for side, rows in found.items() if len(rows.missing))
+            control.together(partial(self._complete, rows, side, room) for side, rows in lacking)
+        if sum(rows.counts.sum() for rows in found.values()) > limit:
+            raise TooLargeError
         parts = []
-        for forward in (True, False):
-            wanted = self._catalogue.predicates if steps is None else _predicates(steps, forward)
-            if not wanted or not len(nodes):
-                continue
-            named = frozenset(wanted if steps is not None and len(wanted) <= _NAMED_PREDICATES else ())
-            owners, columns = self._rows(nodes, _Side(forward, named, weight), limit).all()
+        for side, rows in found.items():
+            owners, columns = rows.all()
             part = (owners, *columns)
-            limit -= len(owners)
-            if steps is not None and not named:
-                kept = np.isin(columns[0], [self._catalogue.code(Step(name, forward)) for name in wanted])
-                part = tuple(column[kept] for column in part)
+            if steps is not None and not side.predicates:
+                codes = [self._catalogue.code(Step(name, side.forward)) for name in wanted[side.forward]]
+                part = tuple(column[np.isin(columns[0], codes)] for column in part)
             parts.append(part)
         if len(parts) == 2:
             return Edges(*map(np.concatenate, zip(*parts, strict=True)))
@@ -152,32 +164,24 @@ class Neighbourhoods:
     def _table(self, side: _Side) -> Table:
         return Table(self._cache, side, (np.int64, np.int64, np.float64)[: 3 if side.weight else 2])
 
-    def _rows(self, nodes: Ints, side: _Side, limit: float) -> Rows:
-        table = self._table(side)
-        rows = table.find(nodes)
-        room, missing = limit - rows.counts.sum(), rows.missing
-        if room < 0:
-            raise TooLargeError
-        if not len(missing):
-            return rows
+    def _complete(self, rows: Rows, side: _Side, room: float) -> None:
+        """Fetch the edges that `rows` lacks, or raise TooLargeError if there is no room for them."""
+        missing, cached = rows.missing, int(rows.counts.sum())
         # Most fetches fit a page, so try that before asking for degrees, and remember a failure.
-        overflow = ("at least", side, hash(nodes.tobytes()))
-        at_least = self._cache.get(overflow, 0)
-        page = int(min(room, PAGE))
-        if at_least <= page + rows.counts.sum() and len(missing) <= PAGE:
-            records = self._expand(side, missing, page + 1)
+        overflow = ("at least", side, hash(rows.nodes.tobytes()))
+        at_least, page = self._cache.get(overflow, 0) - cached, int(min(room, PAGE))
+        if at_least <= page and len(missing) <= PAGE:
+            records = self._expand(side, missing, at_least := page + 1)
             if sum(len(record[2]) for record in records) <= page:
-                table.add(self._segment(missing, side, records), rows)
-                return rows
-            at_least = page + 1 + rows.counts.sum()
-            self._cache.note(overflow, at_least)
-        if at_least > limit:
+                self._table(side).add(self._segment(missing, side, records), rows)
+                return
+            self._cache.note(overflow, at_least + cached)
+        if at_least > room:
             raise TooLargeError
         degrees = self._degrees(missing, (_Side(side.forward, side.predicates),))[:, 0]
         if degrees.sum() > room:
             raise TooLargeError
         self._fetch_in_pages(rows, side, degrees)
-        return rows
 
     def _fetch_in_pages(self, rows: Rows, side: _Side, degrees: Ints) -> None:
         missing = rows.missing
