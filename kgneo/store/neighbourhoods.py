@@ -167,9 +167,10 @@ class Neighbourhoods:
     def _complete(self, rows: Rows, side: _Side, room: float) -> None:
         """Fetch the edges that `rows` lacks, or raise TooLargeError if there is no room for them."""
         missing, cached = rows.missing, int(rows.counts.sum())
-        # Most fetches fit a page, so try that before asking for degrees, and remember a failure.
+        # Most fetches fit a page, so try that before asking for degrees, and remember a failure. Where the
+        # room is at most two pages, trying all of it settles the matter sooner than the degrees would.
         overflow = ("at least", side, hash(rows.nodes.tobytes()))
-        at_least, page = self._cache.get(overflow, 0) - cached, int(min(room, PAGE))
+        at_least, page = self._cache.get(overflow, 0) - cached, int(room if room <= 2 * PAGE else PAGE)
         if at_least <= page and len(missing) <= PAGE:
             records = self._expand(side, missing, at_least := page + 1)
             if sum(len(record[2]) for record in records) <= page:
