@@ -23,8 +23,9 @@ from kgneo.graph import Graph
 from kgneo.matching import store_evidence
 from kgneo.result import Result
 from kgneo.server import Address, LocalServer
+from kgneo.store.control import together
 from kgneo.store.database import Database
-from kgneo.store.statements import Cypher
+from kgneo.store.statements import Cypher, unsized
 
 PARTS = ("dbpedia", "live", "large", "tenth", "closure", "scale")
 FORCED = ("exact", "walk", "probe")
@@ -195,20 +196,39 @@ def large(
         )
         exact, truth = min(seconds for seconds, _ in runs), runs[0][1]
         graph, seeds = Graph(database), itertools.count()
+        yield Race(f"{name}, first asking", timed(partial(graph.query, text))[0], exact)
         sampled, result = warm(partial(graph.query, text), 5, 5), graph.query(text)
         pairs = [pair for rows in zip(result.rows, truth, strict=True) for pair in zip(*rows, strict=True)]
         error = max(abs(value / true - 1) for value, true in pairs if not isinstance(true, str))
         note = f"{result.method}, {result.draws:,} draws, off by {100 * error:.2f}%"
-        forget_plans(database)
-        yield Race(f"{name}, first asking", timed(partial(Graph(database).query, text))[0], exact)
+        yield Race(f"{name}, a new connection", warm(lambda: Graph(database).query(text), 3, 0), exact)  # noqa: B023
         yield Race(f"{name}, warm", sampled, exact, note=note)
         if name.endswith("COUNT and AVG"):
             yield Race(f"{name}, warm, new seeds", warm(lambda: graph.query(text, seed=next(seeds))), exact)  # noqa: B023
             yield Race(f"{name}, warm, one seed", warm(partial(graph.query, text, seed=0)), exact)
+        if name.endswith(("COUNT and AVG", "group")):
+            yield Race(
+                f"{name}, Neo4j's share", warm(partial(least_work, database, result.draws), 5, 3), exact
+            )
         if forced:
             times = {m: warm(partial(Graph(database).query, text, method=m), 5, 5) for m in ("walk", "probe")}
             best = min(times, key=times.__getitem__)
             yield Race(f"{name}, warm, `auto`", sampled, times[best], "best forced method", best)
+
+
+def least_work(database: Database, draws: int) -> None:
+    """Probe for so many draws, and read their edges and values, in two statements that send nothing back.
+
+    Three ids in eight stand in for the edges that end in the asked country.
+    """
+    text = Cypher(
+        "MATCH (x)-[r]->() WHERE id(r) IN $ids.list AND type(r) = 'birthPlace' AND id(r) % 8 < 3 "
+        "CALL (x) { MATCH (x:Person)-[:birthPlace]->(place) RETURN place } "
+        "RETURN avg(x.income), max(id(place))"
+    )
+    [(edges,)] = database.read(Cypher("MATCH ()-[r:birthPlace]->() RETURN count(r)"))
+    ids = np.sort(np.random.default_rng().integers(0, edges, draws * 8 // 3))
+    together(partial(database.read, text, ids=unsized(half)) for half in np.array_split(ids, 2))
 
 
 def in_a_new_process(name: str, work: Path, data: Path) -> tuple[float, float]:
@@ -243,7 +263,7 @@ def scale(work: Path, data: Path) -> Iterator[Race]:
 @click.option("--plot", type=click.Path(path_type=Path), default="docs/figures/speed.svg")
 @folder_options
 def main(parts: tuple[str, ...], forced: bool, plot: Path, work: Path, data: Path) -> None:
-    races, together, wanted = [], [], parts or PARTS
+    races, threaded, wanted = [], [], parts or PARTS
 
     def run() -> Iterator[Race]:
         if {"dbpedia", "live"} & {*wanted}:
@@ -251,7 +271,7 @@ def main(parts: tuple[str, ...], forced: bool, plot: Path, work: Path, data: Pat
                 questions, address = read_labelled(data), LocalServer(work / "dbpedia").start()
                 yield from dbpedia(database, questions) if "dbpedia" in wanted else ()
                 yield from live(database, address, questions) if "live" in wanted else ()
-                together.extend(threads(database, questions) if "dbpedia" in wanted else ())
+                threaded.extend(threads(database, questions) if "dbpedia" in wanted else ())
         graphs = {"large": LARGE, "tenth": LARGE, "tree": CLOSURES, "small tree": CLOSURES}
         for name, questions in graphs.items():
             if (name if questions is LARGE else "closure") in wanted:
@@ -266,8 +286,8 @@ def main(parts: tuple[str, ...], forced: bool, plot: Path, work: Path, data: Pat
             yield race.row()
 
     table(["work", "kgneo, ms", "baseline", "baseline, ms", "ratio", "note"], rows())
-    if together:
-        table(["8 threads on DBpedia", "questions a second", "median, ms", "p99, ms"], together)
+    if threaded:
+        table(["8 threads on DBpedia", "questions a second", "median, ms", "p99, ms"], threaded)
     if not parts:
         ratio_bars({race.work: race.theirs / race.ours for race in races if race.baseline == "Cypher"}, plot)
 

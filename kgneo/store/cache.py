@@ -221,9 +221,10 @@ class Table:
         """Keep a segment that was just fetched, and complete `rows` with it."""
         if rows:
             rows.look_in(segment)
+        largest = min(_MERGED_BYTES, self.cache.limit // 4)
         with self.cache.lock:
             segments = [*self.cache.get(self.key, ()), segment]
-            while len(segments) > 1 and segments[-2].size <= min(2 * segments[-1].size, _MERGED_BYTES):
+            while len(segments) > 1 and segments[-2].size <= min(2 * segments[-1].size, largest):
                 segments[-2:] = [segments[-2].merged(segments[-1])]
             size = weigh(self.key) + sum(kept.size for kept in segments)
             while len(segments) > 1 and size > self.cache.limit:

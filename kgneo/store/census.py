@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from kgneo.store.catalogue import RESOURCE, Catalogue
 from kgneo.store.database import Database
@@ -22,8 +22,16 @@ SMALL_GRAPH = 10_000
 
 Signature = tuple[int, int | None]
 """A count of edges and, where it is known, a checksum."""
-Signatures = Mapping[str, Signature]
-"""What a statistic rests on, by ">predicate" or ":label"."""
+
+
+class Basis(NamedTuple):
+    """What a statistic rests on. It has no labels if they could not be counted."""
+
+    labels: list[str] | None
+    signatures: dict[str, Signature]
+    """Of the labels and of the predicates that touch them, by ":label" and ">predicate"."""
+    unrelated: list[str]
+    """The other predicates."""
 
 
 @dataclass(frozen=True)
@@ -82,14 +90,26 @@ class Census:
             if now != before
         )
 
-    def signatures(self, labels: Collection[str]) -> Signatures:
-        """Of some labels, and of the predicates that touch them. RESOURCE stands for nodes without a type."""
+    def basis(self, labels: Collection[str]) -> Basis:
+        """For a statistic that was gathered on nodes of some labels. RESOURCE stands for no type."""
         if self.steps is None:
-            return self._by_predicate
+            return Basis(None, self._by_predicate, [])
         found: dict[str, Signature] = {}
         for label in labels:
             found |= self._by_label.get(label, {})
-        return found
+        return Basis(sorted(labels), found, [key for key in self._by_predicate if key not in found])
+
+    def bears_out(self, basis: Basis) -> bool:
+        """Whether nothing has moved. Checksums tell that, and else counts, which miss rewired edges."""
+        before = basis.signatures
+        if self.steps is None or basis.labels is None:
+            before = {key: signature for key, signature in before.items() if key.startswith(">")}
+            now = {key: self._by_predicate[key] for key in self._by_predicate.keys() - {*basis.unrelated}}
+        else:
+            now = self.basis(basis.labels).signatures
+        is_exact = all(any(checksum for _, checksum in side.values()) for side in (before, now))
+        pairs = ((before.get(key, (0, None)), now.get(key, (0, None))) for key in {*before, *now})
+        return not any([*old] != [*new] if is_exact else _has_moved(old[0], new[0]) for old, new in pairs)
 
     @cached_property
     def _by_predicate(self) -> dict[str, Signature]:
@@ -108,13 +128,6 @@ class Census:
 
     def _of(self, predicates: Iterable[str]) -> dict[str, Signature]:
         return {key: self._by_predicate.get(key, (0, None)) for key in (f">{name}" for name in predicates)}
-
-
-def have_moved(before: Signatures, now: Signatures) -> bool:
-    """Two checksums decide. Otherwise the counts do, which miss edges that were only moved."""
-    is_exact = all(any(checksum is not None for _, checksum in side.values()) for side in (before, now))
-    pairs = ((before.get(key, (0, None)), now.get(key, (0, None))) for key in {*before, *now})
-    return any(old != new if is_exact else _has_moved(old[0], new[0]) for old, new in pairs)
 
 
 def _has_moved(before: int, now: int) -> bool:

@@ -3,6 +3,7 @@
 import itertools
 import logging
 import uuid
+import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
@@ -35,14 +36,15 @@ class State(NamedTuple):
     """It differs after any write, and after the database was imported, restored or swapped.
 
     A restored database keeps its id, and later writes may bring it to a bookmark that it has had before.
-    The counts and the outages tell those two states apart.
+    The counts and the restart tell those two states apart.
     """
 
     database: str
     bookmark: frozenset[str]
     nodes: int
     edges: int
-    outages: int
+    restarted: int
+    """When the server last restarted since this client first met it, or else 0."""
 
 
 class Transaction:
@@ -77,7 +79,9 @@ class Database:
         self._login: str | None = None
         self._bookmarks = neo4j.GraphDatabase.bookmark_manager()
         self._has_written = False
-        self._outages = 0
+        self._met: int | None = None
+        self._restarted = 0
+        self._connections = weakref.WeakSet[neo4j.ServerInfo]()
         self._id = uuid.uuid4().hex
         self._calls = itertools.count()
 
@@ -160,20 +164,24 @@ class Database:
     def state(self) -> State:
         """The state that the database is in now. Later reads see at least that state."""
 
-        def call(metadata: Metadata) -> State:
+        def call(metadata: Metadata) -> tuple[neo4j.EagerResult, frozenset[str]]:
             # A reader sends no bookmark, because a restored database would wait for it in vain.
             bookmarks = self._bookmarks if self._has_written else neo4j.GraphDatabase.bookmark_manager()
             query = neo4j.Query(statement("database/state"), metadata=metadata, timeout=self.timeout)
-            [(database, nodes, edges)] = self._attempted(query, {}, list, bookmarks)
+            result = self._attempted(query, {}, neo4j.Result.to_eager_result, bookmarks)
             self._bookmarks = bookmarks
-            return State(database, frozenset(bookmarks.get_bookmarks()), nodes, edges, self._outages)
+            return result, frozenset(bookmarks.get_bookmarks())
 
         try:
-            return self._called(call, READ_ACCESS)
+            ([(database, nodes, edges, now)], summary, _), bookmark = self._called(call, READ_ACCESS)
         except ServerError as error:
             if fault_of(error)[0].endswith("SyntaxError"):  # A caller's own driver has not been checked.
                 self._check_server()
             raise
+        if summary.server not in self._connections:  # No connection outlives a restart.
+            self._notice_restart(now)
+            self._connections.add(summary.server)
+        return State(database, bookmark, nodes, edges, self._restarted)
 
     def bookmark(self) -> frozenset[str]:
         """A token that changes whenever the database is written."""
@@ -185,6 +193,15 @@ class Database:
             records = self.read_if_permitted(statement("database/login"))
             self._login = str(records[0][0] or "") if records else ""
         return self._login
+
+    def _notice_restart(self, now: int) -> None:
+        """Where the server does not tell when it started, any new connection may mean a restart."""
+        if self._met is None:
+            self._met = now
+            return
+        records = control.Control().run(partial(self.read_if_permitted, statement("database/started")))
+        if (started := records[0][0] if records else now) > self._met:
+            self._restarted = started
 
     def _check_server(self) -> None:
         with self._translated():
@@ -223,7 +240,6 @@ class Database:
         except DRIVER_ERRORS as error:
             if not error.is_retryable() or _lacks_bookmark(error):
                 raise
-            self._outages += 1
         return self.driver.execute_query(
             query,
             parameters,
@@ -250,7 +266,6 @@ class Database:
 
     def _forget_bookmarks(self) -> None:
         """The database was replaced, or a cluster's member lags. Either way, the leader's bookmark holds."""
-        self._outages += 1
         bookmarks = neo4j.GraphDatabase.bookmark_manager()
         with suppress(*DRIVER_ERRORS), self._session(WRITE_ACCESS, bookmarks) as session:
             session.run(statement("database/name")).consume()

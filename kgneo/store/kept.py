@@ -23,7 +23,7 @@ import platformdirs
 
 from kgneo import __version__
 from kgneo.store.catalogue import RESOURCE
-from kgneo.store.census import Census, have_moved
+from kgneo.store.census import Basis, Census
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import statement, unsized
 
@@ -116,8 +116,7 @@ def _write_to_folder(snapshot: Snapshot, gathered: Mapping[str, Gathered], censu
 
 
 def _packed(gathered: Gathered, census: Census) -> bytes:
-    head = {"labels": sorted(gathered.labels), "signatures": census.signatures(gathered.labels)}
-    return zlib.compress(json.dumps(head).encode() + b"\n" + gathered.data)
+    return zlib.compress(json.dumps(census.basis(gathered.labels)).encode() + b"\n" + gathered.data)
 
 
 def _holding(packed: Mapping[str, bytes], census: Census) -> dict[str, bytes]:
@@ -127,9 +126,7 @@ def _holding(packed: Mapping[str, bytes], census: Census) -> dict[str, bytes]:
             line, _, data = zlib.decompress(whole).partition(b"\n")
         except zlib.error:  # Its checksum shows a file that was damaged.
             continue
-        head = json.loads(line)
-        before = {key: tuple(signature) for key, signature in head["signatures"].items()}
-        if not have_moved(before, census.signatures(head["labels"])):
+        if census.bears_out(Basis(*json.loads(line))):
             found[subject] = data
     return found
 

@@ -119,7 +119,7 @@ class Snapshot:
         now, before = self.state, earlier.state
         if (
             now.edges <= SMALL_GRAPH
-            or (now.database, now.outages) != (before.database, before.outages)
+            or (now.database, now.restarted) != (before.database, before.restarted)
             or (self.catalogue, self.settings) != (earlier.catalogue, earlier.settings)
             or time.monotonic() > earlier.statistics.begun + STATISTICS_SECONDS
         ):

@@ -244,3 +244,15 @@ def test_evidence_is_found_where_the_ids_are_huge_and_sparse(world, monkeypatch)
     monkeypatch.setattr(Snapshot, "edge_id_range", lambda *_: range(2**60))
     monkeypatch.setattr("kgneo.store.entities.Entities.id_range", lambda *_: range(2**60))
     assert accepted(world) == CLIMBING
+
+
+def test_a_login_without_the_count_store_uses_what_an_administrator_stored(world, monkeypatch):
+    world.plant(world.factories())
+    world.cypher(UNRELATED)
+    store_evidence(world.database)
+    monkeypatch.setattr(census.Census, "read", census.Census.one_by_one)
+    with monkeypatch.context() as patch:
+        forbid_gathering(patch)
+        assert accepted(world) == CLIMBING
+    world.cypher(REWIRE)
+    assert accepted(world) == ["assembly"]

@@ -39,12 +39,12 @@ def test_row_keys_keep_their_order_where_a_product_would_overflow():
 
 def test_the_bound_counts_what_is_held_and_results_hold_none_of_it(database, cypher):
     cypher(
-        "UNWIND range(1, 24) AS land CREATE (l:Land {name: 'Land ' + land}) "
-        "FOREACH (i IN range(1, 1500) | CREATE (l)<-[:madeIn]-(:Car {price: i * 1.5, kind: 'kind ' + i % 3}))"
+        "UNWIND range(1, 14) AS land CREATE (l:Land {name: 'Land ' + land}) "
+        "FOREACH (i IN range(1, 750) | CREATE (l)<-[:madeIn]-(:Car {price: i * 1.5, kind: 'kind ' + i % 3}))"
     )
     text = "MATCH (c:Car)-[:madeIn]->({name: $land}) RETURN c.kind, avg(c.price)"
     Graph(database).query(text, {"land": "Land 1"})
-    graph, limit = Graph(database, cache_bytes=2 << 20), 2 << 20
+    graph, limit = Graph(database, cache_bytes=1 << 20), 1 << 20
 
     def held():
         gc.collect()
@@ -52,7 +52,7 @@ def test_the_bound_counts_what_is_held_and_results_hold_none_of_it(database, cyp
 
     tracemalloc.start()
     try:
-        for land in range(1, 25):
+        for land in range(1, 15):
             result = graph.query(text, {"land": f"Land {land}"})
         assert limit / 2 < held() < 1.2 * limit
         cypher("CREATE ()")

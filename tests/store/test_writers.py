@@ -64,7 +64,7 @@ def test_every_kind_of_question_sees_whole_answers_and_never_warns(graph, writer
         assert (is_possible(count), most) == (True, 1)
 
     def explained():
-        (edge,) = graph.explain(f"{PATTERN} RETURN count(c)", **OPTIONS).edges
+        (edge,) = graph.explain(f"{PATTERN} RETURN count(c)", include=OPTIONS["include"]).edges
         assert is_possible(edge.taken[0].answers)
 
     samplers = (lambda method=method: sampled(method) for method in ("walk", "probe", "stationary"))
