@@ -25,6 +25,7 @@ from kgneo.search.evaluation import evaluate, tidy_attribute
 from kgneo.search.join import Join
 from kgneo.store.control import together
 from kgneo.store.neighbourhoods import pages
+from kgneo.store.statements import unsized
 from kgneo.values.requests import Request, Role
 
 
@@ -60,10 +61,9 @@ class SearchSource(Source):
         bound, answers = self.bound, answers_of(self.bound, bindings, self.groups)
         for request in dict.fromkeys(r for measure in self.summary.measures for r in requests_for(measure)):
             entities = answers.entities
-            if len(rows := distinct(evaluate(bound, request, {bound.question.target: entities}).row)) < len(
-                entities
-            ):
-                answers = answers.take(among(answers.target, entities[rows]))
+            remaining = entities[distinct(evaluate(bound, request, {bound.question.target: entities}).row)]
+            if len(remaining) < len(entities):
+                answers = answers.take(among(answers.target, remaining))
         bound.untidy.note_repeats(answers.repeated)
         return answers
 
@@ -148,7 +148,7 @@ class StatementSource(Source):
         halves = [part for page in pages(targets) for part in np.array_split(page, 2) if len(part)]
         with statement_errors():
             fetches = (
-                partial(snapshot.read, core.text, **core.parameters, **{core.targets: part.tolist()})
+                partial(snapshot.read, core.text, **core.parameters, **{core.targets: unsized(part)})
                 for part in halves
             )
             found = [records[0] for records in together(fetches)]

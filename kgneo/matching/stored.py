@@ -57,6 +57,7 @@ def store_evidence(
                 for found in together(batch) if time.monotonic() < deadline else ():
                     gathered |= found
                     advance(1)
+    if gathered:
         kept.write_to_database(snapshot, gathered, census, holding)
     return sum(_subject(Step(name)) in holding.keys() | gathered.keys() for name in predicates)
 

@@ -110,9 +110,8 @@ def _core(
     rewriter = Rewriter(bound)
     text, name = rewriter.edits.text, rewriter.name
     drawn, targets = name("drawn"), name("targets")
-    lines = [
-        f"UNWIND ${targets} AS {drawn} MATCH ({plain_name(target)}) WHERE id({plain_name(target)}) = {drawn}"
-    ]
+    node = plain_name(target)
+    lines = [f"UNWIND ${targets}.list AS {drawn} MATCH ({node}) WHERE id({node}) = {drawn}"]
     for clause in clauses:
         rewriter.clause(clause, Context(bound=frozenset([target])) if clause in matches else Context())
         if isinstance(clause, Projection):

@@ -103,17 +103,11 @@ def _as_stored(bound: BoundQuestion, request: Request, nodes: Ints) -> tuple[lis
         return [], nodes
     owners, found = bound.snapshot.entities.values(nodes, attribute.key)
     values, is_tidy = objects(found), np.ones(len(found), dtype=bool)
-    is_null = (
-        np.array([type(value) is list and not value for value in found], dtype=bool)
-        if list in map(type, found)
-        else ~is_tidy
-    )
-    values[is_null] = None
-    is_tidy[~is_null] = _TIDY[request.role](values[~is_null].tolist())
-    rest, order = (
-        np.sort(owners[~is_tidy]),
-        np.flatnonzero(is_tidy)[np.argsort(owners[is_tidy], kind="stable")],
-    )
+    has_value = np.fromiter((value != [] for value in found), dtype=bool, count=len(found))
+    values[~has_value] = None
+    is_tidy[has_value] = _TIDY[request.role](values[has_value].tolist())
+    rest = np.sort(owners[~is_tidy])
+    order = np.flatnonzero(is_tidy)[np.argsort(owners[is_tidy], kind="stable")]
     settled, tidy = nodes[~among(nodes, rest)], owners[order]
     return [Segment.of(settled, tidy, (np.zeros_like(tidy), values[order]))] if len(settled) else [], rest
 

@@ -150,12 +150,9 @@ class Lookup:
         labels = {label for type_ in self._labels for label in labels_of(type_)}
         if scanned < SLOW_SCAN or _is_indexed(self._snapshot, {*product(labels, self._properties)}):
             return ()
-        types = tuple(self._type_names) or self._snapshot.remember(
-            ("types of", node),
-            lambda: tuple(
-                t for e in self._snapshot.entities.describe(ints([node])).values() for t in e.types
-            ),
-        )
+        own = self._snapshot.entities.types(ints([node]))[1].tolist()
+        names = self._snapshot.catalogue.types
+        types = self._type_names or [names[n] for n in own if n < len(names) and names[n] != RESOURCE]
         label, key = (*types, RESOURCE)[0], next(iter(self._properties))
         remedy = f"CREATE INDEX FOR (n:{quote(label)}) ON (n.{quote(key)})"
         if not self._labels:

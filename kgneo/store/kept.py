@@ -1,8 +1,8 @@
 """Statistics that outlast a process: in the database, or else in the user's cache folder.
 
 Each has a subject, such as one predicate's evidence. It is kept with the counts that it rests on, and
-holds until one of those moves. A question never writes to the database, so what it
-gathers goes to the folder.
+holds until one of those moves. A question never writes to the database, so what it gathers goes to
+the folder.
 """
 
 import hashlib

@@ -23,6 +23,7 @@ HUB = 4 * PAGE
 """A walk leaves a neighbourhood larger than this on the server, and asks only for the edges it drew."""
 
 GONE = -1
+"""It stands for a neighbour whose edge was deleted after it was counted."""
 
 # Beyond this many predicates, Neo4j reads all edges sooner than it plans the statement that names them.
 _NAMED_PREDICATES = 48

@@ -19,6 +19,7 @@ def other_labels(snapshot: Snapshot) -> frozenset[str] | None:
 
 
 def _found(snapshot: Snapshot) -> frozenset[str] | None:
+    """It checks the labels of the state before, then a guess, and then those that a scan finds."""
     known = snapshot.statistics.cache
     labels = known.get(_OTHERS, frozenset())
     for guess in (_not_loaded, _scanned, None) if labels is not None else ():
@@ -44,10 +45,11 @@ def _counts(snapshot: Snapshot, labels: frozenset[str]) -> tuple[int, int]:
 
 
 def _not_loaded(snapshot: Snapshot) -> frozenset[str]:
-    """The types that neither a load nor neosemantics has named."""
-    terms = known_terms(snapshot.database) if "KgneoTerm" in snapshot.catalogue.hidden_labels else {}
-    named = {RESOURCE, *(name for (role, _), name in terms.items() if role == "type")}
-    return frozenset(name for name in snapshot.catalogue.types if name not in named and "__" not in name)
+    """The types that no load has brought, where there was one. They are nearly always the others' labels."""
+    if "KgneoTerm" not in snapshot.catalogue.hidden_labels:
+        return frozenset()
+    loaded = {name for (role, _), name in known_terms(snapshot.database).items() if role == "type"}
+    return frozenset(snapshot.catalogue.types) - loaded - {RESOURCE}
 
 
 def _scanned(snapshot: Snapshot) -> frozenset[str]:

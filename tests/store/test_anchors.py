@@ -2,6 +2,7 @@ import pytest
 
 from kgneo import QuestionError
 from kgneo.store import anchors
+from kgneo.store.loads import add_terms
 from kgneo.store.migrations import migrate
 
 
@@ -59,7 +60,7 @@ def test_a_slow_look_up_names_the_index_that_mends_it(graph, cypher, monkeypatch
     assert count(graph, ":Land {code: 'SE'}").warnings == []
 
 
-@pytest.mark.parametrize("other", [":Visitor", ":ns0__Visitor", ""])
+@pytest.mark.parametrize("other", [":Visitor", ":ns0__Car", ""])
 def test_nodes_that_others_add_are_searched_too_and_cost_a_scan_only_without_a_label(
     graph, database, cypher, monkeypatch, other
 ):
@@ -70,6 +71,7 @@ def test_nodes_that_others_add_are_searched_too_and_cost_a_scan_only_without_a_l
         "CREATE (s:Resource {name: 'Sweden'}) "
         "FOREACH (i IN range(1, 30) | CREATE (:Resource:ns0__Car)-[:madeIn]->(s))"
     )
+    add_terms(database, [("type", "http://example.org/Car", "ns0__Car")])
     cypher(f"CREATE ({other} {{name: 'Kim'}})")
     assert ["scanned" in warning for warning in count(graph, "{name: 'Sweden'}").warnings] == [True] * (
         not other
