@@ -29,7 +29,7 @@ from kgneo.store.statements import statement, unsized
 
 log = logging.getLogger(__name__)
 
-FORMAT = f"{__version__}/5"
+FORMAT = f"{__version__}/6"
 """Raise the number when a statistic is gathered or laid out differently."""
 
 FILE_SECONDS = 7 * 24 * 3600
