@@ -1,8 +1,9 @@
 """Binds any statement that Neo4j takes."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from kgneo.binding.bound import BoundStatement
@@ -16,6 +17,7 @@ from kgneo.language import Statement
 from kgneo.language.syntax import Projection
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
+from kgneo.store.control import together
 from kgneo.store.snapshot import Snapshot
 
 MAX_PREDICATES = 256
@@ -31,8 +33,14 @@ def bind_statement(
 ) -> BoundStatement:
     if (count := len(statement.predicates)) > MAX_PREDICATES:
         raise QuestionError(f"the question names {count:,} predicates; the limit is {MAX_PREDICATES}")
-    warnings, columns = standing_warnings(snapshot), checked_columns(statement, parameters, snapshot)
-    bound = bind_patterns(statement, parameters, snapshot, options, forgiving=forgiving)
+    warnings = standing_warnings(snapshot)
+    # Neo4j checks while the client binds. The check's error comes first, and explains any of the binder's.
+    stages: list[Callable[[], Any]] = [
+        partial(checked_columns, statement, parameters, snapshot),
+        partial(bind_patterns, statement, parameters, snapshot, options, forgiving=forgiving),
+    ]
+    columns, found = together(stages)
+    bound: BoundStatement = found
     projections = [
         clause for part in statement.query.parts for clause in part if isinstance(clause, Projection)
     ]

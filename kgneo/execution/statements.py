@@ -1,8 +1,10 @@
 """Runs a rewritten statement, and hands on its rows and its errors in kgneo's terms."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any
 
 import neo4j.graph
@@ -12,12 +14,17 @@ from kgneo.arrays import distinct
 from kgneo.binding.bound import BoundStatement
 from kgneo.digits import users_own
 from kgneo.errors import InputError, ServerError
+from kgneo.execution.searches import first_finished
 from kgneo.planning import RewritePlan
+from kgneo.planning.planner import small_searches
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.join import Join
+from kgneo.store.control import together
 from kgneo.store.dates import unreadable_date
 from kgneo.store.entities import PLAIN
 from kgneo.store.faults import fault_of
+from kgneo.store.statements import unsized
+from kgneo.store.steps import Step
 from kgneo.values.order import sort_key
 
 SEARCH_LIMIT = 1_000_000
@@ -39,7 +46,11 @@ class UntidyValueError(InputError):
 
 def fetched_rows(bound: BoundStatement, plan: RewritePlan) -> list[list[Any]]:
     """Raises TooLargeError if a search for the statement's parameters is not worth finishing."""
-    ids = {name: _far_ends(question) for name, question in plan.rewritten.searches.items()}
+    searches = plan.rewritten.searches
+    fetches: list[Callable[[], Any]] = [lambda: {name: _far_ends(each) for name, each in searches.items()}]
+    if searches and bound.snapshot.statistics.cache.add(("planned", plan.rewritten.text), 1) == 1:
+        fetches.append(partial(_have_planned, bound, plan))
+    ids = together(fetches)[0]
     with statement_errors():
         records = bound.snapshot.read(plan.rewritten.text, **bound.parameters, **ids)
         places = [records[0].index(name) for name in bound.columns] if records else []
@@ -52,10 +63,23 @@ def fetched_rows(bound: BoundStatement, plan: RewritePlan) -> list[list[Any]]:
     return rows
 
 
-def _far_ends(bound: BoundQuestion) -> list[int]:
-    target = bound.question.target
-    found = Join(bound, SEARCH_LIMIT).from_end(next(iter(bound.anchors)), [target])
-    return [*distinct(found.columns[target]).tolist()]
+def _have_planned(bound: BoundStatement, plan: RewritePlan) -> None:
+    """Neo4j can plan a new statement while the client searches for its parameters."""
+    with suppress(ServerError):  # Running it reports the same.
+        placeholders = dict.fromkeys(plan.rewritten.searches, unsized([]))
+        bound.snapshot.database.explain(plan.rewritten.text, {**bound.parameters, **placeholders})
+
+
+def _far_ends(bound: BoundQuestion) -> dict[str, Any]:
+    """The `list` of an anchored edge's far ends, and the `copies` of those that several edges state."""
+    target, (edge,), (anchor,) = bound.question.target, bound.question.edges, bound.anchors
+    found = first_finished(small_searches(bound))
+    if found is None:
+        found = Join(bound, SEARCH_LIMIT).from_end(anchor, [target])
+    repeated = distinct(found.columns[target][found.repeated])
+    edges = bound.snapshot.expand(repeated, [Step(edge.predicate, forward=edge.tail == target)])
+    copies = Counter(repeated[edges.row[edges.neighbour == bound.anchors[anchor]]].astype(str).tolist())
+    return {**unsized(distinct(found.columns[target])), "copies": dict(copies)}
 
 
 @contextmanager

@@ -81,9 +81,14 @@ class Entities:
         # Bookkeeping nodes have no type and no edge of the user's.
         edges = (edge for edge in beside if isinstance(edge, Relationship) and not edge.repeats)
         is_the_users = node.variable in before or within[node.variable].types or bound.readings.keys() & edges
-        if bound.hidden_labels and not is_the_users and (node.labels is None or node.labels.form == "other"):
+        is_indexed = found and not found.by_id and found.are_resources
+        if (
+            bound.hidden_labels
+            and not (is_the_users or is_indexed)
+            and (node.labels is None or node.labels.form == "other")
+        ):
             labels.append(f"!({either_of(bound.hidden_labels)})")
-        if found and not found.by_id and found.are_resources:
+        if is_indexed:
             labels.append(RESOURCE)  # So that Neo4j takes the index of the loaded entities.
         if not (labels or is_split or node.properties):
             return

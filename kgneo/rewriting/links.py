@@ -66,13 +66,6 @@ class Links:
         )
         return {step.predicate for step in steps}
 
-    def repeats(self, reading: Reading, tail: str, head: str) -> str:
-        """For a pair that is known to match: a clause that gives it a row for each edge that states it."""
-        stated = f"COUNT {{ ({tail}){arrow([Step(reading.predicate)])}({head}) }}"
-        count = self._name("count")
-        copies = f"range(1, CASE {count} WHEN 0 THEN 1 ELSE {count} END)"
-        return f"UNWIND [{count} IN [{stated}] | {copies}][0] AS {self._name('copy')}"
-
     def _reading(
         self, link: Link, reading: Reading, imports: str, end: str, edge: str | None
     ) -> Iterator[str]:

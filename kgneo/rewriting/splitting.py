@@ -108,14 +108,14 @@ class Split:
         known, parameter = {end: self._known[end] for end in ends}, writer.name("ends")
         writer.searches[parameter] = self._bound.question_on(known, {bound.edge: bound.meaning}, free[0])
         join.conditions.insert(
-            0, Condition(f"id({writer.variable(free[0])}) IN ${parameter}", frozenset(free))
+            0, Condition(f"id({writer.variable(free[0])}) IN ${parameter}.list", frozenset(free))
         )
         join.sizes[free[0]] = min(join.sizes[free[0]], 2)
         if is_read:
             join.links.append(link)
         elif self._context.counts and not self._merges:
-            tail, head = map(writer.variable, (bound.edge.tail, bound.edge.head))
-            join.repeats.append(self._links.repeats(readings[0], tail, head))
+            copies = f"coalesce(${parameter}.copies[toString(id({writer.variable(free[0])}))], 1)"
+            join.repeats.append(f"UNWIND range(1, {copies}) AS {writer.name('copy')}")
 
     def _tell_facts_apart(self, groups: Sequence[Sequence[Fragment]]) -> set[Entity]:
         """Neo4j keeps two edges apart only within one MATCH. Returns the edges that this compares."""

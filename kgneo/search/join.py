@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
 from typing import TypeVar
 
@@ -135,7 +136,20 @@ class Join:
     def _pairs(
         self, edge: Edge, start: str, starts: Ints, limit: float, ends: Ints | None = None
     ) -> Bindings:
-        """The sorted pairs that an edge joins. One that several edges state literally is repeated."""
+        """The sorted pairs that an edge joins. Those from an anchor are cached, with the work they took."""
+        search = partial(self._searched, edge, start, starts, limit, ends)
+        if start not in self.bound.anchors or ends is not None or self.scope or len(starts) != 1:
+            return search()[0]
+        key = (self.bound.automaton(edge, start), start, edge.other(start), int(starts[0]))
+        pairs, work = self.bound.snapshot.remember((*key, *self.bound.stated_codes(edge, start)), search)
+        if work > limit:
+            raise TooLargeError
+        return pairs
+
+    def _searched(
+        self, edge: Edge, start: str, starts: Ints, limit: float, ends: Ints | None
+    ) -> tuple[Bindings, int]:
+        """A pair that several edges state literally is repeated."""
         snapshot, automaton = self.bound.snapshot, self.bound.automaton(edge, start)
         expand = self.scope(starts, automaton) if self.scope else snapshot.expand
         # A search that ran over a limit will again: remember the size, as one would a degree.
@@ -155,10 +169,10 @@ class Join:
         pairs = Bindings.of({start: firsts, edge.other(start): lasts})
         stated = [] if snapshot.same_as else self.bound.stated_codes(edge, start)
         tails, heads = _parallel(starts, searches[-1].first_edges, stated)
-        if not len(tails):
-            return pairs
-        keys = row_keys([np.append(firsts, tails), np.append(lasts, heads)])
-        return replace(pairs, repeated=among(keys[: len(firsts)], distinct(keys[len(firsts) :])))
+        if len(tails):
+            keys = row_keys([np.append(firsts, tails), np.append(lasts, heads)])
+            pairs = replace(pairs, repeated=among(keys[: len(firsts)], distinct(keys[len(firsts) :])))
+        return pairs, max(search.work for search in searches)
 
     def _admitted(self, bindings: Bindings, variable: str) -> Bindings:
         column = bindings.columns[variable]

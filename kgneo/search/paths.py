@@ -88,16 +88,16 @@ class Search:
         self._automaton = automaton
         self._limit = limit
         self._ends = ends
-        self._work = 0
+        self.work = 0
         self.first_edges = Edges(ints(), ints(), ints())
         """The edges that left the starts, once the search has run."""
 
     def _moves(self, nodes: Ints, states: Ints, *, last: bool = False) -> tuple[Edges, Moves]:
         """The ways to go on from each node in its state. A `last` step has to lead to one of the ends."""
         here = distinct(nodes)
-        is_first = not self._work
+        is_first = not self.work
         self._spend(len(here))
-        edges = self._expand(here, self._automaton.leaving(states), limit=self._limit - self._work)
+        edges = self._expand(here, self._automaton.leaving(states), limit=self._limit - self.work)
         self.first_edges = edges if is_first else self.first_edges
         self._spend(len(edges))
         if last and self._ends is not None:
@@ -112,10 +112,10 @@ class Search:
         return accepted if self._ends is None else accepted & among(nodes, self._ends)
 
     def _spend(self, work: int) -> None:
-        self._work += work
-        if self._work > self._limit:
+        self.work += work
+        if self.work > self._limit:
             raise TooLargeError
-        check_size(self._work, MAX_PATHS)
+        check_size(self.work, MAX_PATHS)
 
 
 class PathSearch(Search):

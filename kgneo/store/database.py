@@ -6,6 +6,7 @@ import uuid
 import weakref
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -199,7 +200,8 @@ class Database:
         if self._met is None:
             self._met = now
             return
-        records = control.Control().run(partial(self.read_if_permitted, statement("database/started")))
+        unpinned = replace(control.current(), before_reading=lambda: None)  # It reads no id.
+        records = unpinned.run(partial(self.read_if_permitted, statement("database/started")))
         if (started := records[0][0] if records else now) > self._met:
             self._restarted = started
 

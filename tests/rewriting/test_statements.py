@@ -68,6 +68,7 @@ def test_an_edge_is_read_by_meaning_wherever_it_stands(ask, cypher, text, rows):
 def test_neo4j_searches_alone_where_the_clients_search_grows_too_large(graph, cypher, monkeypatch, caplog):
     cypher(CARS)
     monkeypatch.setattr(statements, "SEARCH_LIMIT", 3)
+    monkeypatch.setattr("kgneo.execution.statements.small_searches", lambda _: ())
     with caplog.at_level(logging.DEBUG, "kgneo"):
         assert graph.query(f"MATCH {GERMAN} WITH c RETURN count(c)").rows == [[25]]
     stages = [record.name.split(".")[1] for record in caplog.records]
