@@ -158,6 +158,7 @@ def live(database: Database, address: Address, questions: list[Labelled]) -> Ite
 
     user, password = address.auth
     environment = os.environ | {"NEO4J_URI": address.uri, "NEO4J_USERNAME": user, "NEO4J_PASSWORD": password}
+    environment.pop("PYTHONDONTWRITEBYTECODE", None)  # Both sides run from bytecode, as installed code does.
 
     def process(command: Callable[[Labelled], list[str]], question: Labelled) -> None:
         subprocess.run([sys.executable, *command(question)], env=environment, check=True, capture_output=True)
@@ -165,9 +166,12 @@ def live(database: Database, address: Address, questions: list[Labelled]) -> Ite
     def query(*flags: str) -> Callable[[Labelled], list[str]]:
         return lambda q: ["-m", "kgneo", "query", q.text(), "--param", f"anchor={q.anchor}", *flags]
 
-    script = partial(all_of, partial(process, lambda q: ["-c", _SCRIPT, q.cypher, q.anchor]), questions)
+    by_script = partial(process, lambda q: ["-c", _SCRIPT, q.cypher, q.anchor])
+    script = partial(all_of, by_script, questions)
+    by_script(questions[0])
     for name, flags in (("--json", ["--json"]), ("with the literal column, patterns and doubts", [])):
         command = partial(all_of, partial(process, query(*flags)), questions)
+        process(query(*flags), questions[0])
         yield in_turns(f"DBpedia, a process for each question, {name}", command, script, turns=1)
 
 

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -62,7 +63,7 @@ class Sampling:
         self._choice: _Choice | None = None
         strategy, self._first = cheapest(plan.strategies, FIRST_DRAWS), 0.0
         if plan.needs_pilot and plan.summary.measures:
-            strategy = cheapest(plan.strategies, needed := pilot(strategy, source, options, rng))
+            strategy = cheapest(plan.strategies, needed := self._needed(strategy, options))
             self._first = min(strategy.draws(needed), _LARGEST_FIRST_ROUND) if options.budget is None else 0
         self._growing = GrowingSample.by(strategy, rng)
         self.described = Plan(strategy.method, strategy.start, plan.reason)
@@ -87,6 +88,14 @@ class Sampling:
             self._first, self._choice = self.draws, _Choice(groups, self.draws, outcome.warnings)
             self._growing = GrowingSample.by(self._growing.strategy, self._rng)
 
+    def _needed(self, strategy: Strategy, options: Options) -> float:
+        """An earlier asking's sample takes a pilot's place. With a seed, no result depends on the cache."""
+        run = partial(pilot, strategy, self._source, options, self._rng)
+        return self.plan.bound.snapshot.remember(self._key(options), run) if options.seed is None else run()
+
+    def _key(self, options: Options) -> tuple[str, str]:
+        return "draws needed", repr((self.plan.bound.question, self.plan.core, options))
+
     def _grown(
         self, options: Options, allowance: Allowance
     ) -> Generator[Estimated, None, Estimated | Handover]:
@@ -101,6 +110,8 @@ class Sampling:
                 break
             latest, wanted = self._estimated(options, allowance.deadline)
             log.debug("%d draws of about %.0f", growing.sample.draws, wanted)
+            if self.plan.needs_pilot and growing.strategy.branch and options.seed is None:
+                self.plan.bound.snapshot.cache.note(self._key(options), min(wanted, sampler.population))
             count, stopped = growing.next_count(wanted, allowance, options)
             if self._may_count(options, allowance.deadline) and (
                 reason := self._reason_to_count(latest, wanted)

@@ -24,8 +24,7 @@ from kgneo.search.bound import BoundQuestion
 from kgneo.search.evaluation import evaluate, tidy_attribute
 from kgneo.search.join import Join
 from kgneo.store.control import together
-from kgneo.store.neighbourhoods import pages
-from kgneo.store.statements import unsized
+from kgneo.store.neighbourhoods import in_halves, pages
 from kgneo.values.requests import Request, Role
 
 
@@ -145,13 +144,9 @@ class StatementSource(Source):
 
     def _fetch(self, targets: Ints) -> None:
         snapshot, core = self.bound.snapshot, self._core
-        halves = [part for page in pages(targets) for part in np.array_split(page, 2) if len(part)]
+        fetch = partial(snapshot.read, core.text, **core.parameters)
         with statement_errors():
-            fetches = (
-                partial(snapshot.read, core.text, **core.parameters, **{core.targets: unsized(part)})
-                for part in halves
-            )
-            found = [records[0] for records in together(fetches)]
+            found = [record for page in pages(targets) for record in in_halves(fetch, **{core.targets: page})]
         for drawn, keys, values in (record for record in found if record[0]):
             groups = (
                 self.groups.numbered([*zip(*keys, strict=True)])

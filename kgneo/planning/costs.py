@@ -21,7 +21,17 @@ FETCH = 0.8
 SKIP = 0.2
 """One edge of a hub, read by the server and not sent."""
 
+NEAR = 5000.0
+"""A round trip no longer than this is part of the prices above."""
+TRIPS_A_SAMPLE = 12
+"""The statements that a sample waits for and a search does not: some three rounds of four."""
+
 _BYTES_AN_EDGE = 16
+
+
+def distance(snapshot: Snapshot) -> float:
+    """What the way to the server adds to the price of a sample, by the measured latency."""
+    return TRIPS_A_SAMPLE * max(0.0, 1e6 * snapshot.database.round_trip - NEAR)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from kgneo.binding.bound import BoundStatement
 from kgneo.errors import InputError
 from kgneo.options import Options
 from kgneo.planning.cores import Core, core_of
-from kgneo.planning.costs import Workload
+from kgneo.planning.costs import FETCH, LOOKUP, Workload, distance
 from kgneo.planning.outputs import NoIntervalError
 from kgneo.planning.plans import Plan, RewritePlan, SamplingPlan, SearchPlan
 from kgneo.planning.strategies import Strategies
@@ -26,6 +26,7 @@ SMALL = 100_000
 """A search that reads no more nodes and edges than this ends sooner than a sample would."""
 
 _ASKED = "it was asked for"
+_IS_SMALL = "the search is small"
 _CHEAPEST = "it is expected to be cheapest"
 
 
@@ -47,14 +48,25 @@ def plans(bound: Bound, options: Options) -> Iterator[Plan]:
         yield plan
 
 
-def small_searches(bound: BoundQuestion, reason: str = "the search is small") -> Iterator[SearchPlan]:
+def small_searches(
+    bound: BoundQuestion, reason: str = _IS_SMALL, small: int | None = None
+) -> Iterator[SearchPlan]:
     """From each anchor and then from the targets. Trying costs less than the statistics that would tell."""
     anchored = [branch for branch in branches(bound) if branch.root in bound.anchors]
     rival = rival_limit(population_size(bound, bound.question.target))
-    for limit in (SMALL // 20, SMALL) if len(anchored) > 1 else (SMALL,):
+    small = small or SMALL
+    for limit in (small // 20, small) if len(anchored) > 1 else (small,):
         yield from (SearchPlan(bound, branch, reason, min(limit, rival)) for branch in anchored)
-    if rival <= SMALL:
-        yield SearchPlan(bound, None, reason, 4 * SMALL)
+    if rival <= small:
+        yield SearchPlan(bound, None, reason, 4 * small)
+
+
+def _small(bound: BoundQuestion, options: Options) -> int:
+    """SMALL, and as much more as can be read while a sample would wait for a distant server.
+
+    A seed promises the same result again, so with one the plan ignores the latency.
+    """
+    return SMALL + (int(distance(bound.snapshot) / (FETCH + LOOKUP)) if options.seed is None else 0)
 
 
 def _sampling(strategies: Strategies, options: Options, core: Core | None = None) -> SamplingPlan:
@@ -77,7 +89,7 @@ def _for_question(bound: BoundQuestion, options: Options) -> Iterator[Plan]:
         yield SearchPlan(bound, next(iter(branches(bound)), None), _ASKED, method="ssb")
         return
     if method in ("auto", "exact"):
-        yield from small_searches(bound, _ASKED) if method == "exact" else small_searches(bound)
+        yield from small_searches(bound, _ASKED if method == "exact" else _IS_SMALL, _small(bound, options))
     strategies = Strategies(bound, summary, Workload.of(bound), options)
     if method != "exact" and not (method == "auto" and (summary.has_extreme or bound.question.is_listing)):
         yield _sampling(strategies, options)
@@ -108,7 +120,8 @@ def _sampled_statement(bound: BoundStatement, options: Options) -> SamplingPlan:
     if options.method == "auto":
         if summary.has_extreme:
             raise NoIntervalError("a sample bounds a MIN or MAX from one side only")
-        if population_size(frame, frame.question.target) <= SMALL or strategies.last_edges <= SMALL:
+        small = _small(frame, options)
+        if population_size(frame, frame.question.target) <= small or strategies.last_edges <= small:
             raise NoIntervalError("the statement is small")
         if summary.needs_every_group:
             raise NoIntervalError("a sample could miss a small group that matters here")

@@ -40,6 +40,7 @@ class Profile:
         self._labels = Glossary(snapshot).labels("predicate")
         self._types = frozenset(name.lower() for name in snapshot.catalogue.types)
         self._words: dict[str, Words] = {}
+        self._named: dict[str, Claim | None] = {}
         self._set = {
             name: Claim(parse_trait(text), Belief(STATED, "set for everyone"))
             for name, text in read_traits(snapshot).items()
@@ -123,6 +124,11 @@ class Profile:
         return by_shape.checked(hint, self.words(predicate), shape, self.sorts) if shape else hint
 
     def _by_name(self, predicate: str) -> Claim | None:
+        if predicate not in self._named:
+            self._named[predicate] = self._read_name(predicate)
+        return self._named[predicate]
+
+    def _read_name(self, predicate: str) -> Claim | None:
         if known := well_known(self._iris.get(predicate, predicate)):
             return Claim(known[0], Belief(KNOWN, f"defined so in {known[1]}"))
         if found := self.words(predicate).trait:

@@ -14,6 +14,7 @@ def _data() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_name("vocabulary.toml").read_text("utf-8"))
 
 
+@lru_cache(maxsize=1 << 14)
 def split_name(name: str) -> tuple[str, str]:
     """A namespace or prefix, and the local name: of an IRI, `rdfs:label` or neosemantics' `rdfs__label`."""
     trimmed = name.rstrip("/#")

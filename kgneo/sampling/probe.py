@@ -1,7 +1,6 @@
 """Probes: uniform draws by id, which read no neighbourhood and so cost the same on any size of graph."""
 
 import math
-from functools import partial
 
 import numpy as np
 
@@ -10,11 +9,8 @@ from kgneo.sampling.frontier import Frontier
 from kgneo.sampling.sampler import Draws, Sampler, Urn
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.types import population, population_size
-from kgneo.store.control import together
 from kgneo.store.neighbourhoods import PAGE
 from kgneo.store.snapshot import Snapshot
-
-_WORTH_SPLITTING = 5000
 
 
 def target_slots(bound: BoundQuestion) -> Ints | range:
@@ -71,14 +67,9 @@ class EdgeProbe(Sampler):
         tries, found = self._urn.draw(math.ceil(count * self._urn.size / self._frontier.size)), []
         for step, nodes, ids in self._steps:
             here = tries[(tries >= 0) & (tries < len(ids))]
-            probe = partial(self._snapshot.neighbourhoods.probe, predicate=step.predicate)
-            if len(here) < _WORTH_SPLITTING:
-                ends = [probe(here + ids.start)]
-            else:
-                ends = together(partial(probe, half) for half in np.array_split(here + ids.start, 2))
-            for tails, heads in ends:
-                near, far = (tails, heads) if step.forward else (heads, tails)
-                found.append(far[among(near, nodes)])
+            tails, heads = self._snapshot.neighbourhoods.probe(here + ids.start, step.predicate)
+            near, far = (tails, heads) if step.forward else (heads, tails)
+            found.append(far[among(near, nodes)])
             tries = tries - len(ids)
         targets = np.sort(joined(found))
         return Draws.single(ints([len(targets)]), targets)

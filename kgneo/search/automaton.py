@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -133,19 +134,20 @@ class _Rests(NamedTuple):
     def successors(self) -> Iterator[tuple[Step, "_Rests"]]:
         unless = _by_first_step(self.unless)
         for step, rests in _by_first_step(self.wanted).items() if self.hops else ():
-            yield step, _Rests(frozenset(rests), frozenset(unless.get(step, ())), self.hops - 1)
+            yield step, _Rests(rests, unless.get(step, frozenset()), self.hops - 1)
 
 
 Moves = list[dict[Step, int]]
 """For each state, the state that each step leads to."""
 
 
-def _by_first_step(patterns: frozenset[Pattern]) -> dict[Step, set[Pattern]]:
+@lru_cache(maxsize=256)
+def _by_first_step(patterns: frozenset[Pattern]) -> dict[Step, frozenset[Pattern]]:
     rests = defaultdict(set)
     for pattern in patterns:
         for step, rest in continuations(pattern):
             rests[step].add(rest)
-    return rests
+    return {step: frozenset(own) for step, own in rests.items()}
 
 
 def _explored(start: tuple[_Rests, ...], catalogue: Catalogue, layered: bool) -> tuple[Moves, list[bool]]:

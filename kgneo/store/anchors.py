@@ -146,9 +146,13 @@ class Lookup:
 
     def slowness(self, node: int) -> tuple[str, ...]:
         """A warning that names the index to create, if finding this node took a long scan."""
-        scanned = self._snapshot.entities.count(self._labels)
+        count = self._snapshot.entities.count
         labels = {label for type_ in self._labels for label in labels_of(type_)}
-        if scanned < SLOW_SCAN or _is_indexed(self._snapshot, {*product(labels, self._properties)}):
+        if (
+            count(self._types) < SLOW_SCAN
+            or _is_indexed(self._snapshot, {*product(labels, self._properties)})
+            or (scanned := count(self._labels)) < SLOW_SCAN
+        ):
             return ()
         own = self._snapshot.entities.types(ints([node]))[1].tolist()
         names = self._snapshot.catalogue.types

@@ -23,6 +23,8 @@ SMALL_GRAPH = 10_000
 Signature = tuple[int, int | None]
 """A count of edges and, where it is known, a checksum."""
 
+_NONE: Signature = (0, None)
+
 
 class Basis(NamedTuple):
     """What a statistic rests on. It has no labels if they could not be counted."""
@@ -107,9 +109,10 @@ class Census:
             now = {key: self._by_predicate[key] for key in self._by_predicate.keys() - {*basis.unrelated}}
         else:
             now = self.basis(basis.labels).signatures
-        is_exact = all(any(checksum for _, checksum in side.values()) for side in (before, now))
-        pairs = ((before.get(key, (0, None)), now.get(key, (0, None))) for key in {*before, *now})
-        return not any([*old] != [*new] if is_exact else _has_moved(old[0], new[0]) for old, new in pairs)
+        if self.checksums and all(any(checksum for _, checksum in side.values()) for side in (before, now)):
+            return all([*before.get(key, _NONE)] == [*now.get(key, _NONE)] for key in {*before, *now})
+        old, new = ({key: count for key, (count, _) in side.items()} for side in (before, now))
+        return old == new or not any(_has_moved(old.get(key, 0), new.get(key, 0)) for key in {*old, *new})
 
     @cached_property
     def _by_predicate(self) -> dict[str, Signature]:
@@ -127,7 +130,7 @@ class Census:
         return found | {RESOURCE: found.get(RESOURCE, {}) | self._of(unlabelled)}
 
     def _of(self, predicates: Iterable[str]) -> dict[str, Signature]:
-        return {key: self._by_predicate.get(key, (0, None)) for key in (f">{name}" for name in predicates)}
+        return {key: self._by_predicate.get(key, _NONE) for key in (f">{name}" for name in predicates)}
 
 
 def _has_moved(before: int, now: int) -> bool:

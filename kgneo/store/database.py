@@ -2,6 +2,8 @@
 
 import itertools
 import logging
+import math
+import time
 import uuid
 import weakref
 from collections.abc import Callable, Iterator
@@ -75,6 +77,8 @@ class Database:
         self.timeout = timeout
         self.address = address
         self.statements_sent = 0
+        self.round_trip = math.inf
+        """The seconds that the quickest statement took."""
         self.pins = Pins(driver, name, max(timeout, TIMEOUT_SECONDS))
         self._owns_driver = owns_driver
         self._login: str | None = None
@@ -237,8 +241,11 @@ class Database:
     ) -> T:
         """First in one round trip. After a passing fault, with the driver's retries, which take two."""
         try:
+            started = time.perf_counter()
             with self._session(READ_ACCESS, bookmarks) as session:
-                return take(session.run(query, parameters))
+                taken = take(session.run(query, parameters))
+            self.round_trip = min(self.round_trip, time.perf_counter() - started)
+            return taken
         except DRIVER_ERRORS as error:
             if not error.is_retryable() or _lacks_bookmark(error):
                 raise

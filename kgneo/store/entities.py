@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 from typing import Any
 
@@ -13,7 +14,7 @@ from kgneo.digits import users_own
 from kgneo.store.cache import Cache, Segment, Table
 from kgneo.store.catalogue import RESOURCE, Catalogue, is_hidden, with_local_name
 from kgneo.store.dates import unreadable_date
-from kgneo.store.neighbourhoods import PAGE, Reader, pages
+from kgneo.store.neighbourhoods import PAGE, Reader, in_halves, pages
 from kgneo.store.statements import Type, all_of, combine, labels_of, statement, unsized
 from kgneo.store.steps import Step
 
@@ -110,7 +111,8 @@ class Entities:
         table = self._types
         rows = table.find(nodes)
         for page in pages(rows.missing):
-            table.add(self._labelled(page, self._read(statement("graph/labels"), nodes=unsized(page))), rows)
+            records = in_halves(partial(self._read, statement("graph/labels")), nodes=page)
+            table.add(self._labelled(page, records), rows)
         owners, (numbers,) = rows.all()
         return owners, numbers
 
@@ -119,7 +121,7 @@ class Entities:
 
         Their types cost little more to fetch, and are cached on the way.
         """
-        records = self._read(statement("graph/values"), nodes=unsized(nodes), key=key)
+        records = in_halves(partial(self._read, statement("graph/values"), key=key), nodes=nodes)
         self._types.add(self._labelled(nodes, records))
         return joined(ints(record[1]) for record in records), [*chain(*(record[2] for record in records))]
 

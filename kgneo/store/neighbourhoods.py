@@ -1,6 +1,6 @@
 """Edges and degrees, fetched lazily in columns and cached by node."""
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import ceil, inf
@@ -28,6 +28,7 @@ GONE = -1
 # Beyond this many predicates, Neo4j reads all edges sooner than it plans the statement that names them.
 _NAMED_PREDICATES = 48
 _NO_LIMIT = 2**62
+_WORTH_HALVING = 10_000
 
 
 class TooLargeError(Exception):
@@ -118,7 +119,11 @@ class Neighbourhoods:
 
     def degrees(self, nodes: Ints, steps: Sequence[Step]) -> Ints:
         """A matrix with a row for each node and a column for each step."""
-        return self._degrees(nodes, tuple(_one_step(step) for step in steps))
+        sides = tuple(map(_one_step, steps))
+        fetched = [self._table(side).find(nodes) for side in sides]
+        if fetched and not any(len(rows.missing) for rows in fetched):
+            return np.column_stack([rows.counts for rows in fetched])
+        return self._degrees(nodes, sides)
 
     def having(self, nodes: Ints, steps: Collection[Step]) -> Mask:
         """Which nodes any of the steps leaves."""
@@ -155,10 +160,8 @@ class Neighbourhoods:
 
     def probe(self, ids: Ints, predicate: str) -> tuple[Ints, Ints]:
         """The tails and heads of those relationship ids that exist and have the predicate."""
-        found = [
-            self._read(statement("graph/probe_edges"), ids=unsized(page), type=predicate)[0]
-            for page in pages(ids)
-        ]
+        fetch = partial(self._read, statement("graph/probe_edges"), type=predicate)
+        found = [record for page in pages(ids) for record in in_halves(fetch, ids=page)]
         self.edges_fetched += sum(len(tails) for tails, _ in found)
         return joined(ints(tails) for tails, _ in found), joined(ints(heads) for _, heads in found)
 
@@ -187,15 +190,19 @@ class Neighbourhoods:
 
     def _fetch_in_pages(self, rows: Rows, side: _Side, degrees: Ints) -> None:
         missing = rows.missing
-        for batch in batches(np.maximum(degrees, 1), PAGE):
+        for batch in batches(degrees, PAGE):
             nodes, size = missing[batch], int(degrees[batch].sum())
+            having = nodes[degrees[batch] > 0]
             records = (
-                self._hub(side, int(nodes[0]), size) if size > PAGE else self._expand(side, nodes, _NO_LIMIT)
+                self._hub(side, int(having[0]), size)
+                if size > PAGE
+                else self._expand(side, having, _NO_LIMIT)
             )
             self._table(side).add(self._segment(nodes, side, records), rows)
 
     def _expand(self, side: _Side, nodes: Ints, limit: int) -> list[Record]:
-        records = self._read(side.statement("expand"), nodes=unsized(nodes), limit=limit, weight=side.weight)
+        fetch = partial(self._read, side.statement("expand"), limit=limit, weight=side.weight)
+        records = in_halves(fetch, nodes=nodes)
         self.edges_fetched += sum(len(record[2]) for record in records)
         return records
 
@@ -228,7 +235,8 @@ class Neighbourhoods:
             text = statement(
                 "graph/degrees", degrees=combine(",", (side.fragment("degree") for side in sides))
             )
-            found, *columns = map(ints, self._read(text, nodes=unsized(page))[0])
+            halves = in_halves(partial(self._read, text), nodes=page)
+            found, *columns = (joined(map(ints, column)) for column in zip(*halves, strict=True))
             order = np.argsort(found)
             table.add(Segment.of(page, found[order], tuple(column[order] for column in columns)), rows)
         owners, known = rows.all()
@@ -239,6 +247,14 @@ class Neighbourhoods:
 
 def pages(ids: Ints) -> Iterator[Ints]:
     return (ids[start : start + PAGE] for start in range(0, len(ids), PAGE))
+
+
+def in_halves(fetch: Callable[..., list[Record]], **parameter: Ints) -> list[Record]:
+    """The records for one list of ids. Neo4j gives a statement one core, so a long list goes in two."""
+    ((name, ids),) = parameter.items()
+    halves = np.array_split(ids, 2) if len(ids) >= _WORTH_HALVING else [ids]
+    fetches = (partial(fetch, **{name: unsized(half)}) for half in halves if len(half))
+    return [record for records in control.together(fetches) for record in records]
 
 
 def _parts(size: int) -> int:

@@ -3,12 +3,16 @@
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from unittest.mock import patch
 
 import pytest
 
 from benchmarks import league
+from kgneo.execution import sampling
 from kgneo.graph import Graph
 from kgneo.planning import planner
+
+_ALWAYS_20_MS = property(lambda _: 0.02, lambda *_: None)
 
 
 @pytest.fixture
@@ -109,3 +113,20 @@ def test_answering_imports_neither_torch_nor_scipy(league_address):
         text=True,
     )
     assert (done.stdout, done.stderr) == ("False []\n", "")
+
+
+def test_a_question_that_comes_again_needs_no_pilot_unless_it_has_a_seed(ask, large, monkeypatch):
+    pilots, pilot = [], sampling.pilot
+    monkeypatch.setattr(sampling, "pilot", lambda *arguments: pilots.append(1) or pilot(*arguments))
+    text = "MATCH (x:Player)-[:born]->({name: 'Country 1'}) RETURN"
+    for seed, expected in ((None, 1), (None, 1), (0, 2), (0, 3)):
+        assert not ask(text, "avg(x.wage)", error=0.2, seed=seed).exact
+        assert len(pilots) == expected
+
+
+def test_a_distant_server_is_asked_for_a_search_where_a_near_one_is_sampled(ask, league_graph, large):
+    league_graph._database.round_trip = 0.0
+    assert not ask("simple", "avg(x.wage)", error=0.2, seed=None).exact
+    with patch.object(type(league_graph._database), "round_trip", create=True, new=_ALWAYS_20_MS):
+        assert ask("simple", "avg(x.wage)", error=0.2, seed=None).exact
+        assert not ask("simple", "avg(x.wage)", error=0.2, seed=0).exact

@@ -79,3 +79,17 @@ def test_text_stays_text(cypher, text):
     record = cypher(f"CREATE (n:{quote(text)}) RETURN labels(n)[0], {literal(text)} AS {plain_name(text)}")[0]
     assert (record[0], record[1], record.keys()[1]) == (text, text, text)
     assert (literal(text) + plain_name(text)).isprintable()
+
+
+def test_a_list_that_is_fetched_in_halves_gives_the_same(database, hubs, monkeypatch):
+    def fetched():
+        snapshot = Snapshots(database).current()
+        nodes, steps = snapshot.members(()), sorted(snapshot.catalogue.steps)
+        degrees, edges = snapshot.degrees(nodes, steps), snapshot.expand(nodes, steps)
+        columns = (degrees, edges.row, edges.step, edges.neighbour, *snapshot.entities.types(nodes))
+        return [column.tolist() for column in columns]
+
+    whole = fetched()
+    monkeypatch.setattr(neighbourhoods, "_WORTH_HALVING", 2)
+    assert fetched() == whole
+    assert len(whole[1]) > 100
