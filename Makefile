@@ -6,9 +6,13 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --no-compile
 # Each worker starts a Neo4j of its own. A kept test server can serve only one.
 PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadgroup)
 
-.PHONY: demo test test-latest lint install
+.PHONY: demo demo-embed test test-latest lint install containers
 
-demo: $(VENV)/has-embed
+demo: $(VENV)/has-kgneo
+	$(BIN)/kgneo demo
+
+# The same with PyTorch, which is several gigabytes.
+demo-embed: $(VENV)/has-embed
 	$(BIN)/kgneo demo
 
 test: $(VENV)/has-all
@@ -26,13 +30,21 @@ lint: $(VENV)/has-all
 
 install: $(VENV)/has-all
 
+# Build the image, bring the compose file up and run the suite in containers, without pulling an image.
+containers: $(VENV)/has-all
+	$(BIN)/python docker/stand-ins/run.py $(STEPS)
+
+$(VENV)/has-kgneo: pyproject.toml constraints.txt | $(VENV)/has-pip
+	$(INSTALL) .
+	@touch $@
+
 $(VENV)/has-embed: pyproject.toml constraints.txt | $(VENV)/has-pip
 	$(INSTALL) '.[embed]'
-	@touch $@
+	@touch $@ $(VENV)/has-kgneo
 
 $(VENV)/has-all: pyproject.toml constraints.txt | $(VENV)/has-pip
 	$(INSTALL) '.[embed,plot,dev]'
-	@touch $@ $(VENV)/has-embed
+	@touch $@ $(VENV)/has-embed $(VENV)/has-kgneo
 
 $(VENV)/has-pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \

@@ -1,17 +1,15 @@
 # Build from the top of the checkout: docker build --file docker/Dockerfile .
-FROM python:3.11-slim AS build
-WORKDIR /source
-COPY pyproject.toml constraints.txt README.md LICENSE ./
-COPY cypher cypher
-COPY migrations migrations
-COPY kgneo kgneo
-RUN python -m venv /opt/kgneo \
- && /opt/kgneo/bin/pip install --no-cache-dir --constraint constraints.txt '.[embed]'
-
-FROM python:3.11-slim
-RUN useradd --create-home --uid 10001 kgneo
-COPY --from=build /opt/kgneo /opt/kgneo
+ARG PYTHON_IMAGE=python:3.11-slim
+FROM ${PYTHON_IMAGE}
+RUN useradd --create-home --uid 10001 kgneo && python -m venv /opt/kgneo
 ENV PATH=/opt/kgneo/bin:$PATH PYTHONUNBUFFERED=1
+
+# PyKEEN and PyTorch are nearly all of the image, so they have a layer that a change of kgneo leaves alone.
+COPY constraints.txt /source/
+RUN pip install --no-cache-dir --no-compile --constraint /source/constraints.txt pykeen
+COPY . /source
+RUN pip install --no-cache-dir --constraint /source/constraints.txt '/source[embed]'
+
 USER 10001
 WORKDIR /home/kgneo
 ENTRYPOINT ["kgneo"]

@@ -1,15 +1,15 @@
 # Neo4j, and a kgneo that keeps its embedding current. See docs/server.md.
 services:
   neo4j:
-    image: neo4j:5.26.30-community
+    image: "${KGNEO_NEO4J_IMAGE:-neo4j:5.26.30-community}"
     environment:
       NEO4J_AUTH: "neo4j/${NEO4J_PASSWORD:?set NEO4J_PASSWORD to 8 characters or more, without a slash}"
       NEO4J_dbms_usage__report_enabled: "false"
       NEO4J_server_memory_heap_max__size: "${KGNEO_HEAP:-2g}"
       NEO4J_server_memory_pagecache_size: "${KGNEO_PAGECACHE:-2g}"
     ports:
-      - "127.0.0.1:7687:7687"
-      - "127.0.0.1:7474:7474"
+      - "127.0.0.1:${KGNEO_BOLT_PORT:-7687}:7687"
+      - "127.0.0.1:${KGNEO_HTTP_PORT:-7474}:7474"
     volumes:
       - data:/data
     healthcheck:
@@ -23,10 +23,13 @@ services:
     restart: unless-stopped
 
   refresher:
+    image: "${KGNEO_IMAGE:-kgneo:local}"
     build:
       context: ..
       dockerfile: docker/Dockerfile
-    command: ["refresh", "--every", "6h"]
+      args:
+        PYTHON_IMAGE: "${KGNEO_PYTHON_IMAGE:-python:3.11-slim}"
+    command: ["refresh", "--every", "${KGNEO_REFRESH_EVERY:-6h}"]
     environment:
       NEO4J_URI: "bolt://neo4j:7687"
       NEO4J_USERNAME: neo4j
@@ -41,4 +44,4 @@ services:
 
 volumes:
   data:
-    name: kgneo-data
+    name: "${KGNEO_VOLUME:-kgneo-data}"

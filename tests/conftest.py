@@ -78,7 +78,7 @@ class ContainerServer:
         self._container, self._address = container, address
 
     def stop(self):
-        self._container.get_wrapped_container().stop()
+        self._container.get_wrapped_container().stop(timeout=120)
 
     def start(self):
         self._container.get_wrapped_container().start()
@@ -89,12 +89,17 @@ class ContainerServer:
 
 @contextmanager
 def container_server():
-    from testcontainers.neo4j import Neo4jContainer
+    from testcontainers.community.neo4j import Neo4jContainer
 
     release = release_named(os.environ.get("KGNEO_NEO4J") or DEFAULT.version)
     password = secrets.token_hex(16)
-    container = Neo4jContainer(f"neo4j:{release.version}-community", username="neo4j", password=password)
-    container.with_bind_ports(7687, free_port()).with_env("NEO4J_dbms_usage__report_enabled", "false")
+    image = os.environ.get("KGNEO_NEO4J_IMAGE") or f"neo4j:{release.version}-community"
+    container = Neo4jContainer(image, username="neo4j", password=password)
+    container.with_bind_ports(7687, free_port()).with_envs(
+        NEO4J_dbms_usage__report_enabled="false",
+        NEO4J_db_transaction_bookmark__ready__timeout="1s",
+        JDK_JAVA_OPTIONS=os.environ["JDK_JAVA_OPTIONS"],
+    )
     with container:
         yield ContainerServer(
             container, Address(container.get_connection_url(), ("neo4j", password), "neo4j")
@@ -113,7 +118,7 @@ def kept_server(home):
 def neo4j_server(own_environment, tmp_path_factory):
     if kept := os.environ.get("KGNEO_TEST_HOME"):
         yield kept_server(Path(kept))
-    elif docker_answers():
+    elif os.environ.get("KGNEO_NEO4J_IMAGE") or docker_answers():
         with container_server() as server:
             yield server
     else:

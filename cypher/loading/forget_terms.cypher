@@ -1,3 +1,3 @@
-// Drop the names of all terms.
-MATCH (term:KgneoTerm)
-DELETE term
+// Drop the names of all terms, and the units.
+MATCH (record:KgneoTerm|KgneoUnit)
+DELETE record

@@ -14,7 +14,7 @@ COMMANDS = {
     "query": "Answer a question, with a confidence interval.",
     "explain": "Show the patterns that a question takes and refuses, and its plan.",
     "shell": "Ask questions one after another, with completion.",
-    "load": "Add RDF, CSV, TSV or Parquet files to the graph.",
+    "load": "Add RDF, tables or graph exports to the graph.",
     "schema": "List the graph's types, predicates and attributes.",
     "find": "Look entities up by name.",
     "refresh": "Embed the graph, and store similarities and edge weights.",

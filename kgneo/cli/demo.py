@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -45,8 +46,9 @@ def command(no_embed: bool) -> None:
             [f"Loading a synthetic graph: {entities:,} entities, {len(world.edges):,} edges, all made up."]
         )
         fill(database, world, progress)
-        if no_embed or not embed(database, progress):
-            why = "as asked" if no_embed else "which needs `pip install 'kgneo[embed]'`"
+        lacks_extra = not no_embed and not embed(database, progress)
+        if no_embed or lacks_extra:
+            why = "as asked" if no_embed else "which is not installed"
             screen.write(
                 [f"Skipped the embedding, {why}. Patterns are judged by the graph's evidence alone."]
             )
@@ -54,6 +56,10 @@ def command(no_embed: bool) -> None:
         screen.write(_one_question(graph, *planted[:2]))
         screen.write(_more_questions(graph, planted[2:]))
     screen.write(_next_steps(home, planted[0]))
+    if lacks_extra:
+        screen.write(
+            ["", f"To add the embedding, and with it several gigabytes of PyTorch: {_embedding_command()}"]
+        )
 
 
 def _one_question(graph: "Graph", count: Planted, price: Planted) -> Iterator[str]:
@@ -112,6 +118,15 @@ def _next_steps(home: Path, question: Planted) -> Iterator[str]:
         look.styled("The demo's server is still running. To ask it more, and then stop it:", "bold"),
     )
     yield from indented(map(look.styled, commands))
+
+
+def _embedding_command() -> str:
+    if os.environ.get("MAKELEVEL"):
+        return "make demo-embed"
+    if Path(sys.prefix, "uv-receipt.toml").exists():
+        return "uv tool install --force '.[embed]', in kgneo's checkout"
+    is_pipx = Path(sys.prefix, "pipx_metadata.json").exists()
+    return "pipx inject kgneo pykeen" if is_pipx else "pip install 'kgneo[embed]'"
 
 
 def _cells(result: Result) -> list[str]:

@@ -1,5 +1,6 @@
 """Make the next version, by training or from imported vectors."""
 
+import os
 from dataclasses import asdict
 
 import numpy as np
@@ -10,6 +11,7 @@ from kgneo.embedding.models import Model
 from kgneo.embedding.options import Training, Vectors
 from kgneo.embedding.sample import Sample, quota
 from kgneo.embedding.similarity import similarity_tables
+from kgneo.folders import cache_root
 from kgneo.progress import Progress
 from kgneo.store.database import Database
 from kgneo.store.survey import sample_edges
@@ -29,6 +31,7 @@ def train_draft(
     database: Database, sketches: Sketches, model: Model, training: Training, device: str, progress: Progress
 ) -> tuple[Draft, float]:
     """Sample the graph and train on it. Return the draft, and the last epoch's loss."""
+    os.environ.setdefault("PYSTOW_HOME", str(cache_root()))  # Or importing PyKEEN would create ~/.data.
     with progress.task("Loading PyKEEN"):
         try:
             from kgneo.embedding.training import device_named, train

@@ -1,7 +1,8 @@
 """When to refresh: `--every` and `--cron` as APScheduler's triggers."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
+from typing import cast
 
 from apscheduler.triggers.base import BaseTrigger
 from apscheduler.triggers.combining import OrTrigger
@@ -11,6 +12,7 @@ from apscheduler.triggers.interval import IntervalTrigger
 from kgneo.errors import InputError
 
 _SECONDS = {"s": 1, "m": 60, "h": 3600, "d": 86_400, "w": 604_800}
+_HOUR = timedelta(hours=1)
 _SPAN = re.compile(r"(\d+(?:\.\d+)?)\s*([smhdw])\s*")
 _DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
 _DAY_RANGE = re.compile(r"(?:\*|([0-7])(?:-([0-7]))?)(?:/([1-7]))?")
@@ -37,13 +39,50 @@ def cron(text: str) -> BaseTrigger:
         minute, hour, day, month, weekday = _NICKNAMES.get(text.strip(), text).lower().split()
         either = not day.startswith("*") and not weekday.startswith("*")
         days = [(day, "*"), ("*", _weekdays(weekday))] if either else [(day, _weekdays(weekday))]
-        triggers = [CronTrigger(minute=minute, hour=hour, month=month, day=d, day_of_week=w) for d, w in days]
+        fields = {"minute": _steps(minute, 0, 59), "hour": _steps(hour, 0, 23), "month": _steps(month, 1, 12)}
+        triggers = [CronTrigger(**fields, day=_steps(d, 1, 31), day_of_week=w, timezone=UTC) for d, w in days]
     except ValueError as error:
         raise InputError(f'--cron is "{text}"; {advice}') from error
-    trigger = OrTrigger(triggers)
+    trigger = _InLocalTime(OrTrigger(triggers), is_hourly=hour == "*")
     if next_run(trigger) is None:
         raise InputError(f'--cron "{text}" never comes; check the day and the month')
     return trigger
+
+
+class _InLocalTime(BaseTrigger):  # type: ignore[misc]
+    """A trigger in UTC, read as the time on the wall, which the C library knows for any value of TZ.
+
+    As in cron, a time that the clocks skip comes after the change, and one that they repeat comes once,
+    unless the line is for every hour.
+    """
+
+    def __init__(self, on_the_wall: BaseTrigger, *, is_hourly: bool) -> None:
+        self._on_the_wall, self._is_hourly = on_the_wall, is_hourly
+
+    def get_next_fire_time(self, previous_fire_time: datetime | None, now: datetime) -> datetime | None:
+        local = now.astimezone()
+        wall = self._on_the_wall.get_next_fire_time(None, local.replace(tzinfo=UTC))
+        if wall and self._is_hourly and wall.replace(tzinfo=local.tzinfo) <= now + _HOUR:
+            return cast(datetime, wall.replace(tzinfo=local.tzinfo))
+        wall = self._on_the_wall.get_next_fire_time(None, local.replace(tzinfo=UTC) - _HOUR)
+        while wall and (due := _moment(wall.replace(tzinfo=None))) < now:
+            wall = self._on_the_wall.get_next_fire_time(None, wall + timedelta(seconds=1))
+        return due if wall else None
+
+
+def _moment(wall: datetime) -> datetime:
+    """The first moment at which the wall shows a time. `timestamp` moves a skipped one past the change."""
+    return datetime.fromtimestamp(wall.timestamp(), UTC).astimezone()
+
+
+def _steps(field: str, least: int, most: int) -> str:
+    """A crontab may have a step that is longer than its range, as in */60, and APScheduler may not."""
+
+    def shortened(found: re.Match[str]) -> str:
+        first, last = (int(found[1]), int(found[2])) if found[1] else (least, most)
+        return str(first) if first <= last < first + int(found[3]) else found[0]
+
+    return re.sub(r"(?:\*|(\d+)-(\d+))/(\d+)", shortened, field)
 
 
 def next_run(trigger: BaseTrigger, after: datetime | None = None) -> datetime | None:

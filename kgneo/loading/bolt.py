@@ -1,16 +1,19 @@
 """The writer that adds to any graph: batches over Bolt, each safe to send again."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
-from kgneo.arrays import Ints, batches, distinct, joined
+from kgneo.arrays import Ints, batches, distinct, joined, row_keys, run_starts
 from kgneo.loading import names
 from kgneo.loading.columns import TEXT, Array, as_ints
 from kgneo.loading.staged import Entity, Property, StagedGraph
-from kgneo.loading.values import settle
+from kgneo.loading.summary import Oddities, shown
+from kgneo.loading.values import each_native, native, settle
 from kgneo.progress import Progress
 from kgneo.store import writing
 from kgneo.store.database import Database
@@ -19,33 +22,65 @@ BATCH_ROWS = 10_000
 BATCH_BYTES = 16 * 2**20
 
 _BYTES_A_VALUE = 64
+_RARE_EDGES = 5000
 _NAME_KEYS = ("name", names.ORIGIN, names.ALIASES)
 
 
-def write_over_bolt(
-    graph: StagedGraph, database: Database, language: str, progress: Progress
-) -> tuple[int, int]:
-    """Write what the database lacks, and return how many entities and edges were new."""
-    new_entities = 0
+def write_entities(
+    graph: StagedGraph, database: Database, language: str, oddities: Oddities, progress: Progress
+) -> int:
+    """Write what the database lacks, and return how many entities were new."""
+    new = 0
     with progress.task("Writing entities", len(graph.uris)) as advance:
         for rows in batches(_sizes(graph.properties, len(graph.uris)), BATCH_BYTES):
             entities = graph.entities(rows.start, rows.stop)
             stored = writing.read_entities(database, [entity.uri for entity in entities])
             from_iris = names.names_from_iris(graph.uris[rows]).to_pylist()
-            writing.write_entities(database, list(_changes(entities, from_iris, stored, language)))
-            new_entities += len(entities) - len(stored)
+            writing.write_entities(database, list(_changes(entities, from_iris, stored, language, oddities)))
+            new += len(entities) - len(stored)
             advance(len(entities))
+    return new
 
-    edges_before = writing.count_edges(database)
-    with progress.task("Writing edges", graph.edge_count) as advance:
-        for predicate, ends in graph.edges.items():
-            for start in range(0, len(ends[0]), BATCH_ROWS):
-                sources, targets = (
-                    graph.uris.take(end[start : start + BATCH_ROWS]).to_pylist() for end in ends
-                )
-                writing.write_edges(database, predicate, sources, targets)
-                advance(len(sources))
-    return new_entities, max(writing.count_edges(database) - edges_before, 0)
+
+def write_edges(
+    graph: StagedGraph, numbers: Ints, loaded: Collection[str], database: Database, progress: Progress
+) -> int:
+    """Write those of some edges that the database lacks, and return how many they were.
+
+    Each statement for one predicate costs a plan, so the rare predicates share theirs.
+    """
+    before, sizes = writing.count_edges(database), _sizes(graph.edge_attributes, graph.edge_count)
+    ends = np.cumsum([len(sources) for sources, _ in graph.edges.values()], dtype=np.int64)
+    parts = np.split(numbers, np.searchsorted(numbers, ends[:-1]))
+    if writing.mixes_predicates(database):
+        rare = joined(part for part in parts if len(part) < _RARE_EDGES)
+        parts = [*(part for part in parts if len(part) >= _RARE_EDGES), rare]
+    with progress.task("Writing edges", len(numbers)) as advance:
+        for some in (part[rows] for part in parts for rows in batches(sizes[part], BATCH_BYTES)):
+            writing.write_edges(database, graph.edges_numbered(some), loaded)
+            advance(len(some))
+    return max(writing.count_edges(database) - before, 0)
+
+
+def complete_edges(graph: StagedGraph, loaded: Collection[str], database: Database) -> None:
+    """An earlier release left out the attributes of edges. Loading their file again must not double them."""
+    if not graph.edge_attributes:
+        return
+    firsts = joined(run_starts(row_keys(ends)).astype(np.int64) for ends in graph.edges.values())
+    # Among the edges of one pair, one without attributes comes first. Then the stored edge is that one.
+    numbers = np.intersect1d(np.flatnonzero(firsts), joined(each.entities for each in graph.edge_attributes))
+    for rows in batches(_sizes(graph.edge_attributes, graph.edge_count)[numbers], BATCH_BYTES):
+        writing.complete_edges(database, graph.edges_numbered(numbers[rows]), loaded)
+
+
+def replace_foreign_keys(graph: StagedGraph, database: Database) -> None:
+    """A foreign key is a cell, so it replaces what an earlier load stored."""
+    edges, targets = graph.edges_numbered(graph.foreign_keys), defaultdict(list)
+    for source, predicate, target in zip(edges.sources, edges.predicates, edges.targets, strict=True):
+        targets[source, predicate].append(target)
+    rows = iter(targets.items())
+    while some := dict(islice(rows, BATCH_ROWS)):
+        writing.replace_edges(database, some)
 
 
 def write_properties(
@@ -81,17 +116,25 @@ def _changes(
     from_iris: list[str | None],
     stored: Mapping[str, tuple[list[str], dict[str, Any]]],
     language: str,
+    oddities: Oddities,
 ) -> Iterator[writing.Change]:
     for entity, from_iri in zip(entities, from_iris, strict=True):
         if entity.uri not in stored:
             yield entity.uri, entity.types, entity.properties
             continue
         types, properties = stored[entity.uri]
-        old = {key: _native(value) for key, value in properties.items()}
+        old = {key: native(value) for key, value in properties.items()}
         new = _merged(entity, old, from_iri, language)
         # By repr, because 1, 1.0 and True are equal in Python.
         changed = {key: value for key, value in new.items() if repr(value) != repr(old.get(key))}
-        if (added := [name for name in entity.types if name not in types]) or changed:
+        added, name = [own for own in entity.types if own not in types], old.get("name", from_iri)
+        if "name" in changed and "name" in entity.replaced_keys and name != from_iri:
+            oddities.count(
+                "entities that get another name", 1, f"{shown(str(name))}, now {shown(new['name'])}"
+            )
+        if added and added == entity.types and len(types) > 1 and "://" not in entity.uri:
+            oddities.count("entities that had other types, and now have both", 1, shown(entity.uri))
+        if added or changed:
             yield entity.uri, added, changed
 
 
@@ -99,7 +142,7 @@ def _merged(entity: Entity, old: Mapping[str, Any], from_iri: str | None, langua
     merged = {
         key: value
         if key not in old or key in entity.replaced_keys
-        else settle([*_each(old[key]), *_each(value)])
+        else settle([*each_native(old[key]), *each_native(value)])
         for key, value in entity.properties.items()
         if key not in _NAME_KEYS
     }
@@ -109,17 +152,3 @@ def _merged(entity: Entity, old: Mapping[str, Any], from_iri: str | None, langua
     if isinstance(old.get("name", ""), str):
         merged |= names.merged_name(old, entity.properties, from_iri, language)
     return merged
-
-
-def _each(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
-
-
-def _native(value: Any) -> Any:
-    """The driver's dates and times as the loader's own."""
-    if isinstance(value, list):
-        return [_native(each) for each in value]
-    if not hasattr(value, "to_native"):
-        return value
-    native = value.to_native()
-    return type(native).fromisoformat(native.isoformat())

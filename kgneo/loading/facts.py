@@ -28,6 +28,8 @@ class Statements:
     terms: pa.DictionaryArray
     objects: Array | None = None
     kind: Kind = Kind.TEXT
+    are_cells: bool = False
+    """Whether these edges are a foreign key's, and so replace those of an earlier load."""
 
 
 @dataclass
@@ -40,6 +42,13 @@ class Facts:
     types: list[Statements] = field(default_factory=list)
     names: list[Statements] = field(default_factory=list)
     values: list[Statements] = field(default_factory=list)
+    edge_values: list[Statements] = field(default_factory=list)
+    """Their subjects are the numbers that `add_edges` returned."""
+    units: set[tuple[str, str]] = field(default_factory=set)
+    """Pairs of an attribute and a unit that some of its numbers were in."""
+    lists_edges: bool = False
+    """Whether an edge that comes twice may have been meant as two. In RDF it is one."""
+    file: str = ""
 
     def add_entities(self, keys: Array) -> Ints:
         """Add entities by their `uri`, and return the numbers by which statements refer to them."""
@@ -47,9 +56,12 @@ class Facts:
         self.keys.append(keys.cast(TEXT))
         return np.arange(start, start + len(keys))
 
-    def add_edges(self, sources: Ints, predicates: Array, targets: Ints) -> None:
+    def add_edges(self, sources: Ints, predicates: Array, targets: Ints, *, are_cells: bool = False) -> int:
+        """Return the number of the first. The others follow it."""
+        start = sum(len(some.subjects) for some in self.edges)
         if len(sources):
-            self.edges.append(Statements(sources, _coded(predicates), pa.array(targets)))
+            self.edges.append(Statements(sources, _coded(predicates), pa.array(targets), are_cells=are_cells))
+        return start
 
     def add_types(self, subjects: Ints, types: Array) -> None:
         if len(subjects):
@@ -60,13 +72,16 @@ class Facts:
         if (kept := as_mask(pc.not_equal(pc.utf8_trim_whitespace(names), ""))).any():
             self.names.append(Statements(subjects[kept], _coded(origins.filter(kept)), names.filter(kept)))
 
-    def add_values(self, subjects: Ints, attributes: Array, values: Array, kind: Kind) -> None:
+    def add_values(
+        self, subjects: Ints, attributes: Array, values: Array, kind: Kind, *, of_edges: bool = False
+    ) -> None:
         """Nulls are left out."""
         if values.null_count:
             kept = present(values)
             subjects, attributes, values = subjects[kept], attributes.filter(kept), values.filter(kept)
         if len(subjects):
-            self.values.append(Statements(subjects, _coded(attributes), values, kind))
+            statements = Statements(subjects, _coded(attributes), values, kind)
+            (self.edge_values if of_edges else self.values).append(statements)
 
 
 def _coded(terms: Array) -> pa.DictionaryArray:

@@ -5,7 +5,7 @@ does not fit is left over, and follows over Bolt.
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -14,13 +14,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from kgneo.arrays import Mask
-from kgneo.loading.columns import TEXT, Array, as_ints, as_mask, constant, scattered, text
+from kgneo.arrays import Ints, Mask, ints, joined
+from kgneo.loading.columns import TEXT, Array, as_ints, as_mask, scattered, text, texts
 from kgneo.loading.staged import Property, StagedGraph
 from kgneo.loading.values import Kind
 from kgneo.progress import Progress
 
 ENTITIES_A_FILE = 250_000
+EDGES_A_FILE = 1_000_000
 COLUMNS_A_FILE = 200
 
 _SEPARATOR = "\x1f"
@@ -33,6 +34,7 @@ _UNCARRIED = r"[\x00\r\n\x1f]"
 class ImportFiles:
     arguments: list[str]
     left_over: tuple[Property, ...]
+    edges_left_over: Ints
 
 
 def can_import(graph: StagedGraph) -> bool:
@@ -57,14 +59,31 @@ def write_files(
         own = pa.Table.from_pylist([{":ID": entities + i, **node} for i, node in enumerate(own_nodes)])
         csv.write_csv(own, folder / "own.csv")
 
-        schema = pa.schema({":START_ID": pa.int64(), ":END_ID": pa.int64(), ":TYPE": TEXT})
-        with csv.CSVWriter(folder / "edges.csv", schema) as writer:
-            for predicate, (sources, targets) in graph.edges.items():
-                types = constant(predicate, len(sources)).dictionary_decode()
-                writer.write_table(pa.table([sources, targets, types], schema=schema))
-                advance(len(sources))
-    arguments += [f"--nodes={folder / 'own.csv'}", f"--relationships={folder / 'edges.csv'}"]
-    return ImportFiles(arguments, tuple(left_over))
+        arguments.append(f"--nodes={folder / 'own.csv'}")
+
+        edges_left_over = []
+        for start, table, carried in _edge_tables(graph):
+            csv.write_csv(table.filter(carried), path := folder / f"edges{start}.csv")
+            arguments.append(f"--relationships={path}")
+            edges_left_over.append(start + np.flatnonzero(~carried))
+            advance(len(table))
+    return ImportFiles(arguments, tuple(left_over), joined(edges_left_over))
+
+
+def _edge_tables(graph: StagedGraph) -> Iterator[tuple[int, pa.Table, Mask]]:
+    """Each file's first edge and its rows, and which of them it can carry with all their attributes."""
+    counts, predicates = ints([len(sources) for sources, _ in graph.edges.values()]), texts(graph.edges)
+    sources, targets = (
+        pa.chunked_array([own[end] for own in graph.edges.values()], pa.int64()) for end in (0, 1)
+    )
+    for start in range(0, graph.edge_count, EDGES_A_FILE):
+        stop, left_over = min(start + EDGES_A_FILE, graph.edge_count), list[Property]()
+        types = predicates.take(np.searchsorted(np.cumsum(counts), np.arange(start, stop), side="right"))
+        columns = {":START_ID": sources[start:stop], ":END_ID": targets[start:stop], ":TYPE": types}
+        columns |= _columns(graph.edge_attributes, start, stop, left_over)
+        carried = np.ones(stop - start, dtype=bool)
+        carried[joined(column.entities for column in left_over) - start] = False
+        yield start, pa.table(columns), carried
 
 
 def entity_table(graph: StagedGraph, start: int, stop: int, left_over: list[Property]) -> pa.Table:
@@ -74,8 +93,15 @@ def entity_table(graph: StagedGraph, start: int, stop: int, left_over: list[Prop
         ":LABEL": pc.binary_join(graph.types[start:stop], text(_SEPARATOR)),
         "uri": graph.uris[start:stop],
     }
-    keys: set[str] = set()
-    here = (column.between(start, stop) for column in graph.properties)
+    return pa.table(columns | _columns(graph.properties, start, stop, left_over))
+
+
+def _columns(
+    properties: Sequence[Property], start: int, stop: int, left_over: list[Property]
+) -> dict[str, Array]:
+    """By header, the cells of a range of entities or edges."""
+    keys, columns = set[str](), {}
+    here = (column.between(start, stop) for column in properties)
     for column in sorted((some for some in here if len(some.entities)), key=lambda some: -len(some.entities)):
         if column.key in keys or len(keys) == COLUMNS_A_FILE or not _PLAIN_KEY.fullmatch(column.key):
             left_over.append(column)
@@ -87,7 +113,7 @@ def entity_table(graph: StagedGraph, start: int, stop: int, left_over: list[Prop
             cells = cells.filter(carried)
         header = f"{column.key}:{column.kind.value}{'[]' if column.holds_lists else ''}"
         columns[header] = scattered(cells, column.entities[carried] - start, stop - start)
-    return pa.table(columns)
+    return columns
 
 
 def _cells(column: Property) -> tuple[Array, Mask]:

@@ -4,20 +4,23 @@ import shutil
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 from filelock import FileLock
 
 from kgneo.errors import InputError, KgneoError, ServerError
 from kgneo.loading import bolt, importer
+from kgneo.loading.collisions import check_stored
 from kgneo.loading.options import LoadOptions
 from kgneo.loading.reading import Input, read_files
 from kgneo.loading.staged import StagedGraph
 from kgneo.loading.staging import stage
 from kgneo.loading.summary import LoadSummary, Oddities
+from kgneo.loading.tables.keys import Earlier
 from kgneo.loading.terms import Vocabulary
 from kgneo.matching.stored import SECONDS as EVIDENCE_SECONDS
 from kgneo.matching.stored import store_evidence
@@ -27,6 +30,7 @@ from kgneo.store import loads, writing
 from kgneo.store.census import SMALL_GRAPH
 from kgneo.store.database import Database
 from kgneo.store.lease import Lease, LeaseError
+from kgneo.store.loads import LoadedFile
 from kgneo.store.migrations import check_version, migrate
 from kgneo.store.schema import holds_user_data
 
@@ -34,6 +38,8 @@ from kgneo.store.schema import holds_user_data
 IMPORTER_FROM = 400_000
 
 _PATIENCE_SECONDS = 24 * 3600
+_KEY = "key"
+"""The role under which a table's key is remembered among the terms."""
 
 
 def load(
@@ -58,44 +64,57 @@ def load(
         raise InputError(
             "--writer importer needs the local server, with an empty graph; leave the option out"
         )
-    read = read_files([Path(path) for path in paths], chosen, oddities, progress)
+    read = read_files([Path(path) for path in paths], chosen, oddities, progress, _earlier(database))
 
-    with _turn(database, progress):
+    new_entities = new_edges = 0
+    with nullcontext() if chosen.dry_run else _turn(database, progress):
         empty = not holds_user_data(database)
-        vocabulary = Vocabulary({} if empty else loads.known_terms(database), oddities)
+        known = [] if empty else loads.known_files(database)
+        vocabulary = Vocabulary(
+            {} if empty else loads.known_terms(database),
+            oddities,
+            None if empty else loads.known_units(database),
+        )
+        vocabulary.added += [(_KEY, key, type_) for key, type_ in read.keys.items()]
         with progress.task("Arranging"):
-            graph = stage(read.facts, vocabulary, chosen.language, oddities)
+            graph = stage(read.facts, vocabulary, chosen.language, oddities, merge_ids=chosen.merge_ids)
             read.facts.clear()
-        if empty:
-            loads.forget_finished(database)
-        _warn_of_blank_nodes(read, database, oddities)
-        loads.begin_load(database, read.files)
-        importing = local if empty and _suits_importer(graph, chosen) else None
-        if not importing:
-            migrate(database)
-            loads.add_terms(database, vocabulary.added)
-            new_entities, new_edges = bolt.write_over_bolt(graph, database, chosen.language, progress)
-            loads.finish_load(database, read.files)
+        if not empty and not chosen.merge_ids:
+            check_stored(graph, read.files.values(), known, database)
+        _warn_of_blank_nodes(read, known, oddities)
+        importing = local if empty and not chosen.dry_run and _suits_importer(graph, chosen) else None
+        if not chosen.dry_run:
+            if empty:
+                loads.forget_finished(database)
+            loads.begin_load(database, read.files)
+            if not importing:
+                migrate(database)
+                _remember(vocabulary, database)
+                new_entities = bolt.write_entities(graph, database, chosen.language, oddities, progress)
+                new_edges = _add_edges(graph, vocabulary, read, known, database, progress)
+                loads.finish_load(database, read.files)
     # The lease is in the database, which an import replaces. The importer has a check of its own.
     if importing:
         _import(graph, vocabulary, read, database, importing, progress)
         new_entities, new_edges = len(graph.uris), graph.edge_count
 
-    _leave_ready(database, progress, time.monotonic() - started)
+    if not chosen.dry_run:
+        _leave_ready(database, progress, time.monotonic() - started)
     return LoadSummary(
         files=len(read.files),
         entities=len(graph.uris),
         edges=graph.edge_count,
-        values=sum(len(column.entities) for column in graph.attributes),
+        values=sum(len(column.entities) for column in (*graph.attributes, *graph.edge_attributes)),
         types=len(graph.types.values.unique()),
         predicates=len(graph.edges),
-        attributes=len({column.key for column in graph.attributes}),
+        attributes=len({column.key for column in (*graph.attributes, *graph.edge_attributes)}),
         new_entities=new_entities,
         new_edges=new_edges,
         skipped=oddities.skipped,
-        writer="importer" if importing else "bolt",
+        writer="none" if chosen.dry_run else "importer" if importing else "bolt",
         seconds=time.monotonic() - started,
         warnings=oddities.warnings(),
+        assumptions=tuple(oddities.assumptions),
     )
 
 
@@ -124,15 +143,50 @@ def _suits_importer(graph: StagedGraph, options: LoadOptions) -> bool:
     return options.writer != "bolt" and large and importer.can_import(graph)
 
 
-def _warn_of_blank_nodes(read: Input, database: Database, oddities: Oddities) -> None:
-    known = [file for file in loads.known_files(database) if file.blank_nodes]
-    digests, names = {file.digest for file in known}, {file.name for file in known}
-    for file in read.files.values():
-        if file.blank_nodes and file.name in names and file.digest not in digests:
+def _earlier(database: Database) -> Earlier:
+    if not holds_user_data(database):
+        return Earlier()
+    keys = {key: type_ for (role, key), type_ in loads.known_terms(database).items() if role == _KEY}
+    return Earlier(keys, {file.name for file in loads.known_files(database)})
+
+
+def _remember(vocabulary: Vocabulary, database: Database) -> None:
+    loads.add_terms(database, vocabulary.added)
+    loads.add_units(database, vocabulary.units)
+
+
+def _warn_of_blank_nodes(read: Input, known: Iterable[LoadedFile], oddities: Oddities) -> None:
+    """A file of lines keeps the labels of its blank nodes, and a document numbers them."""
+    known = [file for file in known if file.blank_nodes]
+    for file in (file for file in read.files.values() if file.blank_nodes):
+        names = {old.name for old in known if old.digest == file.digest}
+        has_changed = not names and any(old.name == file.name for old in known)
+        if has_changed or (names and Path(file.name).suffix not in {Path(name).suffix for name in names}):
+            what = (
+                "has changed since it was loaded, so"
+                if has_changed
+                else f"was loaded as {min(names)}, so maybe"
+            )
             oddities.note(
-                f"{file.name} has changed since it was loaded, so its blank nodes are now there twice; "
+                f"{file.name} {what} its blank nodes, or its rows without a key, are now there twice; "
                 "to count them once, load it into an empty graph"
             )
+
+
+def _add_edges(
+    graph: StagedGraph,
+    vocabulary: Vocabulary,
+    read: Input,
+    known: list[LoadedFile],
+    database: Database,
+    progress: Progress,
+) -> int:
+    if any(old.path is None and file.is_version_of(old) for old in known for file in read.files.values()):
+        bolt.complete_edges(graph, vocabulary.edge_attributes, database)
+    new = bolt.write_edges(graph, np.arange(graph.edge_count), vocabulary.edge_attributes, database, progress)
+    if known:
+        bolt.replace_foreign_keys(graph, database)
+    return new
 
 
 def _import(
@@ -154,10 +208,11 @@ def _import(
         Database.open(address.uri, address.auth, address.database, timeout=_PATIENCE_SECONDS) as imported,
         _turn(imported, progress),
     ):
-        loads.add_terms(imported, vocabulary.added)
+        _remember(vocabulary, imported)
         with progress.task("Building indexes"):
             writing.index_entities(imported)
         bolt.write_properties(graph.uris, files.left_over, imported, progress)
+        bolt.write_edges(graph, files.edges_left_over, vocabulary.edge_attributes, imported, progress)
         with progress.task("Building indexes"):
             writing.await_name_index(imported)
             migrate(imported)

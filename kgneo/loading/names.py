@@ -19,6 +19,9 @@ ALIASES = "kgneo_aliases"
 USUAL_ORIGIN = "label@en"
 FROM_IRI = "iri"
 
+# Wikidata gives a label that is the same in all languages only under this tag.
+_ANY_LANGUAGE = "mul"
+
 # A `label` of another vocabulary may be a record label or a caption, so it is the last resort.
 OTHER_LABEL = "otherLabel"
 _PROPERTIES = ("label", "prefLabel", "name", OTHER_LABEL)
@@ -36,7 +39,13 @@ def rank(origin: str, language: str) -> tuple[bool, int, int, str]:
     """Lower is better: the wanted language, a regional form of it, no language, English, any other."""
     source, _, tag = origin.partition("@")
     language, base = language.lower(), tag.partition("-")[0]
-    liked = [tag == language, base == language.partition("-")[0], not tag, base == "en", True]
+    liked = [
+        tag == language,
+        base == language.partition("-")[0],
+        tag in ("", _ANY_LANGUAGE),
+        base == "en",
+        True,
+    ]
     return source == OTHER_LABEL, liked.index(True), _PROPERTIES.index(source), tag
 
 

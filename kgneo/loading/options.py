@@ -1,11 +1,14 @@
 """The choices of one load, checked once."""
 
 from dataclasses import dataclass
+from pathlib import Path
 
 from kgneo.errors import InputError
 
 RDF_FORMATS = ("ntriples", "nquads", "turtle", "trig", "rdfxml", "jsonld")
-FORMATS = (*RDF_FORMATS, "csv", "tsv", "parquet", "triples", "paper")
+FORMATS = (*RDF_FORMATS, "csv", "tsv", "parquet", "triples", "paper", "graphml", "json", "kgtk")
+TRIPLE_ORDERS = ("spo", "sop", "pso")
+QUOTES = ('"', "'")
 DECIMAL_MARKS = (".", ",")
 DATE_ORDERS = ("dmy", "mdy")
 WRITERS = ("auto", "bolt", "importer")
@@ -23,9 +26,15 @@ class LoadOptions:
     dates: str | None = None
     language: str = "en"
     writer: str = "auto"
+    quote: str | None = None
+    order: str | None = None
+    map: str | Path | None = None
+    merge_ids: bool = False
+    dry_run: bool = False
 
     def __post_init__(self) -> None:
         choices = {"format": FORMATS, "decimal": DECIMAL_MARKS, "dates": DATE_ORDERS, "writer": WRITERS}
+        choices |= {"quote": QUOTES, "order": TRIPLE_ORDERS}
         for option, allowed in choices.items():
             if (value := getattr(self, option)) not in (None, *allowed):
                 raise InputError(f"--{option} cannot be {value!r}; choose from {' '.join(allowed)}")

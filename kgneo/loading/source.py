@@ -9,7 +9,7 @@ import re
 import zlib
 from collections import deque
 from collections.abc import Callable, Iterator
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
 from kgneo.errors import InputError
@@ -28,11 +28,10 @@ _DECOMPRESSORS: dict[bytes, Callable[[Any], Any]] = {
     **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ\x00": lzma.open,
 }
-_UNREAD = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "a workbook; save the sheet as CSV",
-    b"\x28\xb5\x2f\xfd": "compressed with zstd; unpack it first",
-}
+
+
+class UnknownFormatError(InputError):
+    """A file is in no format that kgneo reads, as opposed to a damaged one of a format that it does."""
 
 
 class Source:
@@ -43,16 +42,19 @@ class Source:
         path: Path,
         options: LoadOptions,
         oddities: Oddities,
-        advance: Callable[[float], None] = lambda amount: None,
+        *,
+        name: str | None = None,
+        identity: str | None = None,
     ) -> None:
+        """For a file out of an archive, `name` is how messages call it, and `identity` where it is kept."""
         self.path = path
-        self.name = str(path)
+        self.name = name or str(path)
+        self.identity = one_line_name(identity or str(path.resolve()))
+        self.advance: Callable[[float], None] = lambda amount: None
         self.options = options
         self.oddities = oddities
         self.has_blank_nodes = False
-        self._advance = advance
         self._bytes_read = 0
-        self._bad_lines: set[int] = set()
         self._digest: str | None = None
 
     @property
@@ -63,11 +65,7 @@ class Source:
 
     def head(self, size: int = 4096) -> bytes:
         """The first bytes, decompressed."""
-        head = next(self.chunks(size), b"")
-        for magic, what in _UNREAD.items():
-            if head.startswith(magic):
-                raise InputError(f"{self.name} is {what}")
-        return head
+        return next(self.chunks(size), b"")
 
     def opening(self) -> str:
         """The first text, with only its ASCII to be trusted: enough to tell a format by."""
@@ -82,7 +80,7 @@ class Source:
                 opener = next((use for magic, use in _DECOMPRESSORS.items() if start.startswith(magic)), None)
                 stream = opener(file) if opener else file
                 while chunk := stream.read(size):
-                    self._advance(max(file.tell() - self._bytes_read, 0))
+                    self.advance(max(file.tell() - self._bytes_read, 0))
                     self._bytes_read = max(file.tell(), self._bytes_read)
                     yield chunk
         except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
@@ -121,9 +119,15 @@ class Source:
             raise InputError(
                 f"{self.name}, {unit} {line}: {problem}; mend it, or load the rest with --skip-bad"
             )
-        if line not in self._bad_lines:
-            self._bad_lines.add(line)
-            self.oddities.skip(f"{self.name}, {unit} {line}: {problem}")
+        self.oddities.skip(f"{self.name}, {unit} {line}", problem)
+
+    @property
+    def stem(self) -> str:
+        """What a table is called: its file's name without any suffix."""
+        return PurePath(self.plain_name).stem
+
+    def assume(self, message: str) -> None:
+        self.oddities.assumptions.append(f"{self.name}: {message}")
 
     def note(self, message: str) -> None:
         self.oddities.note(f"{self.name}: {message}")

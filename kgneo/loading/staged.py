@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from kgneo.arrays import Ints, Mask
+from kgneo.arrays import Ints, Mask, locate
 from kgneo.loading.columns import Array
 from kgneo.loading.values import Kind, to_python
+from kgneo.store.writing import EdgeRows
 
 
 @dataclass(frozen=True)
@@ -56,13 +57,23 @@ class Entity:
 
 @dataclass(frozen=True)
 class StagedGraph:
-    """Entities are numbered from 0, those with the same types together. Edges are distinct pairs."""
+    """Entities are numbered from 0, those with the same types together.
+
+    Edges are numbered from 0 too, by predicate and then by their ends. Those with the same predicate and
+    ends differ in their attributes.
+    """
 
     uris: Array
     types: pa.LargeListArray
     names: tuple[Property, ...]
     attributes: tuple[Property, ...]
     edges: Mapping[str, tuple[Ints, Ints]]
+    edge_attributes: tuple[Property, ...]
+    """Their `entities` are the numbers of edges."""
+    foreign_keys: Ints
+    """The edges that stand for a table's cell, and so replace those of an earlier load."""
+    tables: Mapping[str, list[Ints]]
+    """By file, the entities that its node tables describe."""
 
     @property
     def properties(self) -> tuple[Property, ...]:
@@ -71,6 +82,23 @@ class StagedGraph:
     @property
     def edge_count(self) -> int:
         return sum(len(sources) for sources, _ in self.edges.values())
+
+    def edges_numbered(self, numbers: Ints) -> "EdgeRows":
+        """Some edges, row by row. Their numbers are sorted."""
+        rows, start = EdgeRows([], [], [], [{} for _ in numbers]), 0
+        for predicate, (sources, targets) in self.edges.items():
+            first, last = np.searchsorted(numbers, [start, start + len(sources)])
+            if len(own := numbers[first:last] - start):
+                rows.sources.extend(self.uris.take(sources[own]).to_pylist())
+                rows.predicates.extend([predicate] * len(own))
+                rows.targets.extend(self.uris.take(targets[own]).to_pylist())
+            start += len(sources)
+        for column in self.edge_attributes if len(numbers) else ():
+            column = column.between(numbers[0], numbers[-1] + 1)
+            places, found = locate(numbers, column.entities)
+            for place, (_, value, _) in zip(places[found], column.where(found).rows(), strict=True):
+                rows.attributes[place][column.key] = value
+        return rows
 
     def entities(self, start: int, stop: int) -> list[Entity]:
         """A range of the entities, row by row."""

@@ -1,6 +1,9 @@
 """What came in, and what was odd about it."""
 
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from copy import copy
 from dataclasses import dataclass
 
 _SKIPS_SHOWN = 10
@@ -23,13 +26,16 @@ class LoadSummary:
     writer: str
     seconds: float
     warnings: tuple[str, ...]
+    assumptions: tuple[str, ...] = ()
+    """How each table was read whose header does not say so."""
 
 
 class Oddities:
     """Collects a load's warnings."""
 
     def __init__(self) -> None:
-        self.skipped = 0
+        self.assumptions: list[str] = []
+        self._skips: dict[str, str] = {}
         self._notes: dict[str, None] = {}
         self._counts: Counter[str] = Counter()
         self._examples: dict[str, str] = {}
@@ -42,15 +48,35 @@ class Oddities:
         self._counts[what] += number
         self._examples.setdefault(what, example)
 
-    def skip(self, what: str) -> None:
-        self.skipped += 1
-        if self.skipped <= _SKIPS_SHOWN:
-            self.note(f"skipped {what}")
+    def skip(self, place: str, problem: str) -> None:
+        """A place counts once, however many problems it has."""
+        self._skips.setdefault(place, problem if self.skipped < _SKIPS_SHOWN else "")
+
+    @property
+    def skipped(self) -> int:
+        return len(self._skips)
+
+    def has_skipped(self, file: str) -> bool:
+        return f"the whole of {file}" in self._skips
+
+    def skip_file(self, file: str, problem: str) -> None:
+        self.skip(f"the whole of {file}", problem)
+
+    @contextmanager
+    def undone_on_error(self) -> Iterator[None]:
+        """What is noted of a file that then fails is forgotten."""
+        before = {name: copy(value) for name, value in vars(self).items()}
+        try:
+            yield
+        except Exception:
+            vars(self).update(before)
+            raise
 
     def warnings(self) -> tuple[str, ...]:
         counted = [f"{what}: {n:,}, such as {self._examples[what]}" for what, n in self._counts.items()]
         more = [f"skipped {self.skipped - _SKIPS_SHOWN:,} more"] if self.skipped > _SKIPS_SHOWN else []
-        return (*self._notes, *more, *counted)
+        skips = [f"skipped {place}: {problem}" for place, problem in self._skips.items() if problem]
+        return (*skips, *more, *self._notes, *counted)
 
 
 def shown(text: str) -> str:

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
 from urllib.parse import unquote
 
@@ -18,7 +18,10 @@ _RESERVED = {
     "type": re.compile("Kgneo.*|Resource|_GraphConfig|_NsPrefDef", re.DOTALL),
     "predicate": re.compile("KGNEO_.*", re.DOTALL),
     "attribute": re.compile("kgneo_.*|uri|name", re.DOTALL),
+    "edge attribute": re.compile("kgneo_.*", re.DOTALL),
 }
+# Wikibase has a dozen IRIs for each property. Only that of the direct claim means the fact itself.
+_INDIRECT_CLAIM = re.compile(r".*/prop/(?!direct/P)(?:[\w-]+/)*P\d+")
 _IRI = re.compile(r"(?:[a-z][a-z0-9+.-]*://|urn:|tag:)\S+")
 _DULL_WORDS = {"http", "https", "www", "org", "com", "net", "ns", "w3"}
 
@@ -54,14 +57,40 @@ class Vocabulary:
     namespace after it: `country_property`. A plain name from a table shares with the IRI that has it.
     """
 
-    def __init__(self, known: Mapping[tuple[str, str], str], oddities: Oddities) -> None:
+    def __init__(
+        self,
+        known: Mapping[tuple[str, str], str],
+        oddities: Oddities,
+        units: Mapping[str, Collection[str]] | None = None,
+    ) -> None:
         self.added: list[tuple[str, str, str]] = []
-        self._known = known
+        self.units: set[tuple[str, str]] = set()
+        """Pairs of an attribute's name and a unit that this load brings."""
+        self._known, self._known_units = known, units or {}
         self._oddities = oddities
+
+    def all_names(self, role: str) -> dict[str, str]:
+        """By term, from earlier loads and from this one."""
+        rows = (*((*key, name) for key, name in self._known.items()), *self.added)
+        return {term: name for its_role, term, name in rows if its_role == role}
+
+    @property
+    def edge_attributes(self) -> set[str]:
+        return {*self.all_names("edge attribute").values()}
+
+    def add_units(self, pairs: Iterable[tuple[str, str]]) -> None:
+        """Take pairs of a term and a unit, once the attributes have their names."""
+        names = self.all_names("edge attribute") | self.all_names("attribute")
+        self.units |= {(names[term], unit) for term, unit in pairs if term in names}
+        for name in sorted({name for name, _ in self.units}):
+            units = {*self._known_units.get(name, ()), *(unit for own, unit in self.units if own == name)}
+            if len(units) > 1:
+                example = f"{shown(name)} in {' and '.join(map(shown, sorted(units)))}"
+                self._oddities.count("attributes in several units, which are not converted", 1, example)
 
     def names(self, role: str, uses: Mapping[str, int]) -> dict[str, str]:
         """The name of each term, given how often each is used."""
-        names = {term: name for (its_role, term), name in self._known.items() if its_role == role}
+        names = self.all_names(role)
         holders = {name: term for term, name in names.items() if split_term(term)[0]}
         new = sorted(uses.keys() - names.keys(), key=lambda term: (-uses[term], term))
         check_count(role, len(names) + len(new))
@@ -71,7 +100,7 @@ class Vocabulary:
             _check_name(role, name)
             if _RESERVED[role].fullmatch(name):
                 name = _first_free(f"user_{name}", taken)
-            elif namespace and name in holders:
+            elif (namespace and name in holders) or _INDIRECT_CLAIM.fullmatch(term):
                 name = _first_free(f"{name}_{_word(namespace)}", taken)
             if namespace:
                 holders[name] = term

@@ -123,3 +123,19 @@ def settle(values: Iterable[Any]) -> Any:
     spelled = {as_text(value): value for value in values}
     ordered = sorted(spelled[spelling] for spelling in sorted(spelled))
     return ordered[0] if len(ordered) == 1 else ordered
+
+
+def native(value: Any) -> Any:
+    """The driver's dates and times as the loader's own."""
+    if isinstance(value, list):
+        return [native(each) for each in value]
+    if not hasattr(value, "to_native"):
+        return value
+    own = value.to_native()
+    return type(own).fromisoformat(own.isoformat())
+
+
+def each_native(value: Any) -> list[Any]:
+    """The values that an attribute holds."""
+    own = native(value)
+    return own if isinstance(own, list) else [own]

@@ -2,16 +2,14 @@
 
 import hashlib
 import logging
-import os
 import shutil
 import subprocess
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-import platformdirs
-
 from kgneo.errors import ServerError
+from kgneo.folders import cache_root
 from kgneo.progress import Progress
 from kgneo.server.locking import exclusive
 from kgneo.server.releases import Jar, Release
@@ -31,8 +29,7 @@ logging.getLogger("jgo").addHandler(logging.NullHandler())
 
 
 def cache_folder(release: Release) -> Path:
-    root = os.environ.get("KGNEO_CACHE") or platformdirs.user_cache_path("kgneo")
-    return Path(root).expanduser().resolve() / f"neo4j-{release.version}"
+    return cache_root().resolve() / f"neo4j-{release.version}"
 
 
 def sha256(path: Path) -> str:

@@ -74,6 +74,8 @@ def spawn(command: Sequence[str], home: Path, log: Path, cwd: Path | None = None
             stdout=output,
             stderr=output,
             start_new_session=True,
+            # Windows ignores the session. A hidden console of its own keeps the user's Ctrl-C away.
+            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
         )
 
 

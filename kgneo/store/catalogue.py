@@ -67,7 +67,7 @@ class Catalogue:
         return self.the_one(kind, name, found, place)
 
     def candidates(self, kind: Kind, name: str, in_use: Callable[[str], bool] = bool) -> list[str]:
-        """The names that `name` may mean: itself, or a `prefix__name` of a neosemantics import.
+        """The names that `name` may mean: itself, `prefix:name`, or neosemantics' `prefix__name`.
 
         A spreadsheet's header may be PRICE, so an attribute may differ in case too. Neo4j remembers a
         key after its last value is gone, so where there is a choice, `in_use` narrows it.
@@ -103,5 +103,5 @@ def is_hidden(label: str) -> bool:
 
 
 def with_local_name(name: str, known: Iterable[str]) -> list[str]:
-    ending = f"__{name}"
-    return [other for other in known if other.endswith(ending)]
+    endings = (f"__{name}", f":{name}")
+    return [other for other in known if other.endswith(endings)]

@@ -97,6 +97,10 @@ def together(fetches: Iterable[Callable[[], T]]) -> list[T]:
     with ThreadPoolExecutor(_THREADS, thread_name_prefix="kgneo-fetch") as fetchers:
         try:
             pending = [fetchers.submit(control.run, fetch) for fetch in fetches]
+            for each in pending:
+                while not each.done():
+                    wait([each], _POLL_SECONDS)
+                each.result()
             return [each.result() for each in pending]
         except BaseException:
             control.cancel()

@@ -19,7 +19,7 @@ from neo4j.api import BookmarkManager
 from kgneo import __version__
 from kgneo.errors import InputError, KgneoError, ServerError
 from kgneo.store import control
-from kgneo.store.faults import DRIVER_ERRORS, check_release, explained, fault_of, is_refusal
+from kgneo.store.faults import DRIVER_ERRORS, check_release, explained, fault_of, is_refusal, release_of
 from kgneo.store.pins import Pins
 from kgneo.store.statements import Cypher, statement
 
@@ -191,6 +191,11 @@ class Database:
     def bookmark(self) -> frozenset[str]:
         """A token that changes whenever the database is written."""
         return self.state().bookmark
+
+    @property
+    def release(self) -> tuple[int, int]:
+        with self._translated():
+            return release_of(self.driver.get_server_info().agent)
 
     def login(self) -> str:
         """The user's name. It is empty on a server that asks for none."""

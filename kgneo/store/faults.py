@@ -40,11 +40,15 @@ def explained(
     return f"Neo4j failed: {message} ({code})"
 
 
-def check_release(agent: str, address: str) -> None:
+def release_of(agent: str) -> tuple[int, int]:
     """`agent` is how a server introduces itself, such as Neo4j/5.26.0 or Neo4j/5.27-aura."""
     release = re.match(r"Neo4j/(\d+)\.(\d+)", agent)
-    if release and (int(release[1]), int(release[2])) < OLDEST_SERVER:
-        raise ServerError(_too_old(address, f"release {release[1]}.{release[2]}"))
+    return (int(release[1]), int(release[2])) if release else OLDEST_SERVER
+
+
+def check_release(agent: str, address: str) -> None:
+    if (release := release_of(agent)) < OLDEST_SERVER:
+        raise ServerError(_too_old(address, f"release {release[0]}.{release[1]}"))
 
 
 def fault_of(error: ServerError) -> tuple[str, str]:

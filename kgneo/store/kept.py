@@ -19,9 +19,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-import platformdirs
-
 from kgneo import __version__
+from kgneo.folders import cache_root
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.census import Basis, Census
 from kgneo.store.snapshot import Snapshot
@@ -133,8 +132,7 @@ def _holding(packed: Mapping[str, bytes], census: Census) -> dict[str, bytes]:
 
 def _file(snapshot: Snapshot, subject: str) -> Path:
     """Roles see different parts of a graph, so each login has a folder of its own."""
-    cache = os.environ.get("KGNEO_CACHE") or platformdirs.user_cache_path("kgneo")
-    root = Path(os.environ.get("KGNEO_STATISTICS") or Path(cache) / "statistics").expanduser()
+    root = Path(os.environ.get("KGNEO_STATISTICS") or cache_root() / "statistics").expanduser()
     owner = (FORMAT, snapshot.state.database, snapshot.database.login(), snapshot.settings["KgneoStatistics"])
     return root / f"{_PREFIX}{_digest(owner)}" / _digest(subject)
 

@@ -18,6 +18,19 @@ class LoadedFile:
     name: str
     digest: str
     blank_nodes: bool
+    path: str | None = None
+    """Where it was. None for a file that was loaded before edges had attributes."""
+    types: Sequence[str] | None = None
+    """Some of the types in its node tables."""
+    shown: str = ""
+    """How the load in progress calls it."""
+
+    def may_have_brought(self, types: Iterable[str]) -> bool:
+        return self.types is None or not {*self.types}.isdisjoint(types)
+
+    def is_version_of(self, earlier: "LoadedFile") -> bool:
+        is_alike = self.path == earlier.path or self.digest == earlier.digest
+        return is_alike or (earlier.path is None and self.name == earlier.name)
 
 
 @dataclass(frozen=True)
@@ -59,13 +72,11 @@ def known_files(database: Database) -> list[LoadedFile]:
 
 def begin_load(database: Database, files: Mapping[str, LoadedFile]) -> None:
     """Mark the files, given by path, as unfinished."""
-    rows = [{"path": path, **asdict(file)} for path, file in files.items()]
-    database.write(statement("loading/begin"), files=rows)
+    database.write(statement("loading/begin"), files=[*map(asdict, files.values())])
 
 
 def finish_load(database: Database, files: Mapping[str, LoadedFile]) -> None:
-    digests = [file.digest for file in files.values()]
-    database.write(statement("loading/finish"), paths=list(files), digests=digests)
+    database.write(statement("loading/finish"), files=[*map(asdict, files.values())])
 
 
 def known_terms(database: Database) -> dict[tuple[str, str], str]:
@@ -77,6 +88,24 @@ def add_terms(database: Database, terms: Iterable[Sequence[str]]) -> None:
     """Remember (role, term, name) rows."""
     if rows := [list(row) for row in terms]:
         database.write(statement("loading/add_terms"), rows=rows)
+
+
+def units_among(settings: Settings) -> dict[str, set[str]]:
+    """By attribute, the units that loads have met its numbers in."""
+    units = defaultdict(set)
+    for record in settings["KgneoUnit"]:
+        units[record["kgneo_attribute"]].add(record["kgneo_unit"])
+    return units
+
+
+def known_units(database: Database) -> dict[str, set[str]]:
+    return units_among(read_settings(database, Catalogue.read(database)))
+
+
+def add_units(database: Database, units: Iterable[tuple[str, str]]) -> None:
+    """Remember pairs of an attribute and a unit."""
+    if rows := sorted(map(list, units)):
+        database.write(statement("loading/add_units"), rows=rows)
 
 
 def forget_finished(database: Database) -> None:

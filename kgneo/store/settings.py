@@ -18,6 +18,7 @@ _LABELS = (
     "KgneoThreshold",
     "KgneoTracked",
     "KgneoTrait",
+    "KgneoUnit",
     "KgneoVerdict",
     "_NsPrefDef",
 )

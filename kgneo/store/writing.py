@@ -1,17 +1,29 @@
 """Writing entities and edges. Each statement may be run twice with the same result."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from kgneo.store import schema
 from kgneo.store.database import Database
 from kgneo.store.migrations import read_migrations
-from kgneo.store.statements import any_of, statement
+from kgneo.store.statements import Cypher, any_of, statement, unsized
 
 _ENTITY_INDEXES = 2
 
 # An entity's uri, the types to add, and the properties to set.
 Change = tuple[str, Sequence[str], dict[str, Any]]
+
+
+class EdgeRows(NamedTuple):
+    """Some edges, whose ends are uris."""
+
+    sources: list[str]
+    predicates: list[str]
+    targets: list[str]
+    attributes: list[dict[str, Any]]
+
+    def parameters(self) -> dict[str, Any]:
+        return {name: unsized(column) for name, column in zip(self._fields, self, strict=True)}
 
 
 def read_entities(database: Database, uris: Sequence[str]) -> dict[str, tuple[list[str], dict[str, Any]]]:
@@ -26,9 +38,38 @@ def write_entities(database: Database, changes: Sequence[Change]) -> None:
         database.write(statement("loading/merge_entities"), rows=changes)
 
 
-def write_edges(database: Database, predicate: str, sources: Sequence[str], targets: Sequence[str]) -> None:
-    text = statement("loading/merge_edges", predicate=any_of([predicate]))
-    database.write(text, sources=sources, targets=targets)
+def read_other_types(
+    database: Database, uris: Sequence[str], types: Sequence[Sequence[str]]
+) -> list[tuple[int, list[str], dict[str, Any]]]:
+    """The place, types and properties of each entity whose types are all others than the given ones."""
+    return [
+        (at, own, rest)
+        for at, own, rest in database.read(statement("loading/other_types"), uris=uris, types=types)
+    ]
+
+
+def mixes_predicates(database: Database) -> bool:
+    """Whether `write_edges` may be given edges of several predicates."""
+    return database.release >= (5, 26)
+
+
+def write_edges(database: Database, edges: EdgeRows, loaded: Collection[str]) -> None:
+    """`loaded` has the names of the attributes that any load has given to edges."""
+    own = any_of(edges.predicates[:1]) if len({*edges.predicates}) == 1 else None
+    text = statement(
+        "loading/merge_edges", known=own or Cypher(""), created=own or statement("loading/any_predicate")
+    )
+    database.write(text, **edges.parameters(), loaded=unsized(loaded))
+
+
+def complete_edges(database: Database, edges: EdgeRows, loaded: Collection[str]) -> None:
+    """Give their attributes to the stored edges with these predicates and ends that have none."""
+    database.write(statement("loading/complete_edges"), **edges.parameters(), loaded=unsized(loaded))
+
+
+def replace_edges(database: Database, targets: Mapping[tuple[str, str], Sequence[str]]) -> None:
+    """By an entity and a predicate, the targets that stay. Others of the same table lose their edge."""
+    database.write(statement("loading/replace_edges"), rows=[[*key, kept] for key, kept in targets.items()])
 
 
 def count_edges(database: Database) -> int:

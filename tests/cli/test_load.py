@@ -1,5 +1,5 @@
 def test_a_load_ends_with_a_summary_and_its_warnings(cli, cypher, tmp_path):
-    (tmp_path / "cars.csv").write_text("id;type;price\na;Car;1.234\nb;Car\n")
+    (tmp_path / "cars.csv").write_text("id;type;price\na;Car;1.234\nb;Car;1;2\n")
     (tmp_path / "edges.tsv").write_text("a\ttows\ta\n")
     result = cli("load", tmp_path / "cars.csv", tmp_path / "edges.tsv", "--decimal", ",", "--skip-bad")
     assert result.exit_code == 0

@@ -1,3 +1,4 @@
+import time
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -46,3 +47,38 @@ def test_a_wrong_period_is_refused(text):
 def test_a_wrong_crontab_line_is_refused(text):
     with pytest.raises(InputError, match="--cron"):
         cron(text)
+
+
+@pytest.fixture
+def zone(monkeypatch):
+    """Set the local time zone, by a value of TZ."""
+
+    def use(name):
+        monkeypatch.setenv("TZ", name)
+        time.tzset()
+
+    yield use
+    monkeypatch.undo()
+    time.tzset()
+
+
+BERLIN = "CET-1CEST,M3.5.0,M10.5.0/3"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "start", "runs"),
+    [
+        (BERLIN, "0 0 * * *", "2025-03-29T12:00Z", ["03-29 23:00", "03-30 22:00", "03-31 22:00"]),
+        (BERLIN, "30 2 * * *", "2025-03-29T12:00Z", ["03-30 01:30", "03-31 00:30"]),
+        (BERLIN, "30 2 * * *", "2025-10-25T12:00Z", ["10-26 00:30", "10-27 01:30"]),
+        (BERLIN, "30 * * * *", "2025-10-26T00:00Z", ["10-26 00:30", "10-26 01:30", "10-26 02:30"]),
+        ("UTC0", "*/60 * * * *", "2025-01-01T12:10Z", ["01-01 13:00", "01-01 14:00"]),
+        ("UTC0", "0 */24 * * *", "2025-01-01T12:10Z", ["01-02 00:00", "01-03 00:00"]),
+    ],
+)
+def test_a_line_runs_as_under_cron_when_the_clocks_change(zone, name, text, start, runs):
+    zone(name)
+    trigger, moment = cron(text), datetime.fromisoformat(start)
+    for run in runs:
+        moment = next_run(trigger, moment + timedelta(seconds=1))
+        assert f"{moment.astimezone(UTC):%m-%d %H:%M}" == run

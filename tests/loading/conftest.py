@@ -1,5 +1,6 @@
 from dataclasses import dataclass
 
+import numpy as np
 import pytest
 
 from kgneo.loading.options import LoadOptions
@@ -24,17 +25,32 @@ class Graph:
     nodes: dict
     types: dict
     edges: list
+    """Each is (source, predicate, target), and then its attributes if it has any."""
     warnings: str = ""
+    assumed: str = ""
 
     def __eq__(self, other):
         return self.lines() == other.lines()
 
     def lines(self):
         nodes = [f"{uri} {self.types[uri]} {sorted(its.items())}" for uri, its in self.nodes.items()]
-        return sorted(nodes) + self.edges
+        return [*sorted(nodes), *map(repr, self.edges)]
 
     def column(self, key):
         return [self.nodes[uri].get(key) for uri in sorted(self.nodes)]
+
+
+def edge_list(rows):
+    edges = (
+        (
+            source.removeprefix(EX),
+            name,
+            target.removeprefix(EX),
+            *([dict(sorted(own.items()))] if own else []),
+        )
+        for source, name, target, own in rows
+    )
+    return sorted(edges, key=lambda edge: (edge[:3], repr(edge[3:])))
 
 
 @pytest.fixture
@@ -58,18 +74,17 @@ def staged(write):
     def stage_files(files, **options):
         oddities, options = Oddities(), LoadOptions(**options)
         facts = read_files(write(files), options, oddities, SILENT).facts
-        graph = stage(facts, Vocabulary({}, oddities), options.language, oddities)
+        graph = stage(
+            facts, Vocabulary({}, oddities), options.language, oddities, merge_ids=options.merge_ids
+        )
         entities = graph.entities(0, len(graph.uris))
         uris = [entity.uri.removeprefix(EX) for entity in entities]
         return Graph(
             {uri: entity.properties for uri, entity in zip(uris, entities, strict=True)},
             {uri: sorted(entity.types) for uri, entity in zip(uris, entities, strict=True)},
-            sorted(
-                (uris[a], name, uris[b])
-                for name, ends in graph.edges.items()
-                for a, b in zip(*ends, strict=True)
-            ),
+            edge_list(zip(*graph.edges_numbered(np.arange(graph.edge_count)), strict=True)),
             "\n".join(oddities.warnings()),
+            "\n".join(oddities.assumptions),
         )
 
     return stage_files
@@ -93,9 +108,10 @@ def stored():
             uri = properties.pop("uri").removeprefix(EX)
             nodes[uri] = {key: native(value) for key, value in properties.items()}
             types[uri] = sorted(set(labels) - {"Resource"})
-        edges = database.read(Cypher("MATCH (a:Resource)-[r]->(b) RETURN a.uri, type(r), b.uri"))
-        return Graph(
-            nodes, types, sorted((a.removeprefix(EX), name, b.removeprefix(EX)) for a, name, b in edges)
+        edges = database.read(
+            Cypher("MATCH (a:Resource)-[r]->(b) RETURN a.uri, type(r), b.uri, properties(r)")
         )
+        rows = ((*ends, {key: native(value) for key, value in own.items()}) for *ends, own in edges)
+        return Graph(nodes, types, edge_list(rows))
 
     return read

@@ -9,13 +9,22 @@ from hypothesis import strategies as st
 
 from kgneo.errors import InputError
 
-fuzzing = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck), max_examples=200)
+fuzzing = settings(derandomize=True, deadline=None, suppress_health_check=list(HealthCheck), max_examples=400)
 
 SAMPLES = [
     'id,type,name,price,built\n1,Car;Van,"A, b",1.5,2024-02-01\n2,Car,é,"1,234.5",13/02/2024 10:00\n',
     "subject;predicate;object\na;p;b\n<http://x.org/c>;rdf:type;T\n",
     "k:ID(G){label:L},n:int[],f:float,d:datetime,b:boolean,:LABEL\n1,1;2,2.5,2024-02-01T10:00Z,true,A\n",
     ":START_ID(G),:END_ID,:TYPE\n1,2,p\n",
+    "inputID,inputName,otherID,parent_input_id\n1,'a',2,\n2,b, c,NULL,1\n3,d\n",
+    "_id,_labels,name,v,_start,_end,_type,v\n0,:A:B,a,[1],,,,\n,,,,0,0,p,2\n",
+    "~id,~from,~to,~label,v:Int[],d:Date\n1,a,b,p,1;2,2024-02-01\n",
+    'id\tnode1\tlabel\tnode2\ne\ta\tp\tb|"x"\n\te\tq\t^2024-02-01T00:00:00Z/11\n\ta\tv\t5Q1\n',
+    '{"type": "node", "id": 1, "labels": ["A"], "properties": {"v": [1]}}\n'
+    '{"type": "relationship", "label": "p", "start": {"id": 1}, "end": {"id": 1}}\n',
+    '<graphml><key id="v" attr.type="int"/><graph><node id="a"><data key="v">1</data></node>'
+    '<edge source="a" target="a"/></graph></graphml>',
+    "@prefix : <http://x.org/> .\n:a :p :b {| :v 1 |} .\n",
     "1\tA\tT\n2\tB\tT\n",
     "1\t2\tA\tp\tB\n",
     '<http://x.org/a> <http://x.org/name> "a\\n"@en .\n_:b <http://x.org/p> "1"^^<http://x.org/m> .\n',
@@ -46,7 +55,7 @@ def test_a_damaged_file_gives_a_graph_or_a_clear_refusal(staged, content, skip_b
     except InputError as error:
         refusal = str(error)
     else:
-        assert all(source in graph.nodes and target in graph.nodes for source, _, target in graph.edges)
+        assert all(source in graph.nodes and target in graph.nodes for source, _, target, *_ in graph.edges)
         return
     assert refusal.isprintable()
 

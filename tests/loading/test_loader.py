@@ -7,7 +7,7 @@ from datetime import date
 import pyoxigraph as ox
 import pytest
 
-from kgneo.errors import InputError
+from kgneo.errors import InputError, QuestionError
 from kgneo.loading import load
 from kgneo.progress import Progress
 from kgneo.server import LocalServer
@@ -25,6 +25,7 @@ AWKWARD = {
     :e :v 0.30000000000000004 ; :local "2024-01-01T00:30:00"^^xsd:dateTime ; :text "😀 \"q\",\t" .
     [] :in :a ; :v 5 .
     """,
+    "c.csv": 'source,type,target,km,note,a:b\ne,in,f,1,"two\nlines",\ne,in,f,2,,\ne,in,f,,,\nf,in,e,1,x,5\n',
     "b.csv": 'id,price (€),a:b,{x},"say ""hi""",net worth,:ID.\n"x ""y"",\\",1,2,3,4,5,6\n',
 }
 
@@ -60,7 +61,7 @@ def test_the_database_holds_what_was_staged_and_a_second_load_changes_nothing(
     before = everything(database)
     second = load(write(AWKWARD), database)
     assert everything(database) == before
-    assert (first.new_entities, first.new_edges, second.new_entities, second.new_edges) == (7, 4, 0, 0)
+    assert (first.new_entities, first.new_edges, second.new_entities, second.new_edges) == (9, 8, 0, 0)
 
 
 def test_loads_in_any_order_give_what_one_load_does(database, cypher, write, staged, stored):
@@ -159,7 +160,7 @@ def test_the_importer_gives_the_same_graph_and_is_visible_until_it_is_done(tmp_p
                 paths, database, progress=Interrupting("Writing the remaining values", look), **options
             )
             look()
-            assert (summary.writer, seen) == ("importer", [[2], [2], []])
+            assert (summary.writer, seen) == ("importer", [[3], [3], []])
             assert stored(database) == staged(AWKWARD)
             before = everything(database)
             assert load(paths, database, local=server).writer == "bolt"
@@ -194,3 +195,73 @@ def test_mondial_agrees_with_oxigraph(database, cypher, shared):
     assert (
         dict(map(tuple, cypher("MATCH (c:PopulationCount) RETURN toString(c.year), sum(c.value)"))) == years
     )
+
+
+def test_statements_can_use_what_edges_and_prefixed_names_hold(database, cypher, graph, write):
+    files = write({"a.csv": "source,type,target,km\na,bio:road,b,5\na,bio:road,b,7\n"})
+    load(files, database)
+    cypher("MATCH ()-[r]->() SET r.checked = true")
+    assert load(files, database).new_edges == 0
+    assert graph.query("MATCH ()-[r:road]->({name: 'b'}) RETURN count(r), sum(r.km)").rows == [[2, 12]]
+
+
+def test_rare_predicates_share_their_statements(database, write, staged, stored):
+    files = {"a.tsv": "".join(f"Car{n}\tp{n}\tLand{n}\n" for n in range(300))}
+    before = database.statements_sent
+    load(write(files), database)
+    assert database.statements_sent - before < 60
+    assert stored(database) == staged(files)
+
+
+def test_a_server_without_dynamic_types_gets_a_statement_for_each_predicate(
+    database, write, staged, stored, monkeypatch
+):
+    monkeypatch.setattr(Database, "release", (5, 24))
+    load(write(AWKWARD), database)
+    assert stored(database) == staged(AWKWARD)
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {"a.ttl": ':a a :Car ; :v "2"^^:kilometre .', "b.ttl": ':b a :Car ; :v "500"^^:metre .'},
+        {"a.csv": "id,type,v\na,Car,$2", "b.csv": "id,type,v\nb,Car,500 €"},
+    ],
+)
+def test_an_answer_says_that_it_mixes_units(database, graph, write, files):
+    first, second = write(files)
+    load([first], database)
+    assert graph.query("MATCH (c:Car) RETURN sum(c.v)").warnings == []
+    assert "several units" in str(load([second], database).warnings)
+    for text in ("MATCH (c:Car) RETURN sum(c.v)", "MATCH (c:Car) WITH c WHERE c['v'] > 1 RETURN count(*)"):
+        assert "are not converted" in str(graph.query(text).warnings)
+    assert graph.query("MATCH (v:Car) RETURN count(v)").warnings == []
+
+
+def test_a_question_during_a_load_says_so_in_its_error_too(database, graph, write):
+    def ask():
+        with pytest.raises(QuestionError, match=r'no predicate "later".*a.ttl has not finished'):
+            graph.query("MATCH (x)-[:later]->() RETURN count(x)")
+        asked.append(True)
+
+    asked = []
+    load(write({"a.ttl": ":a :later :b ."}), database, progress=Interrupting("Writing edges", ask))
+    assert asked
+
+
+def test_a_load_that_is_killed_loses_nothing(
+    database, cypher, write, staged, stored, spawn, server_environment
+):
+    rows = "".join(f"e{n},p,e{n // 2},{n}\n" for n in range(25_000))
+    files = {"old.ttl": ":a :p :b ; :v 1 .", "new.csv": f"source,type,target,km\n{rows}"}
+    old, new = write(files)
+    load([old], database)
+    process = spawn("load", new, "--timeout", 60, env=server_environment)
+    while cypher("MATCH ()-[r]->() RETURN count(r)")[0][0] == 1:
+        assert process.poll() is None
+    process.kill()
+    process.wait()
+    assert [unfinished.files for unfinished in unfinished_loads(database)] == [(str(new),)]
+    assert stored(database).nodes["a"]["v"] == 1
+    assert load([new], database).new_edges > 0
+    assert (unfinished_loads(database), stored(database)) == ([], staged(files))

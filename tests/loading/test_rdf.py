@@ -184,3 +184,57 @@ def test_nothing_is_fetched(staged, name, text):
         with pytest.raises(InputError, match="fetches nothing"):
             staged({name: text.replace("URL", f"http://127.0.0.1:{listener.getsockname()[1]}/x")})
         assert select.select([listener], [], [], 0)[0] == []
+
+
+@pytest.mark.parametrize("suffix", SYNTAXES)
+def test_what_dumps_hold_is_read_in_every_syntax(staged, suffix):
+    line = '<http://example.org/100%> <http://www.w3.org/2000/01/rdf-schema#label> "{}"@{} .\n'
+    lines = line.format("\\u8ECA", "zh-classical") + line.format("Coupe", "mul") + line.format("Kupé", "sv")
+    data = ox.serialize(ox.parse(lines, ox.RdfFormat.N_TRIPLES, lenient=True), format=SYNTAXES[suffix])
+    assert staged({f"a.{suffix}": data}).nodes["100%"]["name"] == "Coupe"
+
+
+def test_only_wikidatas_direct_claim_gets_the_name_of_its_property(staged):
+    prop = "http://www.wikidata.org/prop"
+    graph = staged(
+        {"a.ttl": f":a <{prop}/P17> :s, :t ; <{prop}/direct/P17> :b . :s <{prop}/statement/P17> :b ."}
+    )
+    assert [name for _, name, _ in graph.edges] == ["P17", "P17_prop", "P17_prop", "P17_statement"]
+
+
+def test_skipping_a_bad_iri_keeps_the_rest_of_its_statement(staged):
+    files = {
+        "a.ttl": "\n:a :v 1 ;\n :page <http://x.org/a b> ;\n :p :b .\n:c :v oops ;\n :p :d .\n:e :p <x y> ."
+    }
+    with pytest.raises(InputError, match=r"line (3|5)"):
+        staged(files)
+    graph = staged(files, skip_bad=True)
+    assert (graph.nodes["a"]["v"], graph.edges) == (1, [("a", "p", "b")])
+    for words in ('line 3: "http://x.org/a b" is no valid IRI', "the rest of its statement", "line 7"):
+        assert words in graph.warnings
+
+
+def test_json_ld_loses_no_node_and_no_key(staged):
+    text = """{"@context": {"@base": "http://example.org/", "in": {"@id": "http://x.org/in", "@type": "@id"}},
+    "@graph": [{"@id": "Big Van", "@type": "Car", "in": "New York", "net price": 5, "undeclared": 1}]}"""
+    graph = staged({"a.jsonld": text})
+    assert graph.nodes["Big%20Van"] == {"name": "Big Van", "net price": 5, "undeclared": 1}
+    assert (graph.types["Big%20Van"], graph.edges) == (["Car"], [("Big%20Van", "in", "New%20York")])
+
+
+@pytest.mark.parametrize(
+    "context", ['"https://schema.org"', '["http://schema.org/",\n{"x": "http://x.org/"}]']
+)
+def test_the_context_of_schema_org_is_known(staged, context):
+    text = f'[{{"@context": {context}, "type": "Product", "id": "http://example.org/a", "name": "Kettle"}}]'
+    graph = staged({"a.json": text})
+    assert (graph.nodes["a"]["name"], graph.types) == ("Kettle", {"a": ["Product"]})
+
+
+@pytest.mark.parametrize("suffix", ["ttl", "nt"])
+def test_annotations_are_the_attributes_of_their_edge(staged, write, suffix):
+    [path] = write({"a.ttl": ":a :p :b {| :v 1 |} {| :v 2 |} ; :q :b . << :a :p :c >> :v 3 ."})
+    data = ox.serialize(ox.parse(path=path), format=SYNTAXES[suffix])
+    graph = staged({f"b.{suffix}": data})
+    assert graph.edges == [("a", "p", "b", {"v": 1}), ("a", "p", "b", {"v": 2}), ("a", "q", "b")]
+    assert "statements about statements, left out: 1" in graph.warnings

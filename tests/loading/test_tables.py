@@ -73,15 +73,22 @@ def test_a_node_table_gives_the_same_graph_however_it_was_saved(staged, content)
         "subject,predicate,object\n1,p,id\n2,p,1\n1,p,id",
         "Tail|Relation|Head\nid|p|1\n1|p|2",
         "Source,Target,Type,Id,Weight\n1,id,p,0,1.5\n2,1,p,1,2",
+        "Source,Target,Type,Label\n1,id,Directed,p\n2,1,Directed,p",
+        "id,source,target,label\n8,1,id,p\n9,2,1,p",
+        "id,from,to,label\n8,1,id,p\n9,2,1,p",
+        "start_id,end_id,rel_type\n1,id,p\n2,1,p",
+        "from,to,type,source\n1,id,p,census\n2,1,p,census",
+        "node1,label,node2\n1,p,id\n2,p,1",
+        "'subject','predicate','object'\n'1','p','id'\n'2','p','1'",
         "1\tp\tid\n2\tp\t1\n",
         "2\n2\tp\t1\n1\tp\tid\n",
         "<1>\t<http://example.org/p>\t<id>\n<2>\tp\t<1>\n",
         parquet(head=[1.0, 2.0], relation=["p", "p"], tail=["id", "1"]),
     ],
-    ids=range(7),
+    ids=range(14),
 )
 def test_every_shape_of_edge_table_is_read(staged, content):
-    assert staged({"edges": content}).edges == [("1", "p", "id"), ("2", "p", "1")]
+    assert [edge[:3] for edge in staged({"edges": content}).edges] == [("1", "p", "id"), ("2", "p", "1")]
 
 
 def test_a_quote_in_a_file_without_a_header_swallows_no_line(staged):
@@ -205,7 +212,6 @@ def test_likely_slips_are_reported(staged):
     warnings = staged({"nodes.csv": nodes, "edges.csv": edges}).warnings
     for words in (
         '"CAR" and "Car"',
-        'left out: "since"',
         'ids are text, so "1.0"',
         "no node table of this load has: 1",
     ):
@@ -283,3 +289,110 @@ def test_three_columns_that_may_be_entities_or_edges_need_the_format(staged):
         staged(files)
     assert len(staged(files, format="triples").edges) == 3
     assert staged(files, format="paper").types["2"] == ["Rum"]
+
+
+def test_edges_keep_their_attributes_and_differ_by_them(staged):
+    graph = staged({"a.csv": "source,target,name,km\na,b,E4,1\na,b,E4,2\na,b,,\na,b,E4,2\n"})
+    assert graph.edges == [
+        ("a", "a", "b"),
+        ("a", "a", "b", {"km": 1, "name": "E4"}),
+        ("a", "a", "b", {"km": 2, "name": "E4"}),
+    ]
+    assert "lists again with the same attributes, kept once: 1," in graph.warnings
+    assert 'edges are called "a"' in graph.warnings
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ":START_ID,:END_ID,:TYPE,km:int,via:string[]\na,b,p,7,x;y",
+        "~from,~to,~label,km:Int(single),via:String[]\na,b,p,7,x;y",
+        '_start,_end,_type,km,via\na,b,p,7,"[""x"",""y""]"',
+        parquet(head=["a"], relation=["p"], tail=["b"], km=[7], via=[["x", "y"]]),
+    ],
+    ids=range(4),
+)
+def test_every_kind_of_table_gives_edges_their_attributes(staged, content):
+    assert staged({"edges": content}).edges == [("a", "p", "b", {"km": 7, "via": ["x", "y"]})]
+
+
+def test_start_and_end_are_the_ends_of_edges_only_if_they_hold_ids(staged):
+    nodes = {"nodes.csv": "id,type\n1,Town\n2,Town"}
+    assert staged(nodes | {"road.csv": "id,start,end\nr,1,2"}).edges == [("1", "road", "2", {"id": "r"})]
+    graph = staged(nodes | {"genes.csv": "id,start,end\ng,100,200"})
+    assert (graph.edges, graph.nodes["g"]["end"]) == ([], 200)
+    assert "nodes, since start and end" in graph.assumed
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Coupe Sweden madeIn", "Van Sweden madeIn", "Sweden Europe partOf"],
+        ["madeIn Coupe Sweden", "madeIn Van Sweden", "partOf Sweden Europe"],
+    ],
+)
+def test_triples_without_a_header_may_have_their_predicates_in_any_column(staged, lines):
+    graph = staged({"train.txt": "\n".join(lines).replace(" ", "\t")})
+    assert graph.edges == [
+        ("Coupe", "madeIn", "Sweden"),
+        ("Sweden", "partOf", "Europe"),
+        ("Van", "madeIn", "Sweden"),
+    ]
+    assert "--order" in graph.warnings
+
+
+def test_numbered_triples_say_that_their_order_is_a_guess(staged):
+    files = {"train2id.txt": "3\n0\t1\t0\n1\t2\t0\n2\t3\t0\n"}
+    assert "--order" in staged(files).warnings
+    assert staged(files, order="sop").edges == [("0", "0", "1"), ("1", "0", "2"), ("2", "0", "3")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "id,note\na,'O''Hare, \"Ann\"'\nb,'x'\n",
+        'id,note\na,"O\'Hare, \\"Ann\\""\nb,"x"\n',
+    ],
+)
+def test_other_ways_of_quoting_are_read(staged, content):
+    assert staged({"a.csv": content}).column("note") == ['O\'Hare, "Ann"', "x"]
+
+
+def test_a_few_cells_in_single_quotes_keep_them(staged):
+    notes = ["'Heroes'", "Low", "Lodger"]
+    assert (
+        staged({"a.csv": "id,note\n" + "".join(f"{n},{n_}\n" for n, n_ in enumerate(notes))}).column("note")
+        == notes
+    )
+
+
+def test_a_row_may_lack_its_last_empty_cells_unless_the_file_was_cut(staged):
+    graph = staged({"a.tsv": "id\ttype\tprice\tnote\na\tCar\t1\tx\nb\tCar\t2\nc\tVan\n"})
+    assert (graph.column("price"), graph.types["c"]) == ([1, 2, None], ["Van"])
+    assert "rows without their last cells, which were taken as empty: 2" in graph.warnings
+    with pytest.raises(InputError, match="line 3: the row has 2 cells"):
+        staged({"a.csv": "id,price,note\na,100,x\nb,1"})
+
+
+def test_apocs_table_holds_nodes_and_edges(staged):
+    graph = staged(
+        {
+            "all.csv": '"_id","_labels","name","km","_start","_end","_type","km"\n'
+            '"0",":Car:Old","Coupe","5",,,,\n"1","","Sweden","",,,,\n,,,,"0","1","madeIn","2.5"\n'
+        }
+    )
+    assert graph.nodes == {"0": {"name": "Coupe", "km": 5}, "1": {"name": "Sweden"}}
+    assert (graph.types["0"], graph.edges) == (["Car", "Old"], [("0", "madeIn", "1", {"km": 2.5})])
+
+
+def test_gremlins_tables_keep_parallel_edges_by_their_ids(staged):
+    graph = staged(
+        {
+            "v.csv": "~id,~label,name:String,code:String,open:Date,big:Bool\n"
+            "1,airport;hub,Oslo,007,1998-10-08,true",
+            "e.csv": "~id,~from,~to,~label\n8,1,1,route\n9,1,1,route",
+        }
+    )
+    assert graph.nodes == {"1": {"name": "Oslo", "code": "007", "open": date(1998, 10, 8), "big": True}}
+    assert graph.types["1"] == ["airport", "hub"]
+    assert graph.edges == [("1", "route", "1", {"id": "8"}), ("1", "route", "1", {"id": "9"})]

@@ -1,121 +1,125 @@
 """Turtle, TriG, RDF/XML and JSON-LD. The parser has no way to fetch anything, and is given none."""
 
-import re
 from collections.abc import Iterator
 from itertools import islice
 from urllib.parse import quote
-from xml.parsers import expat
 
-import numpy as np
 import pyoxigraph as ox
 
 from kgneo.errors import InputError
+from kgneo.loading.columns import Array, matching, texts
 from kgneo.loading.facts import Facts
-from kgneo.loading.rdf.triples import TripleReader, explained, plain_lines
+from kgneo.loading.markup import check_xml, xml_blocks
+from kgneo.loading.rdf import jsonld
+from kgneo.loading.rdf.annotations import with_annotations
+from kgneo.loading.rdf.triples import SOUND_LINE, TripleReader, explained, flaw, plain_lines
 from kgneo.loading.source import Source, Stream
 
-MAX_NESTING = 200
-
 _TRIPLES_A_PART = 100_000
-_XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*\?>")
-_JSON_STRING = re.compile(rb'"[^"\\\n]*(?:\\.[^"\\\n]*)*"')
 
 
-def read_document(source: Source, syntax: ox.RdfFormat) -> Iterator[Facts]:
+class _TooStrictError(Exception):
+    """The strict parser has met what the lenient one may be able to read."""
+
+
+def read_document(source: Source, syntax: ox.RdfFormat) -> list[Facts]:
+    """Strictly if that works, which is sooner.
+
+    The strict parser refuses IRIs and language tags that dumps are full of, and after a bad IRI it drops
+    the rest of the statement. So the lenient one takes over, and its triples are checked one by one.
+    """
     if syntax == ox.RdfFormat.RDF_XML:
-        _check_xml(source)
+        check_xml(source)
     if syntax == ox.RdfFormat.JSON_LD:
-        _check_json(source)
-    reader = TripleReader(source, by_line=False)
-    triples = _triples(source, syntax)
-    while len(lines := plain_lines(islice(triples, _TRIPLES_A_PART))):
-        yield reader.facts(lines)
-
-
-def _triples(source: Source, syntax: ox.RdfFormat) -> Iterator[ox.Triple]:
-    quads = _parser(source, syntax, _blocks(source))
-    while True:
-        try:
-            for quad in quads:
-                yield quad.triple
-            return
-        except (SyntaxError, MemoryError) as error:
-            line = getattr(error, "lineno", None) or _line_of_first_error(source, syntax)
-            if syntax not in (ox.RdfFormat.TURTLE, ox.RdfFormat.TRIG) or isinstance(error, MemoryError):
-                raise InputError(f"{source.name}, line {line}: {explained(error)}") from error
-            # The parser resumes at the next statement.
-            source.bad_line(line, explained(error))
-
-
-def _parser(source: Source, syntax: ox.RdfFormat, blocks: Iterator[bytes]) -> Iterator[ox.Quad]:
-    # Without the folder, relative IRIs mean the same wherever the file is kept.
-    base = f"file:///{quote(source.plain_name)}"
-    return ox.parse(Stream(blocks), syntax, base_iri=base)  # type: ignore[arg-type]
-
-
-def _blocks(source: Source) -> Iterator[bytes]:
-    """The text is UTF-8 by now, so an XML declaration that names another encoding has to go."""
-    blocks = source.blocks(by_line=False)
-    first = next(blocks, b"")
-    if declaration := _XML_DECLARATION.match(first):
-        first = b"\n" * declaration[0].count(b"\n") + first[declaration.end() :]
-    yield first
-    yield from blocks
-
-
-def _line_of_first_error(source: Source, syntax: ox.RdfFormat) -> int:
-    """Some errors come without a place. Feeding the parser a line at a time finds it."""
-    fed = 0
-
-    def lines() -> Iterator[bytes]:
-        nonlocal fed
-        for block in _blocks(source):
-            for line in block.splitlines(keepends=True):
-                fed += 1
-                yield line
-
+        jsonld.check_json(source)
+        return _Document(source, syntax, lenient=True).facts()
     try:
-        for _ in _parser(source, syntax, lines()):
-            pass
-    except (SyntaxError, MemoryError):
-        pass
-    return max(fed, 1)
+        with source.oddities.undone_on_error():
+            return _Document(source, syntax, lenient=False).facts()
+    except _TooStrictError:
+        return _Document(source, syntax, lenient=True).facts()
 
 
-def _check_xml(source: Source) -> None:
-    """Refuse what the RDF parser would let by or choke on: a file cut short, and runaway entities."""
-    parser = expat.ParserCreate("utf-8")
-    sizes: dict[str, int] = {}
+class _Document:
+    def __init__(self, source: Source, syntax: ox.RdfFormat, *, lenient: bool) -> None:
+        self._source, self._syntax, self._lenient = source, syntax, lenient
+        self._places, self._passed = self._lines_of_triples(), 0
 
-    def declared(name: str, _: bool, value: str | None, *rest: object) -> None:
-        place = f"{source.name}, line {parser.CurrentLineNumber}"
-        if value is None:
-            raise InputError(f"{place}: the entity &{name}; is kept elsewhere, and kgneo fetches nothing")
-        sizes[name] = len(value) + sum(sizes.get(inner, 0) for inner in re.findall(r"&([^;&]+);", value))
-        if sizes[name] > 10_000:
-            raise InputError(f"{place}: the entity &{name}; is longer than the limit of 10,000 characters")
+    def facts(self) -> list[Facts]:
+        reader, triples = TripleReader(self._source, by_line=False), self._triples()
+        parts: list[Facts] = []
+        while some := [*islice(triples, _TRIPLES_A_PART)]:
+            if len(lines := self._sound_lines(some, len(parts) * _TRIPLES_A_PART)):
+                parts.append(reader.facts(lines))
+            else:
+                parts.append(Facts())
+        return with_annotations(parts, reader.reified, self._source.oddities)
 
-    parser.EntityDeclHandler = declared
-    try:
-        for block in _blocks(source):
-            parser.Parse(block)
-        parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        problem = expat.ErrorString(error.code)
-        raise InputError(
-            f"{source.name}, line {error.lineno}: this is not well-formed XML ({problem})"
-        ) from error
+    def _triples(self) -> Iterator[ox.Triple]:
+        source, quads = self._source, self._parser(self._blocks())
+        while True:
+            try:
+                for quad in quads:
+                    yield quad.triple
+                return
+            except (SyntaxError, MemoryError) as error:
+                # The lenient parser would let a quote that is left open swallow the next lines.
+                if not self._lenient and "Line jumps" not in str(error):
+                    raise _TooStrictError from error
+                line = getattr(error, "lineno", None) or max(self._lines_of_triples(to_error=True))
+                resumes = self._syntax in (ox.RdfFormat.TURTLE, ox.RdfFormat.TRIG)
+                if not resumes or isinstance(error, MemoryError):
+                    raise InputError(f"{source.name}, line {line}: {explained(error)}") from error
+                rest = ", and the rest of its statement, up to the next full stop" * source.options.skip_bad
+                source.bad_line(line, explained(error) + rest)
 
+    def _sound_lines(self, triples: list[ox.Triple], before: int) -> Array:
+        """`before` is the number of triples that came before these."""
+        lines = plain_lines(triples)
+        if not self._lenient or matching(lines, SOUND_LINE).sum() == len(lines) == len(triples):
+            return lines
+        if self._syntax == ox.RdfFormat.JSON_LD:
+            lines = texts(map(jsonld.mended, triples))
+        elif len(lines) != len(triples):
+            lines = texts(f"{triple} ." for triple in triples)
+        sound = matching(lines, SOUND_LINE)
+        for place in (~sound).nonzero()[0].tolist():
+            problem, ends = flaw(triples[place]) or ("this is no valid triple", 0)
+            line = next(islice(self._places, before + place - self._passed, None))
+            self._passed = before + place + 1
+            self._source.bad_line(line - ends, problem + f", and it runs on to line {line}" * bool(ends))
+        return lines.filter(sound)
 
-def _check_json(source: Source) -> None:
-    """Refuse plain JSON, which the parser reads as nothing, and nesting that would overflow its stack."""
-    if '"' in (opening := source.opening()) and not re.search('"@|"https?:', opening):
-        raise InputError(f"{source.name} is JSON but not JSON-LD; give it a @context, or save it as a table")
-    depth, line = 0, 1
-    for block in _blocks(source):
-        marks = np.frombuffer(re.sub(rb"[^\[\]{}\n]+", b"", _JSON_STRING.sub(b"", block)), dtype=np.uint8)
-        depths = depth + np.cumsum(np.isin(marks, list(b"[{")).astype(int) - np.isin(marks, list(b"]}")))
-        if (too_deep := depths > MAX_NESTING).any():
-            line += int((marks[: too_deep.argmax()] == ord("\n")).sum())
-            raise InputError(f"{source.name}, line {line}: nested deeper than the limit of {MAX_NESTING}")
-        depth, line = int(depths[-1]) if len(depths) else depth, line + block.count(b"\n")
+    def _blocks(self) -> Iterator[bytes]:
+        is_json = self._syntax == ox.RdfFormat.JSON_LD
+        return jsonld.prepared(self._source) if is_json else xml_blocks(self._source)
+
+    def _parser(self, blocks: Iterator[bytes]) -> Iterator[ox.Quad]:
+        # Without the folder, relative IRIs mean the same wherever the file is kept.
+        base = f"file:///{quote(self._source.plain_name)}"
+        return ox.parse(Stream(blocks), self._syntax, base_iri=base, lenient=self._lenient)  # type: ignore[arg-type]
+
+    def _lines_of_triples(self, *, to_error: bool = False) -> Iterator[int]:
+        """The line on which each triple ends, and last that of the first error if `to_error`.
+
+        The parser tells neither, so it is fed a line at a time.
+        """
+        line, ends_seen = 1, 0
+
+        def lines() -> Iterator[bytes]:
+            nonlocal line, ends_seen
+            for block in self._blocks():
+                for text in block.splitlines(keepends=True):
+                    line, ends_seen = ends_seen + 1, ends_seen + text.endswith(b"\n")
+                    yield text
+
+        quads = self._parser(lines())
+        while True:
+            try:
+                for _ in quads:
+                    yield line
+                break
+            except (SyntaxError, MemoryError):
+                if to_error:
+                    break
+        yield line

@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections import defaultdict
 from collections.abc import Iterable
 
 import numpy as np
@@ -21,16 +20,28 @@ from kgneo.loading.columns import (
     changed_where,
     composed,
     each_distinct,
+    matching,
     one_text,
     text,
     texts,
 )
 from kgneo.loading.facts import MAX_KEY_BYTES, RDF, RDFS, Facts
+from kgneo.loading.rdf.annotations import LEFT_OUT, Reified
 from kgneo.loading.rdf.literals import is_unit, typed_values
 from kgneo.loading.source import Source
 from kgneo.loading.summary import shown
 from kgneo.loading.terms import split_term
 from kgneo.loading.values import Kind
+
+IRI = r'<[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*>'
+LANGUAGE_TAG = "@[A-Za-z]+(?:-[A-Za-z0-9]+)*"
+
+_NODE = rf"(?:{IRI}|_:[^ ]+)"
+_LITERAL = rf'"(?:[^"\\]|\\.)*"(?:{LANGUAGE_TAG}|\^\^{IRI})?'
+SOUND_LINE = rf"{_NODE} {IRI} (?:{_NODE}|{_LITERAL}|<<\( .* \)>>) \."
+"""What a triple of the lenient parser has to be, whatever syntax it came in."""
+
+_QUOTED_EDGE = re.compile(rf"<<\( ({_NODE}) <([^ ]*)> ({_NODE}) \)>>")
 
 
 def split_lines(block: bytes) -> Array:
@@ -40,6 +51,17 @@ def split_lines(block: bytes) -> Array:
 
 def plain_lines(triples: Iterable[ox.Triple]) -> Array:
     return split_lines(ox.serialize(triples, format=ox.RdfFormat.N_TRIPLES) or b"")
+
+
+def flaw(triple: ox.Triple) -> tuple[str, int] | None:
+    """What is wrong with a triple of the lenient parser, and over how many line ends that runs."""
+    if matching(line := plain_lines([triple]), SOUND_LINE).sum() == len(line) == 1:
+        return None
+    terms = (term.datatype if isinstance(term, ox.Literal) else term for term in triple)
+    iris = (term.value for term in terms if isinstance(term, ox.NamedNode))
+    if (iri := next((iri for iri in iris if not re.fullmatch(IRI, f"<{iri}>")), None)) is None:
+        return f"{shown(str(triple.object))} is no valid value", 0
+    return f"{shown(iri)} is no valid IRI", iri.count("\n")
 
 
 def explained(error: Exception) -> str:
@@ -59,7 +81,7 @@ class TripleReader:
         self._source = source
         self._by_line = by_line
         self._blank_numbers: dict[str, int] = {}
-        self._units: dict[str, set[str]] = defaultdict(set)
+        self.reified: list[Reified] = []
 
     def facts(self, lines: Array) -> Facts:
         facts = Facts()
@@ -71,9 +93,6 @@ class TripleReader:
 
         literal = as_mask(pc.starts_with(objects, '"'))
         quoted = as_mask(pc.starts_with(objects, "<<"))
-        if quoted.any():
-            example = shown(objects.filter(quoted)[0].as_py())
-            self._source.oddities.count("statements about statements, left out", int(quoted.sum()), example)
         typing = as_mask(pc.equal(predicates.dictionary, f"{RDF}type"))[as_ints(coded.indices)] & ~quoted
         linking = ~(literal | typing | quoted)
 
@@ -81,10 +100,25 @@ class TripleReader:
         owners, targets = numbers[: len(lines)], numbers[len(lines) :]
         facts.add_edges(owners[linking], predicates.filter(linking), targets)
         self._add_types(facts, owners[typing], objects.filter(typing))
+        if quoted.any():
+            reifiers = facts.keys[0].take(owners[quoted])
+            self._add_quoted(reifiers, predicates.filter(quoted), objects.filter(quoted))
         literal &= ~typing
         if literal.any():
             self._add_literals(facts, owners[literal], predicates.filter(literal), objects.filter(literal))
         return facts
+
+    def _add_quoted(self, reifiers: Array, predicates: Array, triples: Array) -> None:
+        """The statements about an edge are put aside for `with_annotations`. Any others are left out."""
+        rows = zip(reifiers.to_pylist(), predicates.to_pylist(), triples.to_pylist(), strict=True)
+        for reifier, predicate, triple in rows:
+            if predicate == f"{RDF}reifies" and (edge := _QUOTED_EDGE.fullmatch(triple)):
+                ends = Facts()
+                source, target = self._entities(ends, texts([edge[1], edge[3]]))
+                uris = ends.keys[0].to_pylist()
+                self.reified.append(Reified(reifier, uris[source], edge[2], uris[target]))
+            else:
+                self._source.oddities.count(LEFT_OUT, 1, shown(triple))
 
     def _entities(self, facts: Facts, nodes: Array) -> Ints:
         coded = nodes.dictionary_encode()
@@ -151,18 +185,8 @@ class TripleReader:
             for kind, values in typed_values(forms.take(rows), datatype, self._source.oddities):
                 facts.add_values(owners[rows], attributes, values, kind)
                 if kind is not Kind.TEXT and is_unit(datatype):
-                    self._check_units(attributes.filter(values.is_valid()), datatype)
-
-    def _check_units(self, attributes: pa.DictionaryArray, datatype: str) -> None:
-        for attribute in attributes.dictionary.take(pc.unique(attributes.indices)).to_pylist():
-            units = self._units[attribute]
-            if len(units) == 1 and datatype not in units:
-                both = " and ".join(sorted(shown(split_term(unit)[1]) for unit in (*units, datatype)))
-                example = f"{shown(split_term(attribute)[1])} in {both}"
-                self._source.oddities.count(
-                    "attributes in several units, which are not converted", 1, example
-                )
-            units.add(datatype)
+                    used = attributes.dictionary.take(pc.unique(attributes.indices.filter(values.is_valid())))
+                    facts.units |= {(term, split_term(datatype)[1]) for term in used.to_pylist()}
 
 
 def _sliced(column: Array, start: int, stop: int | None) -> Array:

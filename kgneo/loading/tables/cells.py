@@ -15,17 +15,17 @@ from kgneo.loading.values import INTEGER, Kind, parse
 Typed = list[tuple[Kind, Array]]
 
 # What programs write for a missing value. Among text, most of these are words: NA is Namibia.
-_MISSING = ("NA", "NULL", "null", "NaN", "nan", "None", "#N/A", "<NA>", "NaT", "\\N")
+MISSING = ("NA", "NULL", "null", "NaN", "nan", "None", "#N/A", "<NA>", "NaT", "\\N")
 # What people write. These stay as text, but do not make their column one of text.
 _EXCUSES = r"(?i)n/?a|n\.a\.|unknown|none|tb[ad]|[-–—?.]+|#[A-Z/0]+[!?]?"
 
 
 def without_missing(cells: Array) -> Array:
-    return only(cells, ~as_mask(pc.is_in(cells, texts(_MISSING))))
+    return only(cells, ~as_mask(pc.is_in(cells, texts(MISSING))))
 
 
-def typed_columns(rows: Rows, places: Sequence[int]) -> Iterator[Typed]:
-    """Share each column among the kinds, each null where another has the value.
+def typed_columns(rows: Rows, places: Sequence[int]) -> Iterator[tuple[Typed, str]]:
+    """Share each column among the kinds, each null where another has the value, and name any unit.
 
     A column holds numbers or dates if most of its cells do, and its other cells stay text. A column
     that leaves its decimal mark or its order of day and month open follows the rest of the file.
@@ -48,7 +48,7 @@ def typed_columns(rows: Rows, places: Sequence[int]) -> Iterator[Typed]:
         elif place in dated:
             typed = list(dates.iso_values(dates.dates_in_iso(rows, column, orders), column))
         else:
-            yield _booleans_or_text(rows, place, column)
+            yield _booleans_or_text(rows, place, column), ""
             continue
         if (left := present(typed[-1][1])).any():
             row = int(left.argmax())
@@ -56,7 +56,8 @@ def typed_columns(rows: Rows, places: Sequence[int]) -> Iterator[Typed]:
             rows.source.oddities.count(
                 "cells among numbers or dates that stay text", int(left.sum()), example
             )
-        yield typed
+        units = numerals[place].units if place in numerals else []
+        yield typed, units[0] if len(units) == 1 else ""
 
 
 def _numbers(rows: Rows, place: int, cells: Array, numerals: Numerals, marks: set[str]) -> Typed:

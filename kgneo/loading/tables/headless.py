@@ -9,14 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kgneo.errors import InputError
-from kgneo.loading.columns import Array, constant, matching, whole
+from kgneo.loading.columns import Array, as_mask, constant, matching, whole
 from kgneo.loading.facts import Facts
 from kgneo.loading.summary import shown
-from kgneo.loading.tables.plain import add_names, add_types, edge_facts
+from kgneo.loading.tables.fields import add_names, add_types, edge_facts
 from kgneo.loading.tables.rows import Rows
 
 # The edge file repeats the names, and yields to the entity file where they differ.
 _EDGE_FILE_ORIGIN = "name@"
+_SAMPLE_ROWS = 200_000
+_PREDICATE = r"(?:.*[/#])?(?:[a-z_][\w:.]*|P\d+|[A-Z]+_[A-Z_]+)"
 
 
 def headless_table(rows: Rows, format: str | None) -> list[Facts]:
@@ -27,17 +29,46 @@ def headless_table(rows: Rows, format: str | None) -> list[Facts]:
                 "id, id, name, predicate and name, say so with --format paper"
             )
         return _paper_edges(replace(rows, header=["source id", "target id", "source", "predicate", "target"]))
-    if format == "paper" or (format != "triples" and _holds_entities(rows)):
+    if format == "paper" or (format != "triples" and not rows.source.options.order and _holds_entities(rows)):
         if format != "paper":
             rows.source.note("read as id, name and type; if it holds edges, use --format triples")
         return [_paper_entities(replace(rows, header=["id", "name", "type"]))]
-    rows = replace(rows, header=["subject", "predicate", "object"]).with_keys(0, 1, 2)
+    order = rows.source.options.order or _order_of(rows)
+    columns = [rows.columns[order.index(letter)] for letter in "spo"]
+    rows = replace(rows, header=["subject", "predicate", "object"], columns=columns).with_keys(0, 1, 2)
     if format != "triples" and len(rows) and _first_row_stands_out(rows):
         first = shown(" ".join(column[0].as_py() for column in rows.columns))
         rows.source.note(
             f"has no header that kgneo knows, so {first} was read as an edge like the other rows"
         )
-    return [edge_facts(*rows.columns)]
+    return [edge_facts(*rows.columns)[0]]
+
+
+def _order_of(rows: Rows) -> str:
+    """The predicates are the column with few values that the other two do not share, and seldom capitals."""
+    values = [pc.unique(column[:_SAMPLE_ROWS]).drop_null() for column in rows.columns]
+    if not all(map(len, values)):
+        return "spo"
+
+    def shared(one: int, other: int) -> float:
+        return float(as_mask(pc.is_in(values[one], values[other])).sum()) / min(
+            len(values[one]), len(values[other])
+        )
+
+    for place, other, order in ((2, 0, "sop"), (0, 2, "pso")):
+        own, middle = len(values[place]), len(values[1])
+        by_words = matching(values[place], _PREDICATE).all() and not matching(values[1], _PREDICATE).any()
+        by_ends = shared(1, other) > shared(place, other) and not shared(place, 1)
+        if own <= middle and (by_words or by_ends or (10 * own < min(middle, len(values[other])) and place)):
+            rows.source.note(
+                f"its predicates were taken to be in column {place + 1}; if not, use --order spo"
+            )
+            return order
+    if len(values[2]) < len(values[1]) and len(values[2]) < len(values[0]):
+        rows.source.note(
+            "was read as subject, predicate and object; if the predicate is last, use --order sop"
+        )
+    return "spo"
 
 
 def _are_numbers(cells: Array) -> bool:
@@ -86,4 +117,4 @@ def _paper_edges(rows: Rows) -> list[Facts]:
     ids, names = map(whole, ends.group_by(["id", "name"]).aggregate([]).columns)
     named = Facts()
     named.add_names(named.add_entities(ids), constant(_EDGE_FILE_ORIGIN, len(ids)), names)
-    return [edge_facts(sources, predicates, targets), named]
+    return [edge_facts(sources, predicates, targets)[0], named]
