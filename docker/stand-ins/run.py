@@ -109,9 +109,15 @@ def run_compose() -> None:
     """Bring the services up, load a graph, and wait for the schedule to embed it, twice over."""
     password, port, name = secrets.token_hex(16), free_port(), f"kgneo-trial-{secrets.token_hex(4)}"
     settings = {
-        "NEO4J_PASSWORD": password, "KGNEO_BOLT_PORT": str(port), "KGNEO_HTTP_PORT": str(free_port()),
-        "KGNEO_NEO4J_IMAGE": NEO4J_IMAGE, "KGNEO_IMAGE": KGNEO_IMAGE, "KGNEO_VOLUME": name,
-        "KGNEO_REFRESH_EVERY": "10s", "NEO4J_URI": f"bolt://127.0.0.1:{port}", "NEO4J_USERNAME": "neo4j",
+        "NEO4J_PASSWORD": password,
+        "KGNEO_BOLT_PORT": str(port),
+        "KGNEO_HTTP_PORT": str(free_port()),
+        "KGNEO_NEO4J_IMAGE": NEO4J_IMAGE,
+        "KGNEO_IMAGE": KGNEO_IMAGE,
+        "KGNEO_VOLUME": name,
+        "KGNEO_REFRESH_EVERY": "10s",
+        "NEO4J_URI": f"bolt://127.0.0.1:{port}",
+        "NEO4J_USERNAME": "neo4j",
     }
     program = ["docker", "compose"] if succeeds("docker", "compose", "version") else ["docker-compose"]
     with _environment(settings), tempfile.TemporaryDirectory() as scratch:

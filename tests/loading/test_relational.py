@@ -186,3 +186,14 @@ def test_a_dry_run_shows_what_is_assumed_and_writes_nothing(cli, cypher, write):
     assert result.stdout.splitlines()[:2] == ["Read 5 files, and wrote nothing:", "  6 entities of 4 types"]
     assert 'edges "order-details", from Order in orderID to Product in productID' in result.stdout
     assert cypher("MATCH (n) RETURN n") == []
+
+
+@pytest.mark.parametrize("header", ["source,target", "from_person_id,to_person_id", "person1ID,person2ID"])
+def test_a_table_may_link_another_to_itself(staged, header):
+    graph = staged({"people.csv": "personID\n1\n2\n", "knows.csv": f"{header}\n1,2\n"})
+    assert graph.edges == [("Person:1", "knows", "Person:2")]
+
+
+def test_an_edge_table_whose_ends_fit_several_tables_needs_the_mapping(staged):
+    with pytest.raises(InputError, match=r"may start at Category or Order or Product.*--map"):
+        staged(SHOP | {"edges.csv": "source,type,target\n1,p,1\n"})

@@ -9,8 +9,10 @@ from kgneo.loading.facts import Facts
 from kgneo.loading.graphs.records import Records
 from kgneo.loading.source import Source, UnknownFormatError
 from kgneo.loading.summary import shown
+from kgneo.loading.tables.records import REMARKS
 
 _COLUMNS = ("node1", "label", "node2")
+_LINES_SEARCHED = 30
 _ITEM = re.compile(r"(?:[^|\\]|\\.?)+")
 _TEXT = re.compile(r""""(.*)"|'(.*)'@([A-Za-z-]+)""")
 _QUANTITY = re.compile(
@@ -20,7 +22,9 @@ _ESCAPES = {"n": "\n", "t": "\t", "r": "\r"}
 
 
 def is_kgtk(start: str) -> bool:
-    return {*_COLUMNS} <= {title.strip() for title in start.partition("\n")[0].split("\t")}
+    """Whether its header is among the first lines."""
+    lines = start.split("\n", _LINES_SEARCHED)[:_LINES_SEARCHED]
+    return any({*_COLUMNS} <= {title.strip().lower() for title in line.split("\t")} for line in lines)
 
 
 def read_kgtk(source: Source) -> list[Facts]:
@@ -55,7 +59,7 @@ def read_kgtk(source: Source) -> list[Facts]:
 
 
 def _rows(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
-    header: list[str] = []
+    header, titles = list[str](), list[str]()
     lines = (
         line
         for block in source.blocks(by_line=True)
@@ -63,18 +67,24 @@ def _rows(source: Source) -> Iterator[tuple[int, dict[str, str]]]:
     )
     for number, line in enumerate(lines, 1):
         cells = [cell.strip() for cell in line.split("\t")]
-        if not any(cells) or line.startswith("#") or cells == header:
+        if not any(cells) or line.startswith(REMARKS) or cells == titles:
             continue
         if not header:
-            if not is_kgtk(line):
-                raise UnknownFormatError(f"{source.name}, line {number}: KGTK needs node1, label and node2")
-            header = cells
+            if is_kgtk(line):
+                header, titles = (
+                    [own if (own := cell.lower()) in (*_COLUMNS, "id") else cell for cell in cells],
+                    cells,
+                )
+            else:
+                source.note("left out what stands above the header")
             continue
         row = dict(zip(header, cells, strict=False))
         if any(cells[len(header) :]) or not all(row.get(column) for column in _COLUMNS):
             source.bad_line(number, "the row lacks its node1, label or node2, or has too many cells")
         else:
             yield number, {title: cell for title, cell in row.items() if title}
+    if not header:
+        raise UnknownFormatError(f"{source.name}: KGTK needs node1, label and node2, between tabs")
 
 
 def _value(item: str) -> tuple[Any, str, str]:

@@ -1,4 +1,4 @@
-"""The CSV of APOC's export: nodes and edges in one table, the nodes' columns first."""
+"""The CSV of APOC's export: nodes and edges in one table."""
 
 import json
 import re
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pyarrow.compute as pc
 
 from kgneo.errors import InputError
@@ -17,23 +18,23 @@ from kgneo.loading.values import as_text
 
 _NODES = {"_id": Role.ID, "_labels": Role.TYPES}
 _EDGES = {"_start": Role.START, "_end": Role.END, "_type": Role.PREDICATE}
-_TYPED = re.compile(rf"(.+):(id|label|{'|'.join(KINDS)})")
+_TYPED = re.compile(rf"(.+):(id|label|{'|'.join(KINDS)})", re.IGNORECASE)
 _SEPARATOR = "\x1f"
 
 
 def apoc_tables(rows: Rows) -> Iterator[tuple[Rows, Shape]]:
     """The table of its nodes and that of its edges. Both may have a column of one name."""
-    names = [found[1] if (found := _TYPED.fullmatch(title)) else title for title in rows.header]
-    split = names.index("_start") if "_start" in names else len(names)
-    are_edges = present(rows.columns[split]) if split < len(names) else present(rows.columns[0]) & False
-    for roles, places, own in (
-        (_NODES, range(split), ~are_edges),
-        (_EDGES, range(split, len(names)), are_edges),
-    ):
+    titles = (found[1] if (found := _TYPED.fullmatch(title)) else title for title in rows.header)
+    names = [title.lower() if title.lower() in _NODES | _EDGES else title for title in titles]
+    are_edges = (
+        present(rows.columns[names.index("_start")]) if "_start" in names else np.zeros(len(rows), bool)
+    )
+    for roles, others, own in ((_NODES, _EDGES, ~are_edges), (_EDGES, _NODES, are_edges)):
         if own.any():
-            if not roles.keys() <= {names[place] for place in places}:
+            if not roles.keys() <= {*names}:
                 raise InputError(f"{rows.source.name}: an export of APOC has the columns {', '.join(roles)}")
-            yield _table(rows.where(own), {place: names[place] for place in places if names[place]}, roles)
+            places = {place: name for place, name in enumerate(names) if name and name not in others}
+            yield _table(rows.where(own), places, roles)
 
 
 def _table(rows: Rows, names: dict[int, str], roles: dict[str, Role]) -> tuple[Rows, Shape]:

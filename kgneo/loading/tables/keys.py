@@ -1,6 +1,7 @@
 """Which column is the key of each table in a relational export, and which columns refer to those."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -18,6 +19,7 @@ from kgneo.loading.tables.rows import Rows
 
 # What exports put around a table's name, as in dbo.Products or orders_2024.
 _DRESSED = re.compile(r"(?i)(?:\w+\.|tbl[_-]?|dim[_-]|t_)?(.+?)(?:[-_ .](?:export|data|table|part|\d+))*")
+_MOST = 0.9
 _PLURALS = (("people$", "person"), ("ies$", "y"), ("(ss|tus|x|ch|sh)es$", r"\1"), ("(?<![su])s$", ""))
 
 
@@ -86,7 +88,7 @@ class Keys:
             self._by_first_column(table)
 
     def referred_to(self, table: Table, place: int) -> str | None:
-        """The type that a column is named after the key of, as are customerID and billToCustomerID."""
+        """The type that a column is named after the key of, as billToCustomerID and customer2ID are."""
         title = table.rows.header[place]
         if (
             place == table.key
@@ -94,11 +96,17 @@ class Keys:
             or parquet.is_list(table.rows.columns[place])
         ):
             return None
-        if folded(title) in self.types:
-            return self.types[folded(title)]
-        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W_A-Z]+", title)
-        endings = (folded("".join(words[start:])) for start in range(1, len(words) - 1))
+        words = re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+", title)
+        endings = [folded(title), *(folded("".join(words[start:])) for start in range(len(words) - 1))]
         return next((self.types[ending] for ending in endings if ending in self.types), None)
+
+    def holding(self, ids: Array) -> list[str]:
+        """The types whose tables have nearly all of some ids."""
+        own: defaultdict[str, list[Array]] = defaultdict(list)
+        for table in self._tables:
+            if table.type and table.key is not None:
+                own[table.type].append(table.ids(table.key))
+        return sorted(type_ for type_, keys in own.items() if are_among(ids, keys))
 
     def group_of(self, type_: str) -> str:
         """What the ids of a type belong to. A table with plain ids goes by its name."""
@@ -171,6 +179,11 @@ class Keys:
         is_foreign = self.referred_to(table, 0) is not None
         if not is_foreign or all(self.referred_to(table, place) is None for place in others):
             self._claim(table, 0, stem)
+
+
+def are_among(ids: Array, known: Sequence[Array]) -> bool:
+    """Whether nearly all are."""
+    return bool(len(ids) and known and as_mask(pc.is_in(ids, pa.concat_arrays(known))).mean() > _MOST)
 
 
 def type_name(noun: str) -> str:

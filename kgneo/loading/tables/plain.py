@@ -20,6 +20,10 @@ def node_shape(rows: Rows) -> Shape:
 def edge_shape(rows: Rows) -> Shape:
     ends = find_ends(rows.header)
     assert ends is not None
+    if rows.header[ends.end].casefold() == "node2" and find_column(rows.header, ["label"]) is not None:
+        rows.source.note(
+            "every node2 was read as an entity; KGTK's values need tabs and a header without quotes"
+        )
     place = next((place for place in predicate_columns(rows.header) if _holds_predicates(rows, place)), None)
     predicate = after_the_file(rows) if place is None else Field(Role.PREDICATE, place)
     attributes = other_columns(rows, ends.start, ends.end, place)

@@ -7,7 +7,8 @@ from functools import partial
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from kgneo.loading.columns import TEXT, as_mask
+from kgneo.errors import InputError
+from kgneo.loading.columns import TEXT, Array, text
 from kgneo.loading.facts import Facts
 from kgneo.loading.source import Source, UnknownFormatError
 from kgneo.loading.summary import shown
@@ -15,7 +16,7 @@ from kgneo.loading.tables import parquet
 from kgneo.loading.tables.apoc import apoc_tables
 from kgneo.loading.tables.fields import table_facts
 from kgneo.loading.tables.gremlin import gremlin_shape
-from kgneo.loading.tables.keys import Earlier, Keys, Table
+from kgneo.loading.tables.keys import Earlier, Keys, Table, are_among
 from kgneo.loading.tables.layouts import (
     EXPECTED,
     ID_COLUMNS,
@@ -32,7 +33,6 @@ from kgneo.loading.tables.relational import relational_table
 from kgneo.loading.tables.rows import Rows
 
 _SHAPES = {Layout.NEO4J: neo4j_shape, Layout.GREMLIN: gremlin_shape, Layout.EDGES: edge_shape}
-_MOST = 0.9
 
 
 class Tables:
@@ -40,6 +40,7 @@ class Tables:
         self.new_keys: dict[str, str] = {}
         self._mapping, self._earlier = mapping, earlier
         self._waiting: list[Table] = []
+        self._edges: list[tuple[Source, Facts]] = []
         self._read: list[Table] = []
         """The node tables that did not wait, without their rows. Others may refer to them by name."""
 
@@ -53,7 +54,9 @@ class Tables:
             if layout is Layout.APOC:
                 return [facts for table in apoc_tables(rows) for facts in table_facts(*table)]
             if layout in _SHAPES:
-                return table_facts(rows, _SHAPES[layout](rows))
+                facts = table_facts(rows, _SHAPES[layout](rows))
+                self._edges += [(rows.source, facts[0])] if layout is Layout.EDGES else []
+                return facts
             may_refer = find_ends(header) or any(key_stem(title, loosely=True) for title in header)
             if layout is Layout.NODES and not may_refer and find_column(header, ["type"]) is not None:
                 empty = [pa.nulls(0, TEXT) for _ in header]
@@ -74,6 +77,10 @@ class Tables:
         has_plain_edges = bool(edges) or any(some.lists_edges for some in facts)
         keys = Keys([*tables, *self._read], self._earlier, has_plain_edges=has_plain_edges)
         self.new_keys = {k: own for k, own in keys.types.items() if own and k not in self._earlier.keys}
+        for source, own in self._edges if any(table.type for table in tables) else ():
+            plain = [ids for some in facts if some.replaces for ids in some.keys]
+            plain += [table.ids(table.key) for table in tables if table.key is not None and not table.type]
+            _lead_to_keys(source, own, keys, plain)
         for table in edges:
             yield table.rows.source, partial(_edge_facts, table.rows)
         for table in tables:
@@ -99,13 +106,26 @@ class Tables:
         for other in (other for other in self._waiting if other is not table):
             place = find_column(other.rows.header, ID_COLUMNS)
             ids += [] if place is None else [other.ids(place)]
-        known = pa.concat_arrays([pa.nulls(0, TEXT), *ids])
-        if all(as_mask(pc.is_in(table.ids(end), known)).mean() > _MOST for end in ends[:2]):
+        if all(are_among(table.ids(end), ids) for end in ends[:2]):
             return True
         if not is_named:
             titles = " and ".join(header[end] for end in ends[:2])
             table.rows.source.assume(f"nodes, since {titles} hold no ids of this load")
         return False
+
+
+def _lead_to_keys(source: Source, edges: Facts, keys: Keys, plain: list[Array]) -> None:
+    """The ends in an edge table, such as source and target, may be the ids of a table with its own key."""
+    for place, ids in enumerate(edges.keys):
+        types, side = [] if are_among(ids, plain) else keys.holding(ids), ("start", "end")[place]
+        if len(types) > 1:
+            raise InputError(
+                f"{source.name}: its edges may {side} at {' or '.join(types)}; say which with --map, "
+                f'as in edges = {{source = "{types[0]}"}}'
+            )
+        if types:
+            source.assume(f"its edges {side} at {types[0]}")
+            edges.keys[place] = pc.binary_join_element_wise(text(types[0]), ids, text(":"))
 
 
 def _edge_facts(rows: Rows) -> list[Facts]:
