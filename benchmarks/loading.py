@@ -32,6 +32,15 @@ from kgneo.server.releases import DEFAULT
 from kgneo.store.database import Database
 from kgneo.store.statements import Cypher
 
+_LOAD = """
+import sys, time
+from kgneo.cli import main
+from kgneo.store import loads
+finish = loads.finish_load
+loads.finish_load = lambda *arguments: (finish(*arguments), print(time.time()))
+main(["load", *sys.argv[1:]])"""
+"""`kgneo load`, which first prints when the graph was whole."""
+
 
 def write_ready_csv(files: list[Path], folder: Path) -> list[str]:
     """Return the importer's arguments. It is spared the few values that kgneo has to send over Bolt."""
@@ -65,19 +74,23 @@ def time_importer(files: list[Path]) -> float:
         return time.perf_counter() - started
 
 
-def time_kgneo(files: list[Path], server: LocalServer) -> tuple[float, int]:
-    """Seconds, and the Python process's peak resident bytes, sampled ten times a second."""
+def time_kgneo(files: list[Path], server: LocalServer) -> tuple[float, float, int]:
+    """Seconds until the graph is whole and until the end, and the process's peak resident bytes."""
     environment = {name: value for name, value in os.environ.items() if not name.startswith("NEO4J_")}
-    command = [sys.executable, "-m", "kgneo", "load", *map(str, files)]
-    started, peak = time.perf_counter(), 0
-    with psutil.Popen(command, env=environment | {"KGNEO_HOME": str(server.home)}) as process:
+    started, peak = time.time(), 0
+    with psutil.Popen(
+        [sys.executable, "-c", _LOAD, *map(str, files)],
+        env=environment | {"KGNEO_HOME": str(server.home)},
+        stdout=subprocess.PIPE,
+        text=True,
+    ) as process:
         while process.poll() is None:
             with suppress(psutil.Error):
                 peak = max(peak, process.memory_info().rss)
             time.sleep(0.1)
-    if process.returncode:
-        raise subprocess.CalledProcessError(process.returncode, command)
-    return time.perf_counter() - started, peak
+        if process.returncode:
+            raise subprocess.CalledProcessError(process.returncode, "kgneo load")
+        return float(process.stdout.readline()) - started, time.time() - started, peak
 
 
 def time_full_text(server: LocalServer) -> float:
@@ -99,7 +112,7 @@ def main(files: tuple[Path, ...], data: Path, full_text: bool) -> None:
         server = LocalServer(Path(home))
         try:
             server.start()
-            seconds, peak = time_kgneo(paths, server)
+            seconds, in_all, peak = time_kgneo(paths, server)
             background = time_full_text(server) if full_text else None
         finally:
             server.stop()
@@ -108,6 +121,7 @@ def main(files: tuple[Path, ...], data: Path, full_text: bool) -> None:
     click.echo(
         f"kgneo load                     {seconds:6.1f} s, {seconds / baseline:.2f}x, {peak / 1e9:.2f} GB"
     )
+    click.echo(f"statistics, afterwards         {in_all - seconds:6.1f} s")
     if background is not None:
         click.echo(f"full-text index, afterwards    {background:6.1f} s")
     click.echo(f"load average {psutil.getloadavg()[1]:.1f} on {os.cpu_count()} cores")

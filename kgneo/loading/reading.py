@@ -20,12 +20,13 @@ from kgneo.loading.tables.keys import Earlier
 from kgneo.loading.tables.mapping import read_mapping
 from kgneo.loading.tables.rows import Rows
 from kgneo.loading.tables.tables import Tables
+from kgneo.loading.terms import split_term
 from kgneo.progress import Progress
 from kgneo.store.loads import LoadedFile
 
 _HEADER_FILE = re.compile(r"(.+?)[-_. ]headers?")
 _DATA_FILE = re.compile(r"(.+?)(?:[-_. ](?:data|part))?(?:[-_. ]?\d+)?")
-_TYPES_RECORDED = 100
+_MOST_TYPES = 100
 
 
 @dataclass(frozen=True)
@@ -100,8 +101,8 @@ def _recorded(source: Source, parts: Sequence[Facts]) -> LoadedFile:
     for part in parts:
         part.file = source.name
         for statements in part.types if part.replaces else ():
-            types.update(statements.terms.dictionary.drop_null()[:_TYPES_RECORDED].to_pylist())
-    recorded = sorted(types)[:_TYPES_RECORDED]
+            types.update(split_term(term)[1] for term in statements.terms.dictionary.drop_null().to_pylist())
+    recorded = sorted(types) if len(types) <= _MOST_TYPES else None
     return LoadedFile(
         source.plain_name, source.digest(), source.has_blank_nodes, source.identity, recorded, source.name
     )

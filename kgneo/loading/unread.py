@@ -45,7 +45,7 @@ _TEXT = (
         "ask with CONSTRUCT, or save it as CSV",
     ),
     (r"Prefix\(|Ontology\(", "OWL functional syntax", _TO_TURTLE),
-    (r"(?:Prefix|Ontology): ", "OWL Manchester syntax", _TO_TURTLE),
+    (r"Prefix: [\w-]*: ?<|Ontology: <", "OWL Manchester syntax", _TO_TURTLE),
     (r"format-version: ", "OBO", "download its OWL version"),
     (r'\{\s*"graphs"\s*:', "OBO Graphs JSON", "download its OWL version"),
     (r'(?s)\{.{0,300}?"(?:@type"\s*:\s*"(?:g|tinker):|(?:out|in)E"\s*:)', "GraphSON", _TO_GRAPHML),

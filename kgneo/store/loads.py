@@ -21,7 +21,7 @@ class LoadedFile:
     path: str | None = None
     """Where it was. None for a file that was loaded before edges had attributes."""
     types: Sequence[str] | None = None
-    """Some of the types in its node tables."""
+    """Those in its node tables. None if they are too many to record, or unknown."""
     shown: str = ""
     """How the load in progress calls it."""
 

@@ -49,7 +49,7 @@ def stage(
     tables: dict[str, list[Ints]] = {}
     for some, its in zip(facts, numbers, strict=True):
         if some.replaces:
-            tables.setdefault(some.file, []).append(its)
+            tables.setdefault(some.file, []).append(its.copy())  # A view would keep all numbers.
     return StagedGraph(uris, types.take(order), names, attributes, *edges, tables)
 
 

@@ -48,22 +48,24 @@ def staged_edges(
     )
     lists_edges = np.array([some.lists_edges for some in facts])
 
-    edges, kept, cells = {}, [], []
+    edges, kept, cells, start = {}, [], [], 0
     for name, rows in zip(predicates, rows_by_code(codes, len(predicates)), strict=True):
         keys = row_keys([pairs[rows], variants[rows]]) if attributes else pairs[rows]
-        if not attributes and not are_cells[rows].any() and len(once := distinct(keys)) == len(rows):
+        if not attributes and len(once := distinct(keys)) == len(rows):
             edges[name] = np.divmod(once, len(uris))  # Sorting alone is far sooner than tracking the rows.
             kept.append(rows)
-            continue
-        order = np.argsort(keys, kind="stable")
-        firsts, ordered = run_starts(keys[order]), rows[order]
-        edges[name] = np.divmod(pairs[ordered[firsts]], len(uris))
-        cells.append(sum(map(len, kept)) + distinct((np.cumsum(firsts) - 1)[are_cells[ordered]]))
-        kept.append(ordered[firsts])
-        again = np.flatnonzero(~firsts)
-        files, before = (np.searchsorted(ends, ordered[at], side="right") for at in (again, again - 1))
-        if len(listed := ordered[again][(files == before) & lists_edges[files]]):
-            oddities.count(_REPEATED, len(listed), spoken(int(listed[0])))
+        else:
+            order = np.argsort(keys, kind="stable")
+            firsts, ordered = run_starts(keys[order]), rows[order]
+            edges[name] = np.divmod(pairs[ordered[firsts]], len(uris))
+            kept.append(ordered[firsts])
+            again = np.flatnonzero(~firsts)
+            files, before = (np.searchsorted(ends, ordered[at], side="right") for at in (again, again - 1))
+            if len(listed := ordered[again][(files == before) & lists_edges[files]]):
+                oddities.count(_REPEATED, len(listed), spoken(int(listed[0])))
+        if are_cells[rows].all():
+            cells.append(np.arange(start, start + len(kept[-1])))
+        start += len(kept[-1])
     return edges, _renumbered(attributes, kept, len(pairs)), joined(cells)
 
 
