@@ -72,11 +72,15 @@ def known_files(database: Database) -> list[LoadedFile]:
 
 def begin_load(database: Database, files: Mapping[str, LoadedFile]) -> None:
     """Mark the files, given by path, as unfinished."""
-    database.write(statement("loading/begin"), files=[*map(asdict, files.values())])
+    database.write(statement("loading/begin"), files=_rows(files))
 
 
 def finish_load(database: Database, files: Mapping[str, LoadedFile]) -> None:
-    database.write(statement("loading/finish"), files=[*map(asdict, files.values())])
+    database.write(statement("loading/finish"), files=_rows(files))
+
+
+def _rows(files: Mapping[str, LoadedFile]) -> list[dict[str, object]]:
+    return [asdict(file) | {"path": path} for path, file in files.items()]
 
 
 def known_terms(database: Database) -> dict[tuple[str, str], str]:
