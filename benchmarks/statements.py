@@ -10,6 +10,7 @@ import click
 
 from benchmarks.graphs import folder_options, forget_plans, served, table, timed, warm
 from benchmarks.labels import Labelled, read_labelled
+from benchmarks.sparql.forms import literal
 from kgneo.graph import Graph
 from kgneo.store.statements import Cypher, quote
 
@@ -46,6 +47,9 @@ def main(work: Path, data: Path) -> None:
             for name, form in FORMS.items():
                 graph = Graph(database)
                 yield name, [partial(graph.query, written(form, q), q.parameters) for q in questions]
+            for name, write in (("plain", Labelled.text), ("plain, in SPARQL", literal)):
+                graph = Graph(database)
+                yield name, [partial(graph.query, write(q), q.parameters) for q in questions]
             printed = (plain.cypher(written(FORMS["WITH"], q), q.parameters) for q in questions)
             yield "WITH, as --cypher prints it", [partial(database.read, Cypher(text)) for text in printed]
 

@@ -12,6 +12,7 @@ from kgneo.errors import CancelledError, InputError, KgneoError, QuestionError, 
 if TYPE_CHECKING:
     from kgneo.explanation import Explanation
     from kgneo.graph import Graph, connect
+    from kgneo.reading import Reading
     from kgneo.result import Result
     from kgneo.stream import Stream
 
@@ -23,6 +24,7 @@ __all__ = [
     "InputError",
     "KgneoError",
     "QuestionError",
+    "Reading",
     "Result",
     "ServerError",
     "Stream",
@@ -33,6 +35,7 @@ __all__ = [
 _MODULES = {
     "Explanation": "explanation",
     "Graph": "graph",
+    "Reading": "reading",
     "Result": "result",
     "Stream": "stream",
     "connect": "graph",

@@ -8,13 +8,13 @@ from typing import Any
 
 import neo4j
 
+from kgneo.binding import Source, parsed
 from kgneo.errors import InputError
 from kgneo.execution.handle import Handle
 from kgneo.explanation import Explanation
-from kgneo.language import Statement, parse
-from kgneo.language.parameters import used_parameters
 from kgneo.options import Options
 from kgneo.progress import Progress
+from kgneo.reading import Reading
 from kgneo.result import Result
 from kgneo.server import locate
 from kgneo.store.control import Control
@@ -29,8 +29,8 @@ class Graph:
     """A connection to a graph, with its caches. One object may serve many threads.
 
     The keyword arguments of a question are the command line's options: match, tau, hops, include,
-    exclude, assume, infer_types, strict, method, error, confidence, budget, seed, and those in
-    docs/methods.md.
+    exclude, assume, infer_types, strict, method, error, confidence, budget, seed, predict, and
+    those in docs/methods.md.
     """
 
     def __init__(self, database: Database, cache_bytes: int = CACHE_BYTES) -> None:
@@ -40,7 +40,7 @@ class Graph:
         weakref.finalize(self, self._snapshots.forget).atexit = False
 
     def query(self, text: str, parameters: Parameters = None, **options: Any) -> Result:
-        """Answer any read-only Cypher statement by meaning."""
+        """Answer any read-only Cypher statement, or a SPARQL query, by meaning."""
         started = time.perf_counter()
         checked = Options().changed(options)
         return Handle(self._snapshots, *_parsed(text, parameters)).answer(checked, started)
@@ -66,6 +66,15 @@ class Graph:
         with Visit(self._snapshots, Control()) as visit:
             return visit.attempt(lambda snapshot: standalone(*statement, snapshot, checked))
 
+    def interpret(self, text: str) -> list[Reading]:
+        """The statements that plain words may mean, the likeliest first."""
+        from kgneo.words.interpreting import interpret
+
+        if not isinstance(text, str):
+            raise InputError("a question is a text")
+        with Visit(self._snapshots, Control()) as visit:
+            return visit.attempt(lambda snapshot: interpret(text, snapshot))
+
     def close(self) -> None:
         """Close the connection, unless the driver is the caller's own."""
         self._snapshots.forget()
@@ -78,11 +87,10 @@ class Graph:
         self.close()
 
 
-def _parsed(text: str, parameters: Parameters) -> tuple[Statement, dict[str, Any]]:
+def _parsed(text: str, parameters: Parameters) -> tuple[Source, dict[str, Any]]:
     if not isinstance(text, str) or not isinstance(parameters, Mapping | None):
         raise InputError("a question is a text, and its parameters are a mapping")
-    statement = parse(text)
-    return statement, used_parameters(statement, parameters or {})
+    return parsed(text, parameters or {})
 
 
 class _Notes(Progress):

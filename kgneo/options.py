@@ -60,6 +60,7 @@ class Options:
 
     top: int | None = None
     why: bool = False
+    predict: bool = False
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -71,6 +72,8 @@ class Options:
                 checked.setdefault(name, _checked(name, value))
         for name, value in checked.items():
             object.__setattr__(self, name, value)
+        if self.predict and self.method not in ("auto", "exact"):
+            raise InputError("a prediction adds to the exact result, so it goes with no other method")
         if self.validation == "greedy" and self.method != "stationary":
             raise InputError(
                 "greedy validation follows the stationary distribution, so it needs method stationary"
@@ -94,7 +97,7 @@ def _checked(name: str, value: Any) -> Any:
     spoken = name.replace("_", " ")
     if name in _CHOICES and value not in _CHOICES[name]:
         raise InputError(f"no {spoken} {value!r}; choose one of {', '.join(_CHOICES[name])}")
-    if name in ("infer_types", "strict", "why") and not isinstance(value, bool):
+    if name in ("infer_types", "strict", "why", "predict") and not isinstance(value, bool):
         raise InputError(f"{spoken} must be True or False, not {value!r}")
     if name in _WHOLE_NUMBERS:
         least, most = _WHOLE_NUMBERS[name]

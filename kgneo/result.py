@@ -42,6 +42,10 @@ class Result:
     inferred: float
     """How many answers rest on a type that was inferred. An estimate if the result is one."""
     _origin: Origin = field(repr=False, compare=False)
+    stated: list[list[Any]] | None = None
+    """With `predict`, shaped as `rows`: the result of what the graph states."""
+    predicted: list[list[Any]] | None = None
+    """The same for the entities that lack the predicate, each weighted by its chance of being an answer."""
 
     def refine(self, **options: Any) -> "Result":
         """Draw on to another `error`, `confidence`, `budget` or `max_draws`, keeping the draws so far."""
@@ -65,7 +69,8 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as JSON values."""
-        return {f.name: for_json(getattr(self, f.name)) for f in fields(self) if not f.name.startswith("_")}
+        own = {f.name: getattr(self, f.name) for f in fields(self) if not f.name.startswith("_")}
+        return {name: for_json(value) for name, value in own.items() if value is not None}
 
     def to_pandas(self) -> "pandas.DataFrame":
         """The rows. In an estimate, each aggregate is followed by its "low" and "high" columns."""
@@ -85,6 +90,8 @@ class Result:
         """One line on how the result was reached."""
         if self.exact:
             return f"exact, by method {self.method}, in {self.seconds:.2g} s"
+        if self.predicted is not None:
+            return f"predicted at {self.confidence * 100:g}% confidence, in {self.seconds:.2g} s"
         return (
             f"estimated at {self.confidence * 100:g}% confidence from {self.draws:,} draws, "
             f"by method {self.method}, in {self.seconds:.2g} s"

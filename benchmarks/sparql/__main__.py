@@ -3,7 +3,7 @@
 Engines run one at a time, and each form gets a fresh process. A question's first run is its first asking
 in that process, after the questions before it; its warm time is the median of the later passes. kgneo gets
 a fresh connection, with empty caches, to the server in KGNEO_HOME or NEO4J_URI, which must hold DBpedia.
-That server is not restarted, and the operating system's file cache is not dropped for anyone.
+That server is not restarted but forgets its plans, and the system's file cache is dropped for no one.
 """
 
 import argparse
@@ -16,6 +16,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import kgneo
+from benchmarks.graphs import forget_plans
 from benchmarks.labels import DATA, Labelled, read_labelled
 from benchmarks.sparql.engines import ENGINES, Engine, EngineError
 from benchmarks.sparql.forms import literal
@@ -43,16 +44,19 @@ def measure(questions: Sequence[Labelled], ask: Callable[[Labelled], float], rep
     return outcomes
 
 
-def run_kgneo(questions: Sequence[Labelled], repeats: int) -> Row:
+def run_kgneo(form: str, questions: Sequence[Labelled], repeats: int) -> Row:
+    """In SPARQL, it gets the same text as the other engines get for their literal form."""
+    write = literal if form == "SPARQL" else Labelled.text
     with kgneo.connect() as graph:
+        forget_plans(graph._database)
         outcomes = measure(
-            questions, lambda q: graph.query(q.text(), q.parameters, seed=0).rows[0][0], repeats
+            questions, lambda q: graph.query(write(q), q.parameters, seed=0).rows[0][0], repeats
         )
         for outcome in outcomes:
             question = outcome.question
             listed = graph.query(question.text("x.uri"), question.parameters, method="exact")
             outcome.arguable = len(question.arguable & {uri for (uri,) in listed.rows})
-    return Row("kgneo", "question", outcomes)
+    return Row("kgneo", form, outcomes)
 
 
 def run_form(engine: Engine, form: str, questions: Sequence[Labelled], repeats: int, timeout: int) -> Row:
@@ -101,7 +105,8 @@ def main() -> None:
         engines.append(engine)
 
     started = time.perf_counter()
-    ours, peers = run_kgneo(arguments.questions, arguments.repeats), []
+    run_kgneo("Cypher", arguments.questions, arguments.repeats)  # So that neither form warms the server.
+    ours, *peers = (run_kgneo(form, arguments.questions, arguments.repeats) for form in ("Cypher", "SPARQL"))
     for engine in engines:
         for form in ("literal", "paths"):
             print(f"{time.perf_counter() - started:.0f} s: {engine.name}, {form}", file=sys.stderr)

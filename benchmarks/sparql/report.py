@@ -68,7 +68,9 @@ def report(ours: Row, peers: list[Row], timeout: float) -> str:
         f"{median(unadjusted):.1%} (median) and {mean(unadjusted):.1%} (mean).",
         "",
     ]
-    return "\n".join([*lines, *(note for row in peers for note in _notes(row))]).rstrip()
+    return "\n".join(
+        [*lines, *(note for row in peers if row.engine != ours.engine for note in _notes(row))]
+    ).rstrip()
 
 
 def _cells(row: Row, ours: Row, timeout: float) -> list[str]:

@@ -93,6 +93,8 @@ class BoundStatement:
     """Before each MATCH, and within it."""
     fixed: set[Entity] = field(default_factory=set)
     """The relationships that any accepted pattern may stand for."""
+    for_a_sample: "BoundStatement | None" = None
+    """A simpler statement to estimate in its place, which has the same rows wherever a sample can tell."""
 
     def question_on(
         self, known: Scope, meanings: Mapping[Edge, Meaning], target: str, key: str | None = None

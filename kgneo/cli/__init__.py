@@ -12,6 +12,7 @@ from kgneo import __version__
 COMMANDS = {
     "demo": "Go from nothing to answered questions, on a generated graph.",
     "query": "Answer a question, with a confidence interval.",
+    "ask": "Answer a question in plain words.",
     "explain": "Show the patterns that a question takes and refuses, and its plan.",
     "shell": "Ask questions one after another, with completion.",
     "load": "Add RDF, tables or graph exports to the graph.",

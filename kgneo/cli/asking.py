@@ -49,6 +49,7 @@ SECTIONS = {
         _option("budget", "SECONDS", "Return the best interval so far after this long.", float),
         _option("seed", "N", "Make the draws repeatable.", int),
         _option("max_draws", "N", "Stop drawing here.", int),
+        _option("predict", "", "Add what the entities that lack the predicate are expected to give.", bool),
     ),
     "Listing answers": (
         _option("top", "K", "List the K answers that score best, with their scores.", int),

@@ -48,7 +48,7 @@ def show(result: Result, compare: bool, doubts: str | None = "--") -> None:
     finally:  # Whatever stops the comparison, the result itself is not lost.
         write(result_lines(look(), result, literal, by_meaning=compare))
     if compare:
-        write(pattern_lines(look(), result.patterns(), result.exact))
+        write(pattern_lines(look(), result.patterns(), result.exact or result.stated is not None))
     if compare and doubts is not None:
         write(doubt_lines(look(), result.doubts(), result, _DOUBTS_SHOWN, doubts))
 

@@ -7,15 +7,16 @@ from typing import Any
 
 import click
 
+from kgneo.binding import in_cypher, parsed
 from kgneo.binding.statement import asked_predicates
 from kgneo.cli import screen
+from kgneo.cli.ask import chosen, other_lines, unplaced_warnings
 from kgneo.cli.asking import OPTIONS, given, parameters_from
 from kgneo.cli.common import warn
 from kgneo.errors import InputError, suggest
 from kgneo.explore.find import find
 from kgneo.explore.schema import read_schema
 from kgneo.graph import Graph
-from kgneo.language import parse
 from kgneo.matching.patterns import format_name, format_pattern, parse_overrule
 from kgneo.options import Options
 from kgneo.presentation.explanations import explanation_lines
@@ -23,7 +24,9 @@ from kgneo.presentation.layout import table
 from kgneo.presentation.overviews import found_lines, schema_lines
 from kgneo.presentation.text import printable_cypher
 from kgneo.profile.glossary import Glossary
+from kgneo.reading import Reading
 from kgneo.result import Result
+from kgneo.sparql import is_sparql
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.snapshot import Snapshot
 
@@ -32,6 +35,7 @@ COMMANDS = {
     "explain": ("", "Show the last answer's patterns, near misses and plan."),
     "include": ("PATTERN", "Take a pattern for the last question's predicate, and answer again."),
     "exclude": ("PATTERN", "Refuse a pattern, and answer again."),
+    "reading": ("N", "Answer another reading of the last question in words."),
     "cypher": ("", "Show the last question as a plain statement."),
     "set": ("[OPTION VALUE]", "Set an option of `kgneo query`, or list those that are set."),
     "unset": ("OPTION", "Put an option back to its default."),
@@ -43,6 +47,9 @@ COMMANDS = {
 }
 """Each is a method of `Session`, which takes an argument if one is named here."""
 
+_STATEMENT = re.compile(
+    r"(?i)^\s*(:|/[/*]|(match|optional|with|unwind|call|return|use|cypher)\b)|[{\[]|\(\w*:|\w\(|\)\s*return\b"
+)
 _OVERRULES = ("include", "exclude")
 
 
@@ -61,9 +68,14 @@ class Session:
     options: dict[str, Any] = field(default_factory=dict)
     doubts: bool = True
     answer: Answer | None = None
+    readings: list[Reading] = field(default_factory=list)
 
     def run(self, line: str) -> None:
         """Answer a question, or carry out a :command. One that fails changes nothing."""
+        if are_words(line):
+            self.readings = self.graph.interpret(line)
+            self.reading("1")
+            return
         if not line.lstrip().startswith(":"):
             self._ask(line, self.options)
             return
@@ -106,6 +118,16 @@ class Session:
     def exclude(self, pattern: str) -> None:
         self._overrule("exclude", pattern)
 
+    def reading(self, number: str) -> None:
+        if not self.readings or not number.isdecimal():
+            raise InputError("ask in words first, and then choose a reading by its number")
+        reading = chosen(self.readings, int(number))
+        screen.write([printable_cypher(reading), ""])
+        self._ask(reading, self.options)
+        screen.write(other_lines(self.readings, int(number), ":reading"))
+        for warning in unplaced_warnings(reading):
+            warn(warning)
+
     def cypher(self) -> None:
         last = self._last()
         screen.write([printable_cypher(self.graph.cypher(last.question, last.parameters, **last.options))])
@@ -145,7 +167,13 @@ class Session:
 
     def help(self) -> None:
         rows = [[f":{name} {takes}", about] for name, (takes, about) in COMMANDS.items()]
-        screen.write(table(screen.look(), ["", ""], [["MATCH ... RETURN ...", "Answer a question."], *rows]))
+        screen.write(
+            table(
+                screen.look(),
+                ["", ""],
+                [["MATCH ... RETURN ...", "Answer a question in Cypher, in SPARQL or in words."], *rows],
+            )
+        )
 
     def quit(self) -> None:
         raise EOFError
@@ -154,10 +182,10 @@ class Session:
         """An overrule holds for the rest of the session, in each question that has its predicate."""
         asked = [None, *self._predicates(question)]
         kept = {k: tuple(t for t in options.get(k, ()) if parse_overrule(t)[0] in asked) for k in _OVERRULES}
-        chosen = given(options | kept)
-        result = screen.follow(self.graph.stream(question, self.parameters, **chosen))[-1]
+        own = given(options | kept)
+        result = screen.follow(self.graph.stream(question, self.parameters, **own))[-1]
         self.options = options
-        self._show(Answer(question, self.parameters, chosen, result))
+        self._show(Answer(question, self.parameters, own, result))
 
     def _overrule(self, verdict: str, text: str) -> None:
         question = self._last().question
@@ -174,7 +202,8 @@ class Session:
         self._ask(question, given(self.options | lists | {verdict: (*lists[verdict], entry)}))
 
     def _predicates(self, text: str) -> list[str]:
-        return asked_predicates(parse(text), self.snapshot())
+        snapshot, options = self.snapshot(), Options(**self.options)
+        return asked_predicates(in_cypher(*parsed(text, self.parameters), snapshot, options)[0], snapshot)
 
     def _show(self, answer: Answer) -> None:
         self.answer = answer
@@ -190,6 +219,11 @@ class Session:
         if self.answer is None:
             raise InputError("ask a question first")
         return self.answer
+
+
+def are_words(line: str) -> bool:
+    """Whether a line is no command, and neither starts as a statement does nor has its brackets."""
+    return not (is_sparql(line) or _STATEMENT.search(line))
 
 
 def _option_named(word: str) -> str:

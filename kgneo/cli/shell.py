@@ -14,6 +14,7 @@ from kgneo.cli.faults import FAILED, WRONG_INPUT
 from kgneo.cli.question_files import read_questions
 from kgneo.errors import InputError, KgneoError
 from kgneo.server.home import default_home
+from kgneo.sparql import is_sparql
 
 if TYPE_CHECKING:
     from prompt_toolkit.history import History
@@ -83,11 +84,15 @@ def _typed(session: "Session") -> Iterator[str]:
 
 def _is_finished(text: str) -> bool:
     """A question goes on to the next line until it has returned something, or ends in ; or an empty line."""
+    from kgneo.cli.session import are_words
     from kgneo.language import parse
     from kgneo.language.cursor import UnfinishedError
     from kgneo.language.syntax import CallProcedure, Finish, Projection
 
-    if text.lstrip()[:1] in ("", ":") or text.rstrip(" ").endswith((";", "\n")):
+    if is_sparql(text):  # Its lines often end in a semicolon, and it may go on after its last brace.
+        is_whole_line = "\n" not in text and 0 < text.count("{") <= text.count("}")
+        return is_whole_line or text.rstrip(" ").endswith("\n")
+    if text.lstrip()[:1] in ("", ":") or text.rstrip(" ").endswith((";", "\n")) or are_words(text):
         return True
     try:
         *earlier, last = parse(text).query.parts[-1]

@@ -9,14 +9,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from kgneo.binding import bind
+from kgneo.binding import Source, bind
 from kgneo.errors import CancelledError, InputError
 from kgneo.execution import doubting, explaining
 from kgneo.execution.execute import Execution
 from kgneo.execution.results import result_of
 from kgneo.execution.rounds import Estimated, Round
 from kgneo.explanation import Doubt, EdgeReport, Explanation
-from kgneo.language import Statement
 from kgneo.options import Options
 from kgneo.planning import plans
 from kgneo.result import Result
@@ -46,7 +45,7 @@ class Handle:
     def __init__(
         self,
         snapshots: Snapshots,
-        statement: Statement,
+        statement: Source,
         parameters: Mapping[str, Any],
         *,
         compares: bool = False,
@@ -196,7 +195,7 @@ class _Origin:
             "infer_types": False,
         }
         options = self.options.changed(
-            literally | {"method": "auto", "validation": "exact", "top": None, "why": False}
+            literally | {"method": "auto", "validation": "exact", "top": None, "why": False, "predict": False}
         )
         try:
             return self.handle.anew(compares=True).answer(options.changed({"strict": True}))

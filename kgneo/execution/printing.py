@@ -3,11 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from kgneo.binding import bind
+from kgneo.binding import Source, bind, in_cypher
 from kgneo.binding.bound import BoundStatement
 from kgneo.binding.statement import bind_patterns
 from kgneo.errors import InputError
-from kgneo.language import Statement
 from kgneo.options import Options
 from kgneo.rewriting.plain import spelt_out
 from kgneo.rewriting.statement import rewritten
@@ -16,11 +15,12 @@ from kgneo.values.kinds import Kinds
 from kgneo.values.stored import stored_kinds
 
 
-def standalone(
-    statement: Statement, parameters: Mapping[str, Any], snapshot: Snapshot, options: Options
-) -> str:
+def standalone(source: Source, parameters: Mapping[str, Any], snapshot: Snapshot, options: Options) -> str:
     if options.top or options.why:
         raise InputError("a plain statement has no scores, so it cannot rank; leave out top and why")
+    if options.predict:
+        raise InputError("a plain statement has no model, so it cannot predict; leave that out")
+    statement, parameters = in_cypher(source, parameters, snapshot, options)
     bound = bind(statement, parameters, snapshot, options, forgiving=not options.strict)
     if not isinstance(bound, BoundStatement):
         return spelt_out(bound, bind_patterns(statement, parameters, snapshot, options))

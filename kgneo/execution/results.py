@@ -46,7 +46,7 @@ def result_of(bound: Bound, latest: Round, options: Options, origin: Origin) -> 
     if isinstance(bound, BoundQuestion) and not isinstance(latest, Fetched):
         warnings += _leniency_warnings(bound, latest)
     names = [c.name for c in bound.question.columns] if isinstance(bound, BoundQuestion) else bound.columns
-    return Result(
+    result = Result(
         columns=[*names, *ranking_columns(options)],
         rows=rows,
         intervals=intervals,
@@ -59,6 +59,28 @@ def result_of(bound: Bound, latest: Round, options: Options, origin: Origin) -> 
         warnings=[*dict.fromkeys(warnings)],
         inferred=inferred or 0,
         _origin=origin,
+    )
+    return _with_prediction(result, bound, latest, options) if options.predict else result
+
+
+def _with_prediction(result: Result, bound: Bound, latest: Round, options: Options) -> Result:
+    from kgneo.execution.predicting import prediction
+
+    assert isinstance(latest, Counted)
+    found = prediction(latest, options)
+    tables = (found.whole, found.stated, found.predicted)
+    (rows, intervals), (stated, _), (predicted, _) = (
+        _cells(bound, replace(latest, table=t), options) for t in tables
+    )
+    warnings = [*result.warnings, *found.warnings]
+    return replace(
+        result,
+        rows=rows,
+        intervals=intervals,
+        exact=False,
+        warnings=warnings,
+        stated=stated,
+        predicted=predicted,
     )
 
 

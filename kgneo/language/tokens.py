@@ -54,12 +54,16 @@ _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f", "'": "'", '"'
 _UNSENDABLE = re.compile("[\0\ud800-\udfff]")
 
 
-def tokenize(text: str) -> list[Token]:
-    """The tokens, and one of kind "end" after them."""
+def check_text(text: str) -> None:
     if len(text) > MAX_LENGTH:
         raise QuestionError(f"the question has {len(text):,} characters; the limit is {MAX_LENGTH:,}")
     if _UNSENDABLE.search(text):
         raise QuestionError("the question holds a NUL or bytes that are not UTF-8")
+
+
+def tokenize(text: str) -> list[Token]:
+    """The tokens, and one of kind "end" after them."""
+    check_text(text)
     resolved, offset = _with_characters(text)
     line_starts = [0, *(newline.end() for newline in re.finditer("\n", text))]
 

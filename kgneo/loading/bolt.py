@@ -17,13 +17,17 @@ from kgneo.loading.values import each_native, native, settle
 from kgneo.progress import Progress
 from kgneo.store import writing
 from kgneo.store.database import Database
+from kgneo.store.provenance import (
+    ALIASES,
+    ORIGIN,
+)
 
 BATCH_ROWS = 10_000
 BATCH_BYTES = 16 * 2**20
 
 _BYTES_A_VALUE = 64
 _RARE_EDGES = 5000
-_NAME_KEYS = ("name", names.ORIGIN, names.ALIASES)
+_NAME_KEYS = ("name", ORIGIN, ALIASES)
 
 
 def write_entities(
@@ -147,7 +151,7 @@ def _merged(entity: Entity, old: Mapping[str, Any], from_iri: str | None, langua
         if key not in _NAME_KEYS
     }
     if "name" in entity.replaced_keys:
-        old = {names.ALIASES: old.get(names.ALIASES)}
+        old = {ALIASES: old.get(ALIASES)}
     # A name that is no text was written by another program, and stays.
     if isinstance(old.get("name", ""), str):
         merged |= names.merged_name(old, entity.properties, from_iri, language)

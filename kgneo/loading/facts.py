@@ -46,6 +46,8 @@ class Facts:
     """Their subjects are the numbers that `add_edges` returned."""
     units: set[tuple[str, str]] = field(default_factory=set)
     """Pairs of an attribute and a unit that some of its numbers were in."""
+    remarks: set[tuple[str, str]] = field(default_factory=set)
+    """Pairs of a role and a term of the graph's `Provenance`."""
     lists_edges: bool = False
     """Whether an edge that comes twice may have been meant as two. In RDF it is one."""
     file: str = ""

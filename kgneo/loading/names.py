@@ -1,7 +1,6 @@
 """How an entity gets its `name`: the best of its labels, or else the last part of its IRI.
 
-A label's *origin* is its property and language, such as "prefLabel@de". A later load needs it to tell
-whether its own label is better, so it is stored, except where it is the one that `implied_origin` gives.
+A later load needs the origin of a name to tell whether its own label is better.
 """
 
 from collections.abc import Mapping
@@ -10,29 +9,13 @@ from typing import Any
 import pyarrow.compute as pc
 
 from kgneo.loading.columns import Array, as_mask, changed_where, composed, each_distinct, matching, only
-from kgneo.loading.facts import RDFS
-from kgneo.loading.terms import percent_decoded, split_term
-
-ORIGIN = "kgneo_name_origin"
-ALIASES = "kgneo_aliases"
-
-USUAL_ORIGIN = "label@en"
-FROM_IRI = "iri"
+from kgneo.loading.terms import percent_decoded
+from kgneo.store.provenance import ALIASES, FROM_IRI, ORIGIN, OTHER_LABEL, USUAL_ORIGIN
 
 # Wikidata gives a label that is the same in all languages only under this tag.
 _ANY_LANGUAGE = "mul"
 
-# A `label` of another vocabulary may be a record label or a caption, so it is the last resort.
-OTHER_LABEL = "otherLabel"
 _PROPERTIES = ("label", "prefLabel", "name", OTHER_LABEL)
-
-
-def naming_property(predicate: str) -> str | None:
-    """Which kind of label a predicate gives, if any."""
-    if predicate in (f"{RDFS}label", "rdfs:label"):
-        return "label"
-    local = split_term(predicate)[1]
-    return {"prefLabel": "prefLabel", "name": "name", "Name": "name", "label": OTHER_LABEL}.get(local)
 
 
 def rank(origin: str, language: str) -> tuple[bool, int, int, str]:

@@ -78,6 +78,10 @@ class Vocabulary:
     def edge_attributes(self) -> set[str]:
         return {*self.all_names("edge attribute").values()}
 
+    def add_remarks(self, pairs: Iterable[tuple[str, str]]) -> None:
+        """Take pairs of a role and a term that needs no name."""
+        self.added += [(*pair, "") for pair in sorted(pairs) if pair not in self._known]
+
     def add_units(self, pairs: Iterable[tuple[str, str]]) -> None:
         """Take pairs of a term and a unit, once the attributes have their names."""
         names = self.all_names("edge attribute") | self.all_names("attribute")

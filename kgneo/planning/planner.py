@@ -41,11 +41,26 @@ def plans(bound: Bound, options: Options) -> Iterator[Plan]:
         raise InputError(
             "greedy validation misses answers, so it can only estimate a plain question's aggregates"
         )
+    if options.predict:
+        _check_predictable(bound)
+        options = options.changed({"method": "exact"})
     for plan in (
         _for_question(bound, options) if isinstance(bound, BoundQuestion) else _for_statement(bound, options)
     ):
         log.debug("plan: %s", plan)
         yield plan
+
+
+def _check_predictable(bound: Bound) -> None:
+    if isinstance(bound, BoundQuestion):
+        question = bound.question
+        is_anchored = len(question.edges) == len(bound.anchors) == 1 and bound.types[question.target]
+        if is_anchored and not question.is_listing and not Summary.of(question).has_extreme:
+            return
+    raise InputError(
+        "a prediction needs a plain question for a count, sum or average of a type with one edge to an "
+        "anchor, as in MATCH (x:Car)-[:madeIn]->({name: 'Sweden'}) RETURN count(x)"
+    )
 
 
 def small_searches(
@@ -105,7 +120,7 @@ def _for_statement(bound: BoundStatement, options: Options) -> Iterator[Plan]:
     reason = _ASKED
     if options.method not in ("exact", "ssb"):
         try:
-            yield _sampled_statement(bound, options)
+            yield _sampled_statement(bound.for_a_sample or bound, options)
         except NoIntervalError as error:
             reason = str(error)
     for is_lenient in (False,) if options.strict else (False, True):

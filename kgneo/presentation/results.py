@@ -100,7 +100,10 @@ def _total(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
     readings = [result, literal] if literal else [result]
     cells = [map(format_cell, reading.rows[0], reading.intervals[0]) for reading in readings]
     header = ["", "by meaning", "literal"] if literal else ["", ""]
-    return table(look, header, list(zip(result.columns, *cells, strict=True)), {1, 2})
+    if result.stated and result.predicted:
+        cells[1:1] = (map(format_value, row) for row in (*result.stated, *result.predicted))
+        header[1:2] = ["if complete", "stated", "predicted"]
+    return table(look, header, list(zip(result.columns, *cells, strict=True)), {*range(1, len(header))})
 
 
 def _rows(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
@@ -110,6 +113,11 @@ def _rows(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
     if not (measured := aggregates(result)):
         return table(look, header, rows, right)
     first = measured[0]
+    for title, part in (("stated", result.stated), ("predicted", result.predicted)):
+        if part is not None:
+            right.add(len(header))
+            header.append(title if len(measured) == 1 else f"{title} {header[first]}")
+            rows = [[*cells, format_value(row[first])] for cells, row in zip(rows, part, strict=True)]
     if literal:
 
         def key(row: list[Any]) -> str:

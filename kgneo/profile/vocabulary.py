@@ -34,6 +34,10 @@ def _axioms() -> dict[str, str]:
     return {spelling: axiom for axiom, spellings in _data()["axioms"].items() for spelling in spellings}
 
 
+def common_prefixes() -> dict[str, str]:
+    return dict(_data()["prefixes"])
+
+
 def descriptions(iri: str) -> list[str]:
     """The IRIs of the nodes that may hold a term's label and axioms."""
     namespace, local = split_name(iri)

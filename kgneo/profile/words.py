@@ -41,7 +41,7 @@ class Words:
     @property
     def family(self) -> str | None:
         """The family of hierarchies that holds the thing named. English puts that noun last."""
-        for word in map(_singular, reversed(self.words)):
+        for word in map(singular, reversed(self.words)):
             for name in ("levels", "containers", *FAMILIES):
                 if word in word_lists()[name]:
                     return name if name in FAMILIES else "places"
@@ -67,7 +67,7 @@ class Words:
     def content(self) -> tuple[str, ...]:
         """The words that tell one relation from another, without their inflection."""
         words = self.words[:-1] if self.is_inverted else self.words
-        return tuple(re.sub(r"(?<=...)(ed|e)$", "", _singular(w)) for w in words if w not in _AUXILIARIES)
+        return tuple(re.sub(r"(?<=...)(ed|e)$", "", singular(w)) for w in words if w not in _AUXILIARIES)
 
     def added_to(self, other: "Words") -> "Words | None":
         """The words that this name puts before another, as formerTeam does to team, or else None."""
@@ -116,7 +116,7 @@ class Words:
         """Whether the name only says what sort of place lies at its head: country, IN_CITY, hotelRegion."""
         lists = word_lists()
         words = self.words[1:] if self.starts_with_type else self.words
-        nouns = {_singular(word) for word in words} - {"in", "has", "is", "at", "of"}
+        nouns = {singular(word) for word in words} - {"in", "has", "is", "at", "of"}
         return bool(nouns) and nouns <= lists["levels"] | lists["containers"]
 
     def direction(self) -> tuple[bool, str] | None:
@@ -141,18 +141,18 @@ class Words:
 
     @cached_property
     def _phrases(self) -> frozenset[str]:
-        forms = (self.words, tuple(map(_singular, self.words)))
+        forms = (self.words, tuple(map(singular, self.words)))
         return frozenset(" ".join(f[i : i + size]) for f in forms for size in (1, 2) for i in range(len(f)))
 
     @cached_property
     def _stems(self) -> frozenset[str]:
-        return frozenset(_stem(word) for word in self.words if word not in word_lists()["fillers"])
+        return frozenset(stem(word) for word in self.words if word not in word_lists()["fillers"])
 
 
 _AUXILIARIES = {"has", "have", "had", "is", "are", "was", "were", "the"}
 
 
-def _singular(word: str) -> str:
+def singular(word: str) -> str:
     if word in _known_words():
         return word
     if word.endswith("ies"):
@@ -160,14 +160,15 @@ def _singular(word: str) -> str:
     return re.sub(r"(?<=ss)es$|(?<=..[^su])s$", "", word)
 
 
-def _stem(word: str) -> str:
+@lru_cache(maxsize=1 << 14)
+def stem(word: str) -> str:
     """Director and directed have one stem."""
-    return re.sub(r"(?<=...)(ing|ed|er|or|e|s)$", "", _singular(word))
+    return re.sub(r"(?<=...)(ing|ed|er|or|e|s)$", "", singular(word))
 
 
 @cache
 def _groups() -> list[frozenset[str]]:
-    return [frozenset(map(_stem, group)) for group in related_words()]
+    return [frozenset(map(stem, group)) for group in related_words()]
 
 
 @cache
@@ -184,11 +185,11 @@ def _parted(token: str, types: frozenset[str]) -> list[str]:
     """Part words that are run together, leaving as few letters as possible to words that are not known."""
 
     def is_known(word: str) -> bool:
-        return len(word) > 1 and (_singular(word) in _known_words() or word in types)
+        return len(word) > 1 and (singular(word) in _known_words() or word in types)
 
     if token == "isa":
         return ["is", "a"]
-    if _singular(token) in _known_words() or not _PARTICLE < len(token) <= _LONGEST_TOKEN:
+    if singular(token) in _known_words() or not _PARTICLE < len(token) <= _LONGEST_TOKEN:
         return [token]
 
     @cache

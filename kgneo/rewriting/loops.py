@@ -3,12 +3,10 @@
 from collections.abc import Collection, Sequence
 
 from kgneo.rewriting.routes import Loop, Move
+from kgneo.store.closures import breadth_first
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import NewNames, literal, plain_name
 from kgneo.store.steps import Step
-
-# `reduce` cannot stop early. So it runs in stages of 8, 64, 512... rounds, and skips the needless stages.
-_STAGES = 9
 
 
 def arrow(steps: Collection[Step], variable: str = "", length: str = "") -> str:
@@ -57,19 +55,11 @@ class Loops:
         return (sides[0], sides[1]) if sides[0] else (sides[1], sides[0])
 
     def _reached(self, seeds: str, moves: Sequence[Move], *, has_states: bool = False) -> str:
-        """A breadth-first search. It holds all that it has reached, and how many of those it has left."""
-        outer, inner, stage = (self._name(word) for word in ("search", "search", "stage"))
-        reached, left = f"{inner}[0]", f"{inner}[0][{inner}[1]..]"
-        sides = ([move for move in moves if move[1].forward == forward] for forward in (True, False))
-        lists = [reached, *(self._next(left, side, has_states=has_states) for side in sides if side)]
-        each = self._name("each")
-        grown = (
-            f"[COLLECT {{ UNWIND {' + '.join(lists)} AS {each} RETURN DISTINCT {each} }}, size({reached})]"
-        )
-        rounds = f"{self._name('round')} IN range(1, toInteger(8 ^ {stage}))"
-        one_stage = f"reduce({inner} = {outer}, {rounds} | {_unless_done(inner, grown)})"
-        stages = f"{stage} IN range(1, {_STAGES})"
-        return f"reduce({outer} = [{seeds}, 0], {stages} | {_unless_done(outer, one_stage)})[0]"
+        def successors(items: str) -> list[str]:
+            sides = ([move for move in moves if move[1].forward == forward] for forward in (True, False))
+            return [self._next(items, side, has_states=has_states) for side in sides if side]
+
+        return breadth_first(seeds, successors, self._name)
 
     def _next(self, items: str, moves: Sequence[Move], *, has_states: bool) -> str:
         """What moves of one direction lead to from a list of nodes, or of pairs of a node and a state."""
@@ -86,7 +76,3 @@ class Loops:
             f"UNWIND [{move} IN {table} WHERE {move}[..2] = [{pair}[1], type({edge})]] AS {move} "
             f"RETURN [{there}, {move}[2]] }}"
         )
-
-
-def _unless_done(search: str, step: str) -> str:
-    return f"CASE WHEN size({search}[0]) = {search}[1] THEN {search} ELSE {step} END"

@@ -11,6 +11,7 @@ from kgneo.rewriting.joins import Join, Joined, Piece
 from kgneo.rewriting.links import Links
 from kgneo.rewriting.writer import Condition, Context, Writer
 from kgneo.search.facts import may_coincide
+from kgneo.store.catalogue import RESOURCE
 from kgneo.store.statements import all_of, literal, plain_name
 
 _SELECTIVE = 1e-3
@@ -88,8 +89,20 @@ class Split:
             return Piece(needs, match, match)
         twin, hidden = self._writer.name("twin"), either_of(self._bound.hidden_labels)
         first = all_of([*types][:1], plain_name) or (f":!({hidden})" if hidden else "")
-        scan = f"CALL () {{ MATCH ({twin}{first}) {same_as.represented(twin, name)} RETURN DISTINCT {name} }}"
-        return Piece(needs, f"{scan} {match}", match)
+        imports, first = self._by_uri(nodes) or ("", first)
+        found = f"MATCH ({twin}{first}) {same_as.represented(twin, name)} RETURN DISTINCT {name}"
+        return Piece(needs, f"CALL ({imports}) {{ {found} }} {match}", match)
+
+    def _by_uri(self, nodes: Sequence[NodePattern]) -> tuple[str, str] | None:
+        """Where the rows before give a loaded entity's uri: their variables, and an indexed pattern."""
+        for key, value in (entry for node in nodes for entry in node.properties):
+            is_given = key.text == "uri" and not self._writer.reads(value.span, self._match)
+            if is_given and RESOURCE in self._known[nodes[0].variable].types:
+                imports = sorted(self._given.intersection(self._bound.statement.words(value.span)))
+                return ", ".join(
+                    map(plain_name, imports)
+                ), f":{RESOURCE} {{uri: {self._writer.edits.text(value.span)}}}"
+        return None
 
     def _add_link(self, edge: Relationship, *, is_read: bool) -> None:
         """The client finds the far ends of an anchored edge sooner, and keeps Neo4j from trying each."""

@@ -12,14 +12,13 @@ from kgneo.store.catalogue import RESOURCE
 from kgneo.store.database import Record
 from kgneo.store.entities import Entity, naming_keys
 from kgneo.store.lookup import all_are_named
+from kgneo.store.provenance import ALIASES
 from kgneo.store.resources import other_labels
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type, all_of, combine, labels_of, quote, statement
 
 LISTED = 5
 SLOW_SCAN = 50_000
-_ALIASES = "kgneo_aliases"
-"""Where a load keeps the labels that it did not choose as the name."""
 _SUGGESTION_POOL = 200_000
 MOST_FOUND = 1000
 """More than are listed, because several nodes of one name may be one entity."""
@@ -36,7 +35,7 @@ class Lookup:
         self._others = other_labels(snapshot)
         self._labels = self._types if self._others is None else {*self._types, RESOURCE}
         names = naming_keys(snapshot.catalogue.attributes)
-        self._sources = {key: [*names, _ALIASES] if key == "name" else [key] for key in properties}
+        self._sources = {key: [*names, ALIASES] if key == "name" else [key] for key in properties}
 
     def exactly(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
         """The first nodes that Cypher's property map matches."""

@@ -15,6 +15,7 @@ Names = list[tuple[int, str]]
 MOST_SCANNED = 3_000_000
 MOST_NAMES = 500_000
 _MOST_FROM_AN_INDEX = 2_000
+_FOR_A_PHRASE = 25
 
 
 @dataclass(frozen=True)
@@ -85,3 +86,46 @@ def scan(snapshot: Snapshot, types: Collection[str], pieces: Iterable[str], name
 
 def degrees(snapshot: Snapshot, nodes: Iterable[int]) -> dict[int, int]:
     return {row[0]: row[1] for row in snapshot.read(statement("lookup/degrees"), nodes=unsized(nodes))}
+
+
+def named(snapshot: Snapshot, names: Collection[str]) -> Names:
+    """The entities that have one of some names. Only loaded entities have an index for that."""
+    if not snapshot.remember("all are named", lambda: all_are_named(snapshot)):
+        return scanned_for(snapshot, names, name_keys(snapshot))
+    record = snapshot.read(statement("lookup/named"), names=unsized(names), limit=MOST_NAMES)[0]
+    return list(zip(*record, strict=True))
+
+
+def scanned_for(snapshot: Snapshot, names: Collection[str], keys: Collection[str]) -> Names:
+    """The entities that have one of some names under one of some keys, in any letter case."""
+    record = snapshot.read(
+        statement("lookup/named_in_any_case"),
+        names=unsized({name.lower() for name in names}),
+        keys=list(keys),
+        hidden=list(snapshot.catalogue.hidden_labels),
+        nodes=MOST_SCANNED,
+        limit=MOST_NAMES,
+    )[0]
+    return list(zip(*record, strict=True))
+
+
+def with_phrases(snapshot: Snapshot, phrases: Iterable[str]) -> Names:
+    """From the full-text indexes, the nearest names that have a phrase, or nearly are it. See `search`."""
+    searches = []
+    for words in (words for phrase in phrases if all(map(str.isalnum, words := phrase.split()))):
+        fuzzy = " AND ".join(f"{word}~1" if len(word) > 4 else word for word in words)
+        searches += [f'"{" ".join(words)}"^4 ({fuzzy})', f"{'_'.join(words)}_*"]
+        searches += [f"{'_'.join(words)}~1"] if len(words) > 1 else []
+    indexes = snapshot.remember("name indexes", lambda: name_indexes(snapshot, ())) if searches else []
+    arguments = {
+        "keys": name_keys(snapshot),
+        "hidden": list(snapshot.catalogue.hidden_labels),
+        "limit": _FOR_A_PHRASE,
+    }
+    records = (
+        snapshot.read(statement("lookup/phrases"), index=index.name, searches=unsized(searches), **arguments)[
+            0
+        ]
+        for index in indexes
+    )
+    return [pair for record in records for pair in zip(*record, strict=True)]

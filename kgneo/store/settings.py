@@ -20,6 +20,7 @@ _LABELS = (
     "KgneoTrait",
     "KgneoUnit",
     "KgneoVerdict",
+    "_GraphConfig",
     "_NsPrefDef",
 )
 

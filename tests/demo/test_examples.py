@@ -3,8 +3,9 @@
 What runs:
 - In a `cypher` block, each statement that starts with MATCH, unless it writes or reads kgneo's own data.
   `$country` is 'Germany'.
+- In a `sparql` block, each query. An empty line stands between two.
 - Each `python` block, in one namespace for the page; as a doctest if it starts with `>>>`.
-- In a `console` block, each `$ kgneo query|explain|schema|find`. Output that is shown must match, apart from
+- In a `console` block, each `$ kgneo query|ask|explain|schema|find`. Output that is shown must match, apart from
   spacing, timings and example paths; `...` stands for any text. An estimate's numbers may differ, but each
   `a ± b` must agree within the margins.
 
@@ -52,7 +53,7 @@ def statements(block):
 def commands(block):
     """Pairs of a command's words and its shown output. A command goes on after a backslash or in quotes."""
     for entry in re.split(r"(?m)^\$ ", block.replace("\\\n", " "))[1:]:
-        if not re.match(r"kgneo (query|explain|schema|find)\b", entry):
+        if not re.match(r"kgneo (query|ask|explain|schema|find)\b", entry):
             continue
         lexer = shlex.shlex(entry, posix=True)
         lexer.whitespace, lexer.whitespace_split, lexer.commenters = " \n", True, ""
@@ -66,7 +67,7 @@ def commands(block):
 
 
 def agrees(shown, printed):
-    estimated = re.search(r'(?i)\bestimated (at|result)|"exact": false|^\S.* low,', printed)
+    estimated = re.search(r'(?i)\b(estimated|predicted) (at|result)|"exact": false|^\S.* low,', printed)
 
     def plain(text):
         text = VARYING.sub("", text)
@@ -88,6 +89,12 @@ QUESTIONS = [
     for place, block in blocks(page, "cypher")
     for text in statements(block)
     if re.match(r"(?i)\s*match\b", text) and not NO_QUESTION.search(text)
+]
+QUESTIONS += [
+    pytest.param(text, id=place)
+    for page in PAGES
+    for place, block in blocks(page, "sparql")
+    for text in block.split("\n\n")
 ]
 COMMANDS = [
     pytest.param(words, shown, id=place)

@@ -14,6 +14,7 @@ from kgneo.loading.rdf import jsonld
 from kgneo.loading.rdf.annotations import with_annotations
 from kgneo.loading.rdf.triples import SOUND_LINE, TripleReader, explained, flaw, plain_lines
 from kgneo.loading.source import Source, Stream
+from kgneo.store.provenance import PREFIX
 
 _TRIPLES_A_PART = 100_000
 
@@ -44,6 +45,7 @@ class _Document:
     def __init__(self, source: Source, syntax: ox.RdfFormat, *, lenient: bool) -> None:
         self._source, self._syntax, self._lenient = source, syntax, lenient
         self._places, self._passed = self._lines_of_triples(), 0
+        self._prefixes: dict[str, str] = {}
 
     def facts(self) -> list[Facts]:
         reader, triples = TripleReader(self._source, by_line=False), self._triples()
@@ -53,6 +55,8 @@ class _Document:
                 parts.append(reader.facts(lines))
             else:
                 parts.append(Facts())
+        for part in parts[:1]:
+            part.remarks |= {(PREFIX, f"{prefix} {iri}") for prefix, iri in self._prefixes.items()}
         return with_annotations(parts, reader.reified, self._source.oddities)
 
     def _triples(self) -> Iterator[ox.Triple]:
@@ -61,6 +65,7 @@ class _Document:
             try:
                 for quad in quads:
                     yield quad.triple
+                self._prefixes = quads.prefixes
                 return
             except (SyntaxError, MemoryError) as error:
                 # The lenient parser would let a quote that is left open swallow the next lines.
@@ -94,7 +99,7 @@ class _Document:
         is_json = self._syntax == ox.RdfFormat.JSON_LD
         return jsonld.prepared(self._source) if is_json else xml_blocks(self._source)
 
-    def _parser(self, blocks: Iterator[bytes]) -> Iterator[ox.Quad]:
+    def _parser(self, blocks: Iterator[bytes]) -> ox.QuadParser:
         # Without the folder, relative IRIs mean the same wherever the file is kept.
         base = f"file:///{quote(self._source.plain_name)}"
         return ox.parse(Stream(blocks), self._syntax, base_iri=base, lenient=self._lenient)  # type: ignore[arg-type]

@@ -11,7 +11,6 @@ import pyoxigraph as ox
 
 from kgneo.arrays import Ints
 from kgneo.errors import InputError
-from kgneo.loading import names
 from kgneo.loading.columns import (
     TEXT,
     Array,
@@ -32,6 +31,11 @@ from kgneo.loading.source import Source
 from kgneo.loading.summary import shown
 from kgneo.loading.terms import split_term
 from kgneo.loading.values import Kind
+from kgneo.store.provenance import (
+    LABEL,
+    OTHER_LABEL,
+    naming_property,
+)
 
 IRI = r'<[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*>'
 LANGUAGE_TAG = "@[A-Za-z]+(?:-[A-Za-z0-9]+)*"
@@ -169,16 +173,16 @@ class TripleReader:
 
         forms = composed(forms)
 
-        sources = texts(map(names.naming_property, predicates.dictionary.to_pylist())).take(
-            predicates.indices
-        )
+        sources = texts(map(naming_property, predicates.dictionary.to_pylist())).take(predicates.indices)
         naming = as_mask(sources.is_valid())
         tags = each_distinct(suffixes.filter(naming), _language)
         origins = pc.binary_join_element_wise(sources.filter(naming), tags, text("@"))
         facts.add_names(owners[naming], origins, forms.filter(naming))
+        stated = pc.binary_join_element_wise(predicates.filter(naming).cast(TEXT), tags, text(" "))
+        facts.remarks |= {(LABEL, term) for term in pc.unique(stated).to_pylist()}
 
         datatypes = each_distinct(suffixes, lambda suffix: suffix[3:-1] if suffix.startswith("^^") else "")
-        valued = ~naming | as_mask(pc.equal(sources, names.OTHER_LABEL))
+        valued = ~naming | as_mask(pc.equal(sources, OTHER_LABEL))
         for datatype in pc.unique(datatypes.filter(valued)).to_pylist():
             rows = np.flatnonzero(valued & as_mask(pc.equal(datatypes, datatype)))
             attributes = predicates.take(rows)

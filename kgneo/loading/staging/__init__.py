@@ -17,6 +17,7 @@ from kgneo.loading.staging.labels import name_properties
 from kgneo.loading.staging.parts import Part, named_terms
 from kgneo.loading.summary import Oddities, shown
 from kgneo.loading.terms import Vocabulary
+from kgneo.store.provenance import LABEL, LANGUAGE
 
 
 def stage(
@@ -46,6 +47,8 @@ def stage(
     attributes = tuple(attribute_properties(parts("values"), "attribute", vocabulary, spoken, oddities))
     edges = staged_edges(facts, numbers, uris, vocabulary, oddities)
     vocabulary.add_units(unit for some in facts for unit in some.units)
+    remarks = {remark for some in facts for remark in some.remarks}
+    vocabulary.add_remarks(remarks | ({(LANGUAGE, language.lower())} if LABEL in dict(remarks) else set()))
     tables: dict[str, list[Ints]] = {}
     for some, its in zip(facts, numbers, strict=True):
         if some.replaces:

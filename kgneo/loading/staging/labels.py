@@ -14,6 +14,11 @@ from kgneo.loading.staged import Property
 from kgneo.loading.staging.parts import Part, distinct_terms
 from kgneo.loading.summary import Oddities, shown
 from kgneo.loading.values import Kind
+from kgneo.store.provenance import (
+    ALIASES,
+    ORIGIN,
+    USUAL_ORIGIN,
+)
 
 
 def name_properties(
@@ -42,13 +47,13 @@ def name_properties(
     label = scattered(labels.filter(chosen), owners[chosen], len(uris))
     name = pc.coalesce(label, from_iris)
     origin = scattered(origins.take(codes[chosen]), owners[chosen], len(uris))
-    unusual = as_mask(pc.not_equal(origin, names.USUAL_ORIGIN)) | as_mask(pc.equal(label, from_iris))
+    unusual = as_mask(pc.not_equal(origin, USUAL_ORIGIN)) | as_mask(pc.equal(label, from_iris))
     replaces = np.zeros(len(uris), dtype=bool)
     for part in parts:
         replaces[part.subjects] |= part.replaces
     everyone = np.arange(len(uris))
     yield Property("name", Kind.TEXT, everyone, name, replaces).where(present(name))
-    yield Property(names.ORIGIN, Kind.TEXT, everyone, origin, replaces).where(unusual)
+    yield Property(ORIGIN, Kind.TEXT, everyone, origin, replaces).where(unusual)
 
     others = pa.table({"owner": owners, "label": labels}).filter(~chosen)
     others = others.filter(~as_mask(whole(pc.equal(others["label"], name.take(others["owner"])))))
@@ -59,4 +64,4 @@ def name_properties(
     )
     aliases = grouped(whole(others["label"]), as_ints(others["owner"]), len(uris))
     has_aliases = as_ints(aliases.value_lengths()) > 0
-    yield Property(names.ALIASES, Kind.TEXT, everyone, aliases, replaces).where(has_aliases)
+    yield Property(ALIASES, Kind.TEXT, everyone, aliases, replaces).where(has_aliases)
