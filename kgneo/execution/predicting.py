@@ -7,6 +7,7 @@ from statistics import NormalDist
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from kgneo.arrays import Floats, Ints, distinct, sums
 from kgneo.digits import Interval
@@ -82,7 +83,7 @@ def _silent(bound: BoundQuestion, rng: np.random.Generator) -> _Silent:
     if not (speak := are_answers | silence.speak(nodes)).any():
         predicate = bound.question.edges[0].predicate
         raise InputError(f"cannot predict {predicate}: no entity of that type has it to learn from")
-    features = silence.features(nodes)
+    features = silence.features(nodes) if not speak.all() else sparse.csr_array((len(nodes), 0))
     found = chances(features[speak], are_answers[speak], features[~speak], rng)
     return _Silent(nodes[~speak], len(everyone) / len(nodes), found)
 

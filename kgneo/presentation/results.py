@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from kgneo.digits import for_json, format_cell, format_count, format_value, is_number
+from kgneo.digits import for_json, format_cell, format_count, format_loosely, format_value, is_number
 from kgneo.explanation import EdgeReport
 from kgneo.presentation.layout import Look, indented, table
 from kgneo.presentation.text import counted, named, printable
@@ -97,13 +97,26 @@ def pattern_lines(look: Look, edges: Sequence[EdgeReport], exact: bool) -> Itera
 
 
 def _total(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
-    readings = [result, literal] if literal else [result]
-    cells = [map(format_cell, reading.rows[0], reading.intervals[0]) for reading in readings]
-    header = ["", "by meaning", "literal"] if literal else ["", ""]
-    if result.stated and result.predicted:
-        cells[1:1] = (map(format_value, row) for row in (*result.stated, *result.predicted))
-        header[1:2] = ["if complete", "stated", "predicted"]
-    return table(look, header, list(zip(result.columns, *cells, strict=True)), {*range(1, len(header))})
+    parts = _parts(result)
+    title = "if complete" if parts else "by meaning" if literal else ""
+    columns = {title: [*map(format_cell, result.rows[0], result.intervals[0])]}
+    columns |= {name: rows[0] for name, rows in parts.items()}
+    if literal:
+        columns["literal"] = [*map(format_cell, literal.rows[0], literal.intervals[0])]
+    rows = list(zip(result.columns, *columns.values(), strict=True))
+    return table(look, ["", *columns], rows, {*range(1, len(columns) + 1)})
+
+
+def _parts(result: Result) -> dict[str, list[list[str]]]:
+    """The stated and the predicted part of a prediction's rows."""
+    if result.stated is None or result.predicted is None:
+        return {}
+    return {
+        "stated": [[format_cell(value, [value, value]) for value in row] for row in result.stated],
+        "predicted": [
+            [format_loosely(v) if is_number(v) else format_value(v) for v in row] for row in result.predicted
+        ],
+    }
 
 
 def _rows(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
@@ -113,11 +126,10 @@ def _rows(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
     if not (measured := aggregates(result)):
         return table(look, header, rows, right)
     first = measured[0]
-    for title, part in (("stated", result.stated), ("predicted", result.predicted)):
-        if part is not None:
-            right.add(len(header))
-            header.append(title if len(measured) == 1 else f"{title} {header[first]}")
-            rows = [[*cells, format_value(row[first])] for cells, row in zip(rows, part, strict=True)]
+    for title, part in _parts(result).items():
+        right.add(len(header))
+        header.append(title if len(measured) == 1 else f"{title} {header[first]}")
+        rows = [[*cells, row[first]] for cells, row in zip(rows, part, strict=True)]
     if literal:
 
         def key(row: list[Any]) -> str:

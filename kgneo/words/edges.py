@@ -33,7 +33,7 @@ def grouped(sentence: Sentence, draft: Draft) -> Iterator[Draft]:
 def chained(sentence: Sentence, draft: Draft) -> Iterator[Draft]:
     """A further type may be a node between the target and an entity."""
     yield draft
-    for mention in sentence.free(draft, "type")[:1]:
+    for mention in sentence.free(draft, "type")[:1] if draft.target.what else ():
         is_last = not any(m.start > mention.start for m in sentence.of("entity", "attribute"))
         if not sentence.before(mention, "number", "per"):
             yield from (

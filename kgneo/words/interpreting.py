@@ -17,8 +17,8 @@ MAX_WORDS = 40
 READINGS = 5
 _TRIED = 10
 """So many ways to part the words are assembled, and more only while some words have no place."""
-_BEHIND = 1.0
-"""A reading is not offered if it is as far behind the first as one more unplaced word would put it."""
+_BEHIND = 0.6
+"""A reading is not offered if it is so far behind the first. One more unplaced word would put it further."""
 
 
 def interpret(question: str, snapshot: Snapshot) -> list[Reading]:

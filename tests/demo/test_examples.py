@@ -5,9 +5,9 @@ What runs:
   `$country` is 'Germany'.
 - In a `sparql` block, each query. An empty line stands between two.
 - Each `python` block, in one namespace for the page; as a doctest if it starts with `>>>`.
-- In a `console` block, each `$ kgneo query|ask|explain|schema|find`. Output that is shown must match, apart from
-  spacing, timings and example paths; `...` stands for any text. An estimate's numbers may differ, but each
-  `a ± b` must agree within the margins.
+- In a `console` block, each `$ kgneo query|ask|explain|schema|find`. Output that is shown must match,
+  apart from spacing, timings and example paths; `...` stands for any text. An estimate's numbers
+  may differ, but each `a ± b` must agree within the margins.
 
 The line `<!-- not run -->` before a block leaves it out.
 """
