@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from kgneo.words import columns, comparisons, edges
 from kgneo.words.drafts import Draft, Node, best
-from kgneo.words.sentence import RANKINGS, REMOTE, Sentence
+from kgneo.words.sentence import AGGREGATES, RANKINGS, REMOTE, Sentence
 
 _STEPS = (
     edges.grouped,
@@ -18,7 +18,7 @@ _STEPS = (
     columns.returning,
     edges.with_open_edge,
 )
-_TYPES_TRIED = 3
+_TARGETS_TRIED = 3
 
 
 def assembled(sentence: Sentence) -> list[Draft]:
@@ -39,9 +39,11 @@ def _targets(sentence: Sentence) -> Iterator[Draft]:
     for rank, mention in enumerate(sentence.of("type")):
         cue = sentence.before(mention, "count", *RANKINGS)
         fit = 1.2 if cue and not cue.choices else REMOTE if rank else 1.0
-        for name, score in sorted(mention.choices.items(), key=lambda item: -item[1])[:_TYPES_TRIED]:
+        for name, score in sorted(mention.choices.items(), key=lambda item: -item[1])[:_TARGETS_TRIED]:
             yield Draft(Node("x", name, mention.start)).using(mention, fit=fit * score)
     yield Draft(Node("x", None)).less(0.1)
-    for mention in sentence.of("entity")[:1] if sentence.of("attribute") else ():
-        for node, score in mention.choices.items():
+    for mention in (
+        sentence.of("entity")[:1] if sentence.of("attribute") and not sentence.of(*AGGREGATES) else ()
+    ):
+        for node, score in [*mention.choices.items()][:_TARGETS_TRIED]:
             yield Draft(Node("x", node, mention.start)).using(mention, fit=0.9 * score)

@@ -13,8 +13,6 @@ _COUNT = AGGREGATES["count"]
 
 def returning(sentence: Sentence, draft: Draft) -> Iterator[Draft]:
     draft = _aggregated(sentence, draft.using(*sentence.of("list"), fit=0.9))
-    if draft.aggregates and isinstance(draft.target.what, int):
-        return
     if cues := sentence.free(draft, *RANKINGS):
         numbers = [m for m in sentence.free(draft, "number") if type(n := min(m.choices)) is int and n > 0]
         by = [cue for cue in sentence.of("per") if sentence.text.is_filler(cue.start)]

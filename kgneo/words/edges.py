@@ -23,7 +23,9 @@ def grouped(sentence: Sentence, draft: Draft) -> Iterator[Draft]:
             if not is_sure and sentence.of(*RANKINGS) and sentence.of("attribute") == [key]:
                 continue  # It says what to rank by, as in "largest country by area".
             yield from _grouped_by(sentence, draft.using(cue, fit=1 if is_sure else 0.3), key)
-    cues = sentence.of(*RANKINGS, *AGGREGATES) if sentence.of(*RANKINGS, "per") else []
+    cues = [
+        m for m in sentence.of(*RANKINGS, *AGGREGATES) if sentence.of(*RANKINGS) or sentence.before(m, "per")
+    ]
     ends = [cue.start for cue in cues if cue.start < draft.target.place or not draft.target.what]
     for key in sentence.free(draft, "type", "predicate")[:1]:
         if ends and key.start < ends[-1]:
@@ -81,7 +83,8 @@ def joined(
         negation = None if variable == "g" else sentence.before(first, "not")
         for link in sentence.fits.links(owner.what, end, predicate, _is_turned(sentence, predicate, end)):
             fit, other = link.fit * nearness, Node("" if negation else variable, link.end, end.start)
-            after = draft.using(end, fit=fit * link.score).using(predicate, fit=fit)
+            whole = (fit + REMOTE * (end.weight - 1)) / end.weight  # The edge's fit bears on one word alone.
+            after = draft.using(end, fit=whole * link.score).using(predicate, fit=fit)
             after = after.using(_type_beside(sentence, draft, end, link.end), negation)
             yield replace(
                 after, edges=(*draft.edges, Edge(owner, link.step, other, "NOT {}" if negation else ""))

@@ -40,8 +40,9 @@ class Link(NamedTuple):
 class Fits:
     """A node is given as an entity's id, as a type's name, or as None if it has neither."""
 
-    def __init__(self, snapshot: Snapshot) -> None:
-        self.snapshot = snapshot
+    def __init__(self, snapshot: Snapshot, *, names_a_type: bool) -> None:
+        """Where the question `names_a_type`, a node without one has no attributes, which saves scans."""
+        self.snapshot, self._untyped = snapshot, () if names_a_type else snapshot.catalogue.attributes
         # The drafts of one question ask the same things many times.
         self.links, self.holdings, self._counts = (
             cache(self._links),
@@ -51,7 +52,7 @@ class Fits:
 
     def _holdings(self, owner: int | str | None) -> Mapping[str, Holding]:
         if owner is None:
-            return dict.fromkeys(self.snapshot.catalogue.attributes, Holding(0.0, True, False))
+            return dict.fromkeys(self._untyped, Holding(0.0, True, False))
         return Connections(self.snapshot).attributes(self._start(owner))
 
     def attribute(
@@ -61,14 +62,16 @@ class Fits:
         holdings, found = self.holdings(owner), []
         for key in choices.keys() & holdings.keys():
             share, is_number, is_date = holdings[key]
-            if owner is None and not self.snapshot.entities.has_attribute(key):
-                continue  # Neo4j remembers a key after its last value is gone.
             if not needs or is_number or (is_date and needs != "number"):
                 factor = 0.7 if needs == "time" and not self.is_time(owner, key) else 1.0
                 found.append(
                     (choices[key] * factor * (0.85 + 0.15 * math.sqrt(share) if share else 0.5), key)
                 )
-        return max(found, default=None)
+        # Neo4j remembers a key after its last value is gone, and only a scan tells.
+        exists = self.snapshot.entities.has_attribute
+        return next(
+            (each for each in sorted(found, reverse=True) if owner is not None or exists(each[1])), None
+        )
 
     def is_time(self, owner: int | str | None, key: str) -> bool:
         return self.holdings(owner)[key].is_date or bool(_TIME.search(key))

@@ -27,7 +27,8 @@ def interpret(question: str, snapshot: Snapshot) -> list[Reading]:
     if not 0 < len(text.words) <= MAX_WORDS:
         raise InputError(f"ask in 1 to {MAX_WORDS} words, such as: average price of cars made in Germany")
     known = known_mentions(text, snapshot)
-    fits, drafts = Fits(snapshot), list[Draft]()
+    names_a_type = any(mention.kind == "type" and mention.worth > 0.75 * mention.weight for mention in known)
+    fits, drafts = Fits(snapshot, names_a_type=names_a_type), list[Draft]()
     ways = segmentations([*known, *entity_mentions(text, known, snapshot)], len(text.words))
     for rank, mentions in enumerate(ways):
         if (
