@@ -120,7 +120,7 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     their_first = partial(first, partial(theirs, database))
     store_evidence(database)
     with as_a_new_user():
-        our_first(), their_first()
+        in_turns("warming the server's code", our_first, their_first)
         yield in_turns("DBpedia, first asking, after a refresh", our_first, their_first)
     with as_a_new_user(stored=False):
         yield in_turns("DBpedia, first asking, nothing kept", our_first, their_first, turns=1)

@@ -10,6 +10,7 @@ from kgneo.binding.meanings import view_of
 from kgneo.errors import QuestionError
 from kgneo.language import Statement, parse
 from kgneo.options import Options
+from kgneo.sparql.grammar import TOO_DEEP
 from kgneo.sparql.groups import Translator
 from kgneo.sparql.labels import Labels
 from kgneo.sparql.names import Names
@@ -30,7 +31,10 @@ class Translation:
 
 def translation(query: Select, snapshot: Snapshot, options: Options) -> Translation:
     key = ("sparql", query, options.matching, options.strict)
-    return snapshot.remember(key, lambda: _translated(query, snapshot, options))
+    try:
+        return snapshot.remember(key, lambda: _translated(query, snapshot, options))
+    except RecursionError:
+        raise QuestionError(TOO_DEEP) from None
 
 
 def _translated(query: Select, snapshot: Snapshot, options: Options) -> Translation:

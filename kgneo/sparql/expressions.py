@@ -8,7 +8,7 @@ from kgneo.errors import QuestionError
 from kgneo.sparql.functions import Functions
 from kgneo.sparql.labels import Labels, unkept_tag
 from kgneo.sparql.rows import language_of
-from kgneo.sparql.syntax import AGGREGATES, Call, Exists, Expression, Literal, Place, Variable
+from kgneo.sparql.syntax import AGGREGATES, Call, Exists, Expression, Iri, Literal, Place, Variable
 from kgneo.sparql.terms import UNBOUND, Kind, Speller, Term, united
 from kgneo.store.catalogue import RESOURCE
 from kgneo.values.readings import FALSE, case
@@ -43,6 +43,8 @@ class Expressions:
         if function in ("&&", "||", "!"):
             joined = (" AND " if function == "&&" else " OR ").join(map(self.truth, arguments)) or FALSE
             return Term(f"({'NOT ' * (function == '!')}{joined})", Kind.BOOLEAN)
+        if function == "in":
+            return self._listed(arguments[0], arguments[1:])
         if function == "lang":
             return self._language(arguments[0], None)
         if function == "label":
@@ -56,6 +58,16 @@ class Expressions:
         if function in _NOT_KEPT:
             raise QuestionError(f"cannot answer {name}: the graph does not keep {_NOT_KEPT[function]}")
         raise QuestionError(f"cannot answer the function {name}")
+
+    def _listed(self, sought: Expression, items: Sequence[Expression]) -> Term:
+        """IN is a chain of `=`. For plain constants it stays a list, which Neo4j plans much sooner."""
+        are_plain = all(isinstance(i, Iri) or (isinstance(i, Literal) and not i.language) for i in items)
+        if are_plain and isinstance(sought, Variable):
+            terms = [*map(self.term, (sought, *items))]
+            if all(term.kinds != Kind.DATE for term in terms):
+                first, *others = (self.speller.fitted(term, united(terms)) for term in terms)
+                return Term(f"({first} IN [{', '.join(others)}])", Kind.BOOLEAN)
+        return self.term(Call("||", tuple(Call("=", (sought, item)) for item in items)))
 
     def _special(self, function: str, terms: Sequence[Term]) -> Term | None:
         speller = self.speller

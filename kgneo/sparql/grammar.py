@@ -13,6 +13,8 @@ from kgneo.errors import QuestionError
 from kgneo.language.cursor import UnfinishedError
 from kgneo.language.tokens import check_text
 
+TOO_DEEP = "the question nests too deep, or has too many triple patterns"
+
 _UPDATES = ("INSERT", "DELETE", "LOAD", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH")
 _NO_GRAPHS = "a load merges named graphs, and keeps no names"
 _REFUSALS = {
@@ -49,7 +51,7 @@ def parse_tree(text: str) -> tuple[Any, dict[str, str]]:
         try:
             return _GRAMMAR.parse_string(parser.expandUnicodeEscapes(mended), parse_all=True), titles
         except RecursionError:
-            raise QuestionError("the question nests too deep, or has too many triple patterns") from None
+            raise QuestionError(TOO_DEEP) from None
         except ValueError as error:
             raise QuestionError(f"cannot read the question: {error}") from None
         except ParseBaseException:

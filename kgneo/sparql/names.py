@@ -82,6 +82,11 @@ class Names:
         entities = self.snapshot.stored.entities.describe(ints(found[:1])).values()
         return next((entity.properties.get("uri") for entity in entities), None)
 
+    def uri(self, iri: Iri) -> str:
+        """The same, or else the IRI itself. It is looked up only where the two can differ."""
+        may_differ = self.snapshot.same_as or iri.prefix == ""
+        return (self.entity(iri) if may_differ else None) or self.iri(iri)
+
     def lacks(self, kind: str, iri: str, *others: Kind) -> None:
         """SPARQL matches nothing by a name that the graph lacks, but it is most often a slip."""
         known = {split_name(its)[1]: its for each in others for its in self.iris(each).values()}

@@ -13,7 +13,7 @@ from rdflib.plugins.sparql.parserutils import CompValue
 
 from kgneo.errors import QuestionError
 from kgneo.profile.vocabulary import common_prefixes
-from kgneo.sparql.grammar import parse_tree
+from kgneo.sparql.grammar import TOO_DEEP, parse_tree
 from kgneo.sparql.syntax import (
     Bind,
     Call,
@@ -46,7 +46,10 @@ _DATATYPES = {bool: "boolean", int: "integer", float: "double", datetime: "dateT
 
 def parse(text: str, parameters: Mapping[str, Any]) -> Select:
     """A parameter gives its value to the variable that is written with $. An IRI stands in angle brackets."""
-    query = _parsed(text)
+    try:
+        query = _parsed(text)
+    except RecursionError:
+        raise QuestionError(TOO_DEEP) from None
     given = [
         Values((Variable(name),), ((_constant(name, value),),))
         for name, value in parameters.items()
@@ -223,7 +226,7 @@ class _Reader:
             pairs = zip(tree.op, self._expressions(tree.other), strict=True)
             return reduce(lambda left, pair: Call(pair[0], (left, pair[1])), pairs, first)
         if tree.op.endswith("IN"):
-            listed = Call("||", tuple(Call("=", (first, item)) for item in self._expressions(tree.other)))
+            listed = Call("in", (first, *self._expressions(tree.other)))
             return listed if tree.op == "IN" else Call("!", (listed,))
         compared = Call("=" if tree.op == "!=" else tree.op, (first, self._expression(tree.other)))
         return Call("!", (compared,)) if tree.op == "!=" else compared

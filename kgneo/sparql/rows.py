@@ -28,10 +28,6 @@ class Rows:
         self._may_repeat = False
 
     @property
-    def is_empty(self) -> bool:
-        return not self._clauses
-
-    @property
     def only_match(self) -> tuple[str, str] | None:
         """The clauses and their variable, if all are MATCHes with no other."""
         is_plain = len(self._own) == 1 and all(re.fullmatch(r"MATCH [^*\n]*\)", c) for c in self._clauses)

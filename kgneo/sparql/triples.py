@@ -45,7 +45,7 @@ class Triples:
             return self._rows.bound.get(place, UNBOUND)
         if isinstance(place, Literal):
             return self._speller.literal(place)
-        return self._speller.iri(self._names.entity(place) or self._names.iri(place))
+        return self._speller.iri(self._names.uri(place))
 
     def bind(self, variable: Variable, constant: Iri | Literal) -> None:
         """An entity becomes an anchor."""

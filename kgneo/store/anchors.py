@@ -46,9 +46,11 @@ class Lookup:
     def loosely(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
         """The first nodes that have the values in any spelling. Failing that, also under other keys."""
         values = {key: _spellings(value) for key, value in self._properties.items()}
-        return self._remembered(
-            ("loosely", limit), lambda: self._equal(values, limit) or self._alike(values, limit)
-        )
+        if all(len(spellings) == 1 for spellings in values.values()):
+            found = self.exactly(limit)
+        else:
+            found = self._remembered(("spelt", limit), lambda: self._equal(values, limit))
+        return found or self._remembered(("alike", limit), lambda: self._alike(values, limit))
 
     def are_resources(self, found: Sequence[int]) -> bool:
         """Whether all nodes that match are, given those that were found."""

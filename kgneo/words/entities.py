@@ -34,12 +34,9 @@ def entity_mentions(text: Text, known: Sequence[Mention], snapshot: Snapshot) ->
     phrases = [fold(text.typed(*span)) for span in spans if not is_plain[span] and span[1] - span[0] < 5]
     names += lookup.with_phrases(snapshot, phrases)
     codes = {word for span in spans if not is_plain[span] and _CODE.fullmatch(word := text.typed(*span))}
-    keys = [key for key in snapshot.catalogue.attributes if _CODE_KEY.search(key)]
-    names += (
-        lookup.scanned_for(snapshot, codes, [*keys, ALIASES])
-        if codes and snapshot.catalogue.nodes < _SCANNED
-        else []
-    )
+    if codes and snapshot.catalogue.nodes < _SCANNED:
+        keys = filter(_CODE_KEY.search, snapshot.catalogue.attributes)
+        names += lookup.scanned_for(snapshot, codes, [*keys, ALIASES])
     by_name = defaultdict(set)
     for node, name in names:
         by_name[_folded(name)].add(node)
@@ -75,15 +72,10 @@ def _scores(
     scores: dict[int, float] = {}
     for name, nodes in by_name.items():
         score = wanted.get(name, 0.0)
-        if not score and not is_plain and f" {typed} " in f" {name} ":
-            score = _PART + 0.2 * len(typed) / len(name)
-        elif (
-            not score
-            and not is_plain
-            and len(typed) > 4
-            and OSA.distance(typed, name) <= typos_allowed(typed)
-        ):
-            score = _MISSPELT
+        if not score and not is_plain:
+            is_misspelt = len(typed) > 4 and OSA.distance(typed, name) <= typos_allowed(typed)
+            is_part = f" {typed} " in f" {name} "
+            score = _PART + 0.2 * len(typed) / len(name) if is_part else _MISSPELT * is_misspelt
         scores |= {node: max(score, scores.get(node, 0)) for node in nodes if score}
     return scores
 

@@ -31,23 +31,18 @@ def interpret(question: str, snapshot: Snapshot) -> list[Reading]:
     fits, drafts = Fits(snapshot, names_a_type=names_a_type), list[Draft]()
     ways = segmentations([*known, *entity_mentions(text, known, snapshot)], len(text.words))
     for rank, mentions in enumerate(ways):
-        if (
-            not drafts
-            or rank < _TRIED
-            or (_unplaced(text, drafts[0]) and sum(m.worth for m in mentions) > drafts[0].score)
-        ):
-            drafts = sorted(
-                [*drafts, *assembled(Sentence(text, mentions, fits))], key=lambda draft: -draft.score
-            )
+        may_win = not drafts or sum(mention.worth for mention in mentions) > drafts[0].score
+        if rank < _TRIED or (may_win and (not drafts or _unplaced(text, drafts[0]))):
+            drafts += assembled(Sentence(text, mentions, fits))
+            drafts.sort(key=lambda draft: -draft.score)
     if not drafts:
         advice = "name a type or a predicate; `kgneo schema` lists them"
         raise QuestionError(f'could not make a question of "{question.strip()[:80]}"', advice=advice)
     readings: dict[str, Reading] = {}
     for draft in drafts[: 4 * READINGS]:
         if len(readings) < READINGS and draft.score > drafts[0].score - _BEHIND:
-            readings.setdefault(
-                statement := spelt(draft, snapshot), Reading(statement, _unplaced(text, draft))
-            )
+            statement = spelt(draft, snapshot)
+            readings.setdefault(statement, Reading(statement, _unplaced(text, draft)))
     return [*readings.values()]
 
 

@@ -70,7 +70,7 @@ class Queries:
             lambda: f"{one} {self.pick('<>')} {self.pick([*NUMBERS, *TEXTS])}",
             lambda: f"BOUND({self.variable()})",
             lambda: f"{self.pick(['isIRI', 'isLiteral', 'isNumeric'])}({one})",
-            lambda: f"{one} IN ({other}, 2)",
+            lambda: f"{one} IN ({other}, {self.pick([*NUMBERS, *ENTITIES])})",
             lambda: f"CONTAINS({one}, 'b')",
         )
         nested = (

@@ -83,6 +83,7 @@ def test_what_cannot_be_answered_rightly_is_refused_by_name(loaded, subtests):
         ("SELECT ?c {\n  ?c a :Car .\n  OPTIONAL { ?c :price ?p ?q }\n}", r'"\?q" \(line 3, column 27\)'),
         ("SELECT COUNT(?c) { ?c a :Car", "ends too soon"),
         ("SELECT * { FILTER(" + "(" * 500 + "1" + ")" * 501 + " }", "nests too deep"),
+        ("SELECT (" + "+".join(["1"] * 400) + " AS ?n) {}", "nests"),
     ]:
         with subtests.test(query[:80]), pytest.raises(QuestionError, match=words):
             graph.query(query)
