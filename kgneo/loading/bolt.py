@@ -17,10 +17,7 @@ from kgneo.loading.values import each_native, native, settle
 from kgneo.progress import Progress
 from kgneo.store import writing
 from kgneo.store.database import Database
-from kgneo.store.provenance import (
-    ALIASES,
-    ORIGIN,
-)
+from kgneo.store.provenance import ALIASES, ORIGIN
 
 BATCH_ROWS = 10_000
 BATCH_BYTES = 16 * 2**20

@@ -10,9 +10,6 @@ from kgneo.arrays import Ints
 from kgneo.loading.columns import TEXT, Array, as_mask, present
 from kgneo.loading.values import Kind
 
-RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-RDFS = "http://www.w3.org/2000/01/rdf-schema#"
-
 # Neo4j's indexes hold keys of up to about 8 kB, and both `uri` and `name` are indexed.
 MAX_KEY_BYTES = 8000
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import pyarrow.compute as pc
 
+from kgneo.iris import percent_decoded
 from kgneo.loading.columns import Array, as_mask, changed_where, composed, each_distinct, matching, only
-from kgneo.loading.terms import percent_decoded
 from kgneo.store.provenance import ALIASES, FROM_IRI, ORIGIN, OTHER_LABEL, USUAL_ORIGIN
 
 # Wikidata gives a label that is the same in all languages only under this tag.

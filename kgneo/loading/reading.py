@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from kgneo.errors import InputError
+from kgneo.iris import split_term
 from kgneo.loading.containers import Unpacker
 from kgneo.loading.facts import Facts
 from kgneo.loading.formats import read_file
@@ -20,7 +21,6 @@ from kgneo.loading.tables.keys import Earlier
 from kgneo.loading.tables.mapping import read_mapping
 from kgneo.loading.tables.rows import Rows
 from kgneo.loading.tables.tables import Tables
-from kgneo.loading.terms import split_term
 from kgneo.progress import Progress
 from kgneo.store.loads import LoadedFile
 

@@ -5,9 +5,9 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import count
-from urllib.parse import unquote
 
 from kgneo.errors import InputError
+from kgneo.iris import split_term
 from kgneo.loading.summary import Oddities, shown
 
 # Neo4j holds 65,536 relationship types, and kgneo needs a few itself.
@@ -22,24 +22,7 @@ _RESERVED = {
 }
 # Wikibase has a dozen IRIs for each property. Only that of the direct claim means the fact itself.
 _INDIRECT_CLAIM = re.compile(r".*/prop/(?!direct/P)(?:[\w-]+/)*P\d+")
-_IRI = re.compile(r"(?:[a-z][a-z0-9+.-]*://|urn:|tag:)\S+")
 _DULL_WORDS = {"http", "https", "www", "org", "com", "net", "ns", "w3"}
-
-
-def split_term(term: str) -> tuple[str, str]:
-    """An IRI's namespace and local name. Any other term is its own local name."""
-    if not _IRI.fullmatch(term):
-        return "", term
-    trimmed = term.rstrip("/#")
-    start = (max(trimmed.rfind("#"), trimmed.rfind("/")) + 1) or trimmed.rfind(":") + 1
-    return term[:start], percent_decoded(trimmed[start:] or term)
-
-
-def percent_decoded(part: str) -> str:
-    try:
-        return part if "%00" in part else unquote(part, errors="strict")
-    except UnicodeDecodeError:
-        return part
 
 
 def check_count(role: str, number: int) -> None:

@@ -3,7 +3,7 @@
 import re
 from pathlib import PurePath
 
-from kgneo.loading.facts import RDF
+from kgneo.iris import RDF
 from kgneo.loading.source import Source, UnknownFormatError
 
 _TO_TURTLE = "convert it to Turtle"

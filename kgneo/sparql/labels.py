@@ -3,14 +3,14 @@
 from collections.abc import Collection
 
 from kgneo.errors import QuestionError
-from kgneo.profile.vocabulary import common_prefixes
+from kgneo.iris import RDFS
 from kgneo.sparql.names import Names
 from kgneo.sparql.terms import Kind, Speller, Term
 from kgneo.store.entities import naming_keys
 from kgneo.store.provenance import ALIASES, FROM_IRI, ORIGIN, OTHER_LABEL, USUAL_ORIGIN, naming_property
 from kgneo.store.statements import literal, plain_name, statement
 
-RDFS_LABEL = common_prefixes()["rdfs"] + "label"
+RDFS_LABEL = f"{RDFS}label"
 
 _TAGGED = r"(?s).*@[a-z]{2,3}(-[A-Za-z0-9]+)*"
 _UNKNOWN_TAG = "?"

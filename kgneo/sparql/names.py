@@ -6,6 +6,7 @@ from functools import cached_property
 
 from kgneo.arrays import ints
 from kgneo.errors import QuestionError, suggest
+from kgneo.iris import RDF
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.names import iris_of
 from kgneo.profile.ontology import is_declared_class
@@ -17,7 +18,7 @@ from kgneo.store.catalogue import RESOURCE, Kind, with_local_name
 from kgneo.store.provenance import Provenance
 from kgneo.store.snapshot import Snapshot
 
-RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type"
+RDF_TYPE = f"{RDF}type"
 
 
 class Names:

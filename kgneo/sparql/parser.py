@@ -12,6 +12,7 @@ import rdflib
 from rdflib.plugins.sparql.parserutils import CompValue
 
 from kgneo.errors import QuestionError
+from kgneo.iris import XSD
 from kgneo.profile.vocabulary import common_prefixes
 from kgneo.sparql.grammar import TOO_DEEP, parse_tree
 from kgneo.sparql.syntax import (
@@ -36,8 +37,6 @@ from kgneo.sparql.syntax import (
     in_scope,
     mentioned,
 )
-
-XSD = str(rdflib.XSD)
 
 _JOINERS = {"ConditionalOrExpression": "||", "ConditionalAndExpression": "&&"}
 _UNARY = {"UnaryNot": "!", "UnaryMinus": "negate", "UnaryPlus": "number"}

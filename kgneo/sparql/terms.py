@@ -13,12 +13,12 @@ from operator import or_
 from typing import Any
 
 from kgneo.errors import QuestionError
+from kgneo.iris import XSD
 from kgneo.sparql.syntax import Literal
 from kgneo.store.statements import NewNames
 from kgneo.values.kinds import DATE_TEXT, NUMBER_TEXT
 from kgneo.values.readings import FALSE, NULL, TRUE, case
 
-_XSD = "http://www.w3.org/2001/XMLSchema#"
 _BLANK = "(_:|bnode://|genid-).*"
 """How kgneo and neosemantics spell the uri of a blank node."""
 _NUMERIC = re.compile(r"(?i).*(integer|int|long|short|byte|decimal|double|float|gYear)")
@@ -104,7 +104,7 @@ class Speller:
 
     def literal(self, literal: Literal) -> Term:
         """As a load would store it. Under a unit, a number is that number."""
-        text, datatype = literal.text, literal.datatype.removeprefix(_XSD)
+        text, datatype = literal.text, literal.datatype.removeprefix(XSD)
         is_numeric = _NUMERIC.fullmatch(datatype) or ":" in datatype
         if is_numeric and (text in _NOT_FINITE or (re.fullmatch(NUMBER_TEXT, text) and "^" not in text)):
             is_whole = re.fullmatch(r"\s*[+-]?\d{1,18}\s*", text) and datatype not in ("double", "float")

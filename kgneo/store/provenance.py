@@ -4,10 +4,10 @@ A label's *origin* is the kind of its property and its language, such as "prefLa
 entity's `name`, unless it is FROM_IRI for a name that ends the IRI, or USUAL_ORIGIN for any other.
 """
 
-import re
 from collections import defaultdict
 from dataclasses import dataclass
 
+from kgneo.iris import RDFS, split_term
 from kgneo.store.loads import known_terms
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import statement
@@ -24,16 +24,14 @@ OTHER_LABEL = "otherLabel"
 PREFIX, LABEL, LANGUAGE = "prefix", "label", "language"
 """Roles among the terms: "prefix namespace", "property tag" for labels, and the tag that a load preferred."""
 
-_RDFS_LABEL = ("http://www.w3.org/2000/01/rdf-schema#label", "rdfs:label")
 _NAMING = {"prefLabel": "prefLabel", "name": "name", "Name": "name", "label": OTHER_LABEL}
 
 
 def naming_property(predicate: str) -> str | None:
     """Which kind of label a predicate gives, if any."""
-    if predicate in _RDFS_LABEL:
+    if predicate in (f"{RDFS}label", "rdfs:label"):
         return "label"
-    is_iri = re.match(r"[a-z][a-z0-9+.-]*://|urn:|tag:", predicate)
-    return _NAMING.get(re.split("[/#:]", predicate.rstrip("/#"))[-1] if is_iri else predicate)
+    return _NAMING.get(split_term(predicate)[1])
 
 
 @dataclass(frozen=True)

@@ -112,6 +112,11 @@ def test_a_name_from_an_iri_is_no_label(loaded):
         assert len(expected) == count
 
 
+def test_a_local_name_that_only_ends_in_name_is_an_attribute(loaded):
+    graph = loaded(':a <http://example.org/Key:name> "Ann" .').graph
+    assert graph.query("MATCH (x:Resource) RETURN x.name, x.`Key:name`").rows == [["a", "Ann"]]
+
+
 def test_parallel_edges_are_one_triple_and_twins_one_entity(loaded, cypher):
     graph = loaded(":a :in :x ; :size 2 . :b :in :y ; :size 3 . :x owl:sameAs :y . :c :in :z .").graph
     cypher(f"MATCH (a {{uri: '{EX}a'}})-[:`in`]->(x) CREATE (a)-[:`in`]->(x)")

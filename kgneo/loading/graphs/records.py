@@ -15,9 +15,7 @@ from kgneo.loading.source import Source
 from kgneo.loading.summary import shown
 from kgneo.loading.tables.dates import iso_values
 from kgneo.loading.values import NUMBER, Kind, as_text, kind_of, parse
-from kgneo.store.provenance import (
-    USUAL_ORIGIN,
-)
+from kgneo.store.provenance import USUAL_ORIGIN
 
 _Column = tuple[list[int], list[Any]]
 _ISO = r"\d{4}-\d\d-\d\d(?:T.*)?"

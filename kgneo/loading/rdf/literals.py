@@ -4,12 +4,10 @@ from collections.abc import Iterator
 
 import pyarrow.compute as pc
 
+from kgneo.iris import RDF, XSD
 from kgneo.loading.columns import Array, matching, only, present
-from kgneo.loading.facts import RDF
 from kgneo.loading.summary import Oddities, shown
 from kgneo.loading.values import Kind, parse
-
-XSD = "http://www.w3.org/2001/XMLSchema#"
 
 _INTEGERS = (
     *("integer", "long", "int", "short", "byte", "gYear"),

@@ -11,6 +11,7 @@ import pyoxigraph as ox
 
 from kgneo.arrays import Ints
 from kgneo.errors import InputError
+from kgneo.iris import RDF, RDFS, split_term
 from kgneo.loading.columns import (
     TEXT,
     Array,
@@ -24,18 +25,13 @@ from kgneo.loading.columns import (
     text,
     texts,
 )
-from kgneo.loading.facts import MAX_KEY_BYTES, RDF, RDFS, Facts
+from kgneo.loading.facts import MAX_KEY_BYTES, Facts
 from kgneo.loading.rdf.annotations import LEFT_OUT, Reified
 from kgneo.loading.rdf.literals import is_unit, typed_values
 from kgneo.loading.source import Source
 from kgneo.loading.summary import shown
-from kgneo.loading.terms import split_term
 from kgneo.loading.values import Kind
-from kgneo.store.provenance import (
-    LABEL,
-    OTHER_LABEL,
-    naming_property,
-)
+from kgneo.store.provenance import LABEL, OTHER_LABEL, naming_property
 
 IRI = r'<[A-Za-z][A-Za-z0-9+.-]*:[^\x00-\x20<>"{}|^`\\]*>'
 LANGUAGE_TAG = "@[A-Za-z]+(?:-[A-Za-z0-9]+)*"

@@ -14,11 +14,7 @@ from kgneo.loading.staged import Property
 from kgneo.loading.staging.parts import Part, distinct_terms
 from kgneo.loading.summary import Oddities, shown
 from kgneo.loading.values import Kind
-from kgneo.store.provenance import (
-    ALIASES,
-    ORIGIN,
-    USUAL_ORIGIN,
-)
+from kgneo.store.provenance import ALIASES, ORIGIN, USUAL_ORIGIN
 
 
 def name_properties(

@@ -10,15 +10,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from kgneo.arrays import Ints
+from kgneo.iris import RDF
 from kgneo.loading.columns import TEXT, Array, as_ints, as_mask, constant, present, text, texts
-from kgneo.loading.facts import RDF, Facts
+from kgneo.loading.facts import Facts
 from kgneo.loading.summary import shown
 from kgneo.loading.tables import parquet
 from kgneo.loading.tables.attributes import Attribute, attribute_values, without_misfits
 from kgneo.loading.tables.rows import Rows, trimmed
-from kgneo.store.provenance import (
-    USUAL_ORIGIN,
-)
+from kgneo.store.provenance import USUAL_ORIGIN
 
 _TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 
