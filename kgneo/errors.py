@@ -21,6 +21,18 @@ class QuestionError(InputError):
         self.column = place[1] if place else None
 
 
+class NotReadOnlyError(QuestionError):
+    """A statement would write, administer, or read a file or URL."""
+
+
+class MissingParameterError(QuestionError):
+    """A statement names a parameter that was not given."""
+
+
+class TooManyRowsError(InputError):
+    """A result has more rows than `max_rows`."""
+
+
 class ServerError(KgneoError):
     """The server or the machine failed. The command line exits with 1."""
 

@@ -27,6 +27,8 @@ class PatternReport:
     """For a near miss of an ungrouped aggregate: the result's row if the pattern were included."""
     label: str | None = None
     """The pattern in its predicates' labels, where the graph has any."""
+    path: tuple[str, ...] = ()
+    """The example in parts: names and steps in turn."""
 
 
 @dataclass(frozen=True)

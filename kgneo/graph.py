@@ -3,8 +3,8 @@
 import sys
 import time
 import weakref
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 import neo4j
 
@@ -17,11 +17,13 @@ from kgneo.progress import Progress
 from kgneo.reading import Reading
 from kgneo.result import Result
 from kgneo.server import locate
-from kgneo.store.control import Control
+from kgneo.store.control import current
 from kgneo.store.database import TIMEOUT_SECONDS, Database
+from kgneo.store.snapshot import Snapshot
 from kgneo.store.snapshots import CACHE_BYTES, Snapshots, Visit
 from kgneo.stream import Stream
 
+T = TypeVar("T")
 Parameters = Mapping[str, Any] | None
 
 
@@ -48,7 +50,7 @@ class Graph:
     def stream(self, text: str, parameters: Parameters = None, **options: Any) -> Stream:
         """One result for each round of draws. The last is what `query` returns."""
         started = time.perf_counter()
-        checked, control = Options().changed(options), Control()
+        checked, control = Options().changed(options), current().part()
         return Stream(
             Handle(self._snapshots, *_parsed(text, parameters)).results(checked, control, started), control
         )
@@ -63,8 +65,7 @@ class Graph:
 
         checked = Options().changed(options)
         statement = _parsed(text, parameters)
-        with Visit(self._snapshots, Control()) as visit:
-            return visit.attempt(lambda snapshot: standalone(*statement, snapshot, checked))
+        return self._look(lambda snapshot: standalone(*statement, snapshot, checked))
 
     def interpret(self, text: str) -> list[Reading]:
         """The statements that plain words may mean, the likeliest first."""
@@ -72,8 +73,7 @@ class Graph:
 
         if not isinstance(text, str):
             raise InputError("a question is a text")
-        with Visit(self._snapshots, Control()) as visit:
-            return visit.attempt(lambda snapshot: interpret(text, snapshot))
+        return self._look(lambda snapshot: interpret(text, snapshot))
 
     def close(self) -> None:
         """Close the connection, unless the driver is the caller's own."""
@@ -85,6 +85,11 @@ class Graph:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _look(self, work: Callable[[Snapshot], T]) -> T:
+        """Do some work on the graph as it is now, and again if a write gets in its way."""
+        with Visit(self._snapshots, current().part()) as visit:
+            return visit.attempt(work)
 
 
 def _parsed(text: str, parameters: Parameters) -> tuple[Source, dict[str, Any]]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from numbers import Integral, Real
 from typing import Any
 
-from kgneo.errors import InputError, suggest
+from kgneo.errors import InputError, TooManyRowsError, suggest
 from kgneo.matching.options import MatchOptions
 
 METHODS = ("auto", "exact", "walk", "probe", "stationary", "ssb")
@@ -25,8 +25,9 @@ _WHOLE_NUMBERS = {
     "blb_resamples": (2, 10_000),
     "repeat": (1, 1000),
     "top": (1, math.inf),
+    "max_rows": (1, 10**9),
 }
-_OPTIONAL = ("seed", "top", "budget", "sample_ratio")
+_OPTIONAL = ("seed", "top", "max_rows", "budget", "sample_ratio")
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class Options:
     top: int | None = None
     why: bool = False
     predict: bool = False
+    max_rows: int | None = None
+    tag_iris: bool = False
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -83,6 +86,12 @@ class Options:
     def matching(self) -> MatchOptions:
         return MatchOptions(self.match, self.tau, self.hops, self.include, self.exclude, self.assume)
 
+    def check_rows(self, count: int) -> None:
+        if self.max_rows and count > self.max_rows:
+            raise TooManyRowsError(
+                f"the result has more than {self.max_rows:,} rows; aggregate, or add a LIMIT"
+            )
+
     def changed(self, changes: Mapping[str, Any]) -> "Options":
         known = [field.name for field in fields(self)]
         for name in changes:
@@ -97,7 +106,7 @@ def _checked(name: str, value: Any) -> Any:
     spoken = name.replace("_", " ")
     if name in _CHOICES and value not in _CHOICES[name]:
         raise InputError(f"no {spoken} {value!r}; choose one of {', '.join(_CHOICES[name])}")
-    if name in ("infer_types", "strict", "why", "predict") and not isinstance(value, bool):
+    if name in ("infer_types", "strict", "why", "predict", "tag_iris") and not isinstance(value, bool):
         raise InputError(f"{spoken} must be True or False, not {value!r}")
     if name in _WHOLE_NUMBERS:
         least, most = _WHOLE_NUMBERS[name]

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
-from kgneo.errors import QuestionError, ServerError, suggest
+from kgneo.errors import NotReadOnlyError, QuestionError, ServerError, suggest
 from kgneo.language import Statement
 from kgneo.language.tokens import Token
 from kgneo.store.faults import fault_of
@@ -45,7 +45,7 @@ def checked_columns(text: Statement, parameters: Mapping[str, Any], snapshot: Sn
         if summary.query_type != "r" or any(
             name.startswith("LoadCSV") for name in _operators(summary.plan or {})
         ):
-            raise QuestionError("a question never writes, and reads no file or URL")
+            raise NotReadOnlyError("a question never writes, and reads no file or URL")
         return tuple(columns)
 
     kinds = tuple((name, type(value)) for name, value in parameters.items())
@@ -56,7 +56,7 @@ def _check_fetching(name: Token) -> None:
     plugin, family, *_ = [*name.text.lower().split("."), ""]
     is_pure = family in _PURE_APOC if plugin == "apoc" else not _FETCHING.search(name.text.lower())
     if not is_pure:
-        raise QuestionError(f"cannot call {name.text}", name.place, "it may write, or read a file or URL")
+        raise NotReadOnlyError(f"cannot call {name.text}", name.place, "it may write, or read a file or URL")
 
 
 def _check_procedure(name: Token, snapshot: Snapshot) -> None:
@@ -64,7 +64,9 @@ def _check_procedure(name: Token, snapshot: Snapshot) -> None:
     if name.text not in read_only:
         raise QuestionError(f'no procedure "{name.text}"', name.place, suggest(name.text, read_only))
     if not read_only[name.text]:
-        raise QuestionError(f"cannot call {name.text}", name.place, "a question never writes or administers")
+        raise NotReadOnlyError(
+            f"cannot call {name.text}", name.place, "a question never writes or administers"
+        )
 
 
 def _operators(plan: Mapping[str, Any]) -> Iterator[str]:

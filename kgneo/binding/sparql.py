@@ -30,7 +30,7 @@ class Translation:
 
 
 def translation(query: Select, snapshot: Snapshot, options: Options) -> Translation:
-    key = ("sparql", query, options.matching, options.strict)
+    key = ("sparql", query, options.matching, options.strict, options.tag_iris)
     try:
         return snapshot.remember(key, lambda: _translated(query, snapshot, options))
     except RecursionError:
@@ -47,7 +47,7 @@ def _translated(query: Select, snapshot: Snapshot, options: Options) -> Translat
     asked = (iri for part in parts if isinstance(part, Triple) for iri in walk(part.predicate))
     predicates = [names.name("predicate", names.iri(iri)) or "" for iri in asked if isinstance(iri, Iri)]
     names = Names(view_of(snapshot, predicates, options.matching), **rules)
-    speller = Speller({variable.name for variable in mentioned(query)})
+    speller = Speller({variable.name for variable in mentioned(query)}, tags_iris=options.tag_iris)
     filters_language = any(isinstance(part, Call) and part.function == "lang" for part in parts)
     translator = Translator(names, Labels(names, speller, filters_language=filters_language), speller)
     text = translator.statement(query)

@@ -1,6 +1,5 @@
 """kgneo ask: a question in plain words."""
 
-from collections.abc import Iterator, Sequence
 from typing import Any
 
 import click
@@ -8,10 +7,9 @@ import click
 from kgneo.cli import screen
 from kgneo.cli.asking import AskingCommand, given, open_graph
 from kgneo.cli.common import ServerChoice, server_options, warn
-from kgneo.errors import InputError
-from kgneo.presentation.exports import json_line
-from kgneo.presentation.text import printable, printable_cypher
-from kgneo.reading import Reading
+from kgneo.presentation.exports import json_line, reading_fields
+from kgneo.presentation.readings import chosen, other_lines, unplaced_warnings
+from kgneo.presentation.text import printable_cypher
 
 
 @click.command("ask", cls=AskingCommand)
@@ -43,35 +41,10 @@ def command(
         if not as_json:
             screen.write([printable_cypher(reading), ""])
         result = screen.follow(graph.stream(reading, parameters, **options))[-1]
-        warnings = [*unplaced_warnings(reading), *result.warnings]
         if as_json:
-            own = {
-                "statement": reading,
-                "unplaced": reading.unplaced,
-                "readings": readings,
-                "warnings": warnings,
-            }
-            screen.write([json_line(result.to_dict() | own)])
+            screen.write([json_line(result.to_dict() | reading_fields(result, reading, readings))])
         else:
             screen.show(result, compare=options.get("match") != "literal", doubts=None if no_doubts else "--")
             screen.write(other_lines(readings, number, "--reading"))
-    for warning in warnings:
+    for warning in (*unplaced_warnings(reading), *result.warnings):
         warn(warning)
-
-
-def chosen(readings: Sequence[Reading], number: int) -> Reading:
-    if not 0 < number <= len(readings):
-        raise InputError(f"there is no reading {number}; the last is {len(readings)}")
-    return readings[number - 1]
-
-
-def unplaced_warnings(reading: Reading) -> Iterator[str]:
-    if reading.unplaced:
-        words = ", ".join(f'"{printable(words)}"' for words in reading.unplaced)
-        yield f"could not place {words}, so the statement leaves that out"
-
-
-def other_lines(readings: Sequence[Reading], shown: int, remedy: str) -> Iterator[str]:
-    if len(readings) > 1:
-        yield from ("", f"Other readings, for {remedy} N:")
-        yield from (f"{n}  {printable_cypher(text)}" for n, text in enumerate(readings, 1) if n != shown)

@@ -1,7 +1,7 @@
 """kgneo query: answer one question, or a file of them."""
 
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from kgneo.cli.faults import WRONG_INPUT
 from kgneo.cli.question_files import read_questions
 from kgneo.errors import InputError
 from kgneo.presentation import plots
-from kgneo.presentation.exports import csv_lines, json_line
+from kgneo.presentation.exports import csv_lines, json_line, reason_fields
 from kgneo.result import Result
 
 if TYPE_CHECKING:
@@ -88,12 +88,8 @@ def _answer(graph: "Graph", question: str, request: _Request, place: str = "") -
     rounds = screen.follow(graph.stream(question, request.parameters, **request.options))
     result = rounds[-1]
     if request.as_json:
-        fields = result.to_dict()
-        if request.patterns:
-            fields["patterns"] = list(map(asdict, result.patterns()))
-        if request.patterns and request.doubts:
-            fields["doubts"] = list(map(asdict, result.doubts()))
-        screen.write([json_line(fields)])
+        reasons = reason_fields(result, doubts=request.doubts) if request.patterns else {}
+        screen.write([json_line(result.to_dict() | reasons)])
     elif request.as_csv:
         screen.write(csv_lines(result))
     else:

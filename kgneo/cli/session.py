@@ -10,11 +10,11 @@ import click
 from kgneo.binding import in_cypher, parsed
 from kgneo.binding.statement import asked_predicates
 from kgneo.cli import screen
-from kgneo.cli.ask import chosen, other_lines, unplaced_warnings
 from kgneo.cli.asking import OPTIONS, given, parameters_from
 from kgneo.cli.common import warn
 from kgneo.errors import InputError, suggest
 from kgneo.explore.find import find
+from kgneo.explore.languages import language_of
 from kgneo.explore.schema import read_schema
 from kgneo.graph import Graph
 from kgneo.matching.patterns import format_name, format_pattern, parse_overrule
@@ -22,12 +22,11 @@ from kgneo.options import Options
 from kgneo.presentation.explanations import explanation_lines
 from kgneo.presentation.layout import table
 from kgneo.presentation.overviews import found_lines, schema_lines
+from kgneo.presentation.readings import chosen, other_lines, unplaced_warnings
 from kgneo.presentation.text import printable_cypher
 from kgneo.profile.glossary import Glossary
 from kgneo.reading import Reading
 from kgneo.result import Result
-from kgneo.sparql import is_sparql
-from kgneo.store.catalogue import Catalogue
 from kgneo.store.snapshot import Snapshot
 
 COMMANDS = {
@@ -47,9 +46,6 @@ COMMANDS = {
 }
 """Each is a method of `Session`, which takes an argument if one is named here."""
 
-_STATEMENT = re.compile(
-    r"(?i)^\s*(:|/[/*]|(match|optional|with|unwind|call|return|use|cypher)\b)|[{\[]|\(\w*:|\w\(|\)\s*return\b"
-)
 _OVERRULES = ("include", "exclude")
 
 
@@ -72,12 +68,12 @@ class Session:
 
     def run(self, line: str) -> None:
         """Answer a question, or carry out a :command. One that fails changes nothing."""
-        if are_words(line):
-            self.readings = self.graph.interpret(line)
-            self.reading("1")
-            return
         if not line.lstrip().startswith(":"):
-            self._ask(line, self.options)
+            if language_of(line) == "words":
+                self.readings = self.graph.interpret(line)
+                self.reading("1")
+            else:
+                self._ask(line, self.options)
             return
         name, *argument = line.strip()[1:].split(maxsplit=1) or [""]
         if name not in COMMANDS:
@@ -90,15 +86,6 @@ class Session:
 
     def snapshot(self) -> Snapshot:
         return self.graph._snapshots.current()
-
-    def names(self) -> Catalogue:
-        """The graph's names, with the labels and declared names that a question may use too."""
-        glossary = Glossary(self.snapshot())
-        catalogue = glossary.snapshot.catalogue
-        types, predicates, attributes = (
-            (*names, *glossary.aliases(kind)) for kind, names in catalogue.names.items()
-        )
-        return replace(catalogue, types=types, predicates=predicates, attributes=attributes)
 
     def tighten(self, bound: str = "") -> None:
         last = self._last()
@@ -219,11 +206,6 @@ class Session:
         if self.answer is None:
             raise InputError("ask a question first")
         return self.answer
-
-
-def are_words(line: str) -> bool:
-    """Whether a line is no command, and neither starts as a statement does nor has its brackets."""
-    return not (is_sparql(line) or _STATEMENT.search(line))
 
 
 def _option_named(word: str) -> str:

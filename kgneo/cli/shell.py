@@ -57,8 +57,9 @@ def _typed(session: "Session") -> Iterator[str]:
     from prompt_toolkit.key_binding import KeyBindings
 
     from kgneo.cli.completion import ShellCompleter
+    from kgneo.explore.completion import askable_names
 
-    completer, keys = ShellCompleter(session, session.names()), KeyBindings()
+    completer, keys = ShellCompleter(session, askable_names(session.snapshot())), KeyBindings()
     prompt: PromptSession[str] = PromptSession(
         "kgneo> ",
         multiline=True,
@@ -79,12 +80,12 @@ def _typed(session: "Session") -> Iterator[str]:
         if line.strip():
             yield line
             with suppress(KgneoError):  # The next question will say so, if the server is gone.
-                completer.catalogue = session.names()
+                completer.catalogue = askable_names(session.snapshot())
 
 
 def _is_finished(text: str) -> bool:
     """A question goes on to the next line until it has returned something, or ends in ; or an empty line."""
-    from kgneo.cli.session import are_words
+    from kgneo.explore.languages import language_of
     from kgneo.language import parse
     from kgneo.language.cursor import UnfinishedError
     from kgneo.language.syntax import CallProcedure, Finish, Projection
@@ -92,7 +93,11 @@ def _is_finished(text: str) -> bool:
     if is_sparql(text):  # Its lines often end in a semicolon, and it may go on after its last brace.
         is_whole_line = "\n" not in text and 0 < text.count("{") <= text.count("}")
         return is_whole_line or text.rstrip(" ").endswith("\n")
-    if text.lstrip()[:1] in ("", ":") or text.rstrip(" ").endswith((";", "\n")) or are_words(text):
+    if (
+        text.lstrip()[:1] in ("", ":")
+        or text.rstrip(" ").endswith((";", "\n"))
+        or language_of(text) == "words"
+    ):
         return True
     try:
         *earlier, last = parse(text).query.parts[-1]

@@ -97,7 +97,7 @@ class Execution:
             if isinstance(plan, SearchPlan):
                 return _counted(plan)
             assert isinstance(self.bound, BoundStatement)
-            rows = fetched_rows(self.bound, plan)
+            rows = fetched_rows(self.bound, plan, options.max_rows)
         except TooLargeError:
             log.debug("gave up a search that grew too large")
             return None

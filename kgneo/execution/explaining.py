@@ -166,11 +166,13 @@ def _near_misses(
 
 
 def _report(
-    bound: BoundQuestion, judgement: Judgement, answers: float, added: float, example: str
+    bound: BoundQuestion, judgement: Judgement, answers: float, added: float, path: tuple[str, ...]
 ) -> PatternReport:
     evidence = (judgement.score, judgement.prior, judgement.hits, judgement.pairs, judgement.reason)
     label = labelled(bound, judgement.pattern)
-    return PatternReport(format_pattern(judgement.pattern), *evidence, answers, added, example, label=label)
+    return PatternReport(
+        format_pattern(judgement.pattern), *evidence, answers, added, " ".join(path), label=label, path=path
+    )
 
 
 def _costs(bound: Bound, options: Options) -> Iterator[Cost]:

@@ -20,7 +20,7 @@ from kgneo.options import Options
 from kgneo.planning import plans
 from kgneo.result import Result
 from kgneo.search.bound import BoundQuestion
-from kgneo.store.control import Control
+from kgneo.store.control import Control, current
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.snapshots import Snapshots, Visit
 
@@ -58,7 +58,7 @@ class Handle:
         return Handle(self.snapshots, self._statement, self._parameters, compares=compares or self._compares)
 
     def answer(self, options: Options, started: float | None = None) -> Result:
-        with self.lock, Visit(self.snapshots, Control()) as visit:
+        with self.lock, Visit(self.snapshots, current().part()) as visit:
             return self.answer_during(visit, options, started)
 
     def answer_during(self, visit: Visit, options: Options, started: float | None = None) -> Result:
@@ -208,18 +208,18 @@ class _Origin:
     def _doubts(self, result: Result, visit: Visit) -> tuple[Doubt, ...]:
         if isinstance(bound := self.execution.bound, BoundQuestion):
             return doubting.doubts(bound, self.latest, self.options)
-        found = []
+        found, unlimited = [], self.options.changed({"max_rows": None})
         for doubt in doubting.candidates(bound, self.options)[:_DOUBTS_TRIED]:
-            followed = self.handle.anew().answer_during(visit, doubting.following(doubt, self.options))
+            followed = self.handle.anew().answer_during(visit, doubting.following(doubt, unlimited))
             found += doubting.if_it_moves(doubt, result, followed, self.options.error)
         return tuple(found)
 
     def _inspected(self, result: Result, inspect: Callable[["_Origin", Result, Visit], T]) -> T:
         def work(snapshot: Snapshot) -> T:
             is_current = snapshot.state == self.execution.bound.snapshot.state
-            current = result if is_current else self.handle.anew().answer_during(visit, self.options)
-            assert isinstance(current._origin, _Origin)
-            return inspect(current._origin, current, visit)
+            fresh = result if is_current else self.handle.anew().answer_during(visit, self.options)
+            assert isinstance(fresh._origin, _Origin)
+            return inspect(fresh._origin, fresh, visit)
 
-        with self.handle.lock, Visit(self.handle.snapshots, Control()) as visit:
+        with self.handle.lock, Visit(self.handle.snapshots, current().part()) as visit:
             return visit.attempt(work)

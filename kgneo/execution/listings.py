@@ -53,18 +53,19 @@ def _rows(
     for key, descending in reversed(question.order):
         keys = [*map(sort_key, _listed(bound, targets, key, Role.KEY, described))]
         order.sort(key=keys.__getitem__, reverse=descending)
-    order = order if question.distinct else order[question.window]
+    # Two nodes with the same properties are still two.
+    may_repeat = question.distinct and not any(isinstance(c.expression, Variable) for c in question.columns)
+    if not may_repeat:
+        options.check_rows(len(order := order[question.window]))
     columns = [
         _listed(bound, targets[ints(order)], column.expression, Role.VALUE, described)
         for column in question.columns
     ]
     rows = [[*cells, *extras[position]] for position, *cells in zip(order, *columns, strict=True)]
-    if question.distinct:
-        # Two nodes with the same properties are still two.
-        are_nodes = any(isinstance(column.expression, Variable) for column in question.columns)
+    if may_repeat:
         firsts: dict[Hashable, list[Any]] = {}
-        for number, row in enumerate(rows):
-            firsts.setdefault(number if are_nodes else identity(row[: len(columns)]), row)
+        for row in rows:
+            firsts.setdefault(identity(row[: len(columns)]), row)
         rows = [*firsts.values()][question.window]
     if trace and options.why:
         for row, path in zip(rows, trace.best_paths([row[-1] for row in rows]), strict=True):

@@ -29,6 +29,7 @@ def result_of(bound: Bound, latest: Round, options: Options, origin: Origin) -> 
     rows, intervals = (
         _fetched_cells(bound, latest) if isinstance(latest, Fetched) else _cells(bound, latest, options)
     )
+    options.check_rows(len(rows))
     warnings = [*bound.warnings]
     inferred: float = 0
     if isinstance(latest, Fetched):

@@ -11,7 +11,7 @@ import numpy as np
 from kgneo.arrays import Ints, among, distinct, first_rows, ints, join, objects, run_starts
 from kgneo.estimation.aggregates import Values
 from kgneo.execution.measures import Measured, measured, requests_for
-from kgneo.execution.statements import for_users, statement_errors
+from kgneo.execution.statements import statement_errors
 from kgneo.language.expressions import Variable
 from kgneo.planning.cores import Core
 from kgneo.planning.outputs import NoIntervalError
@@ -25,6 +25,7 @@ from kgneo.search.evaluation import evaluate, tidy_attribute
 from kgneo.search.join import Join
 from kgneo.store.control import together
 from kgneo.store.neighbourhoods import in_halves, pages
+from kgneo.store.returned import for_users
 from kgneo.values.requests import Request, Role
 
 

@@ -1,18 +1,15 @@
 """Runs a rewritten statement, and hands on its rows and its errors in kgneo's terms."""
 
 import re
+import sys
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
-import neo4j.graph
-import neo4j.time
-
 from kgneo.arrays import distinct
 from kgneo.binding.bound import BoundStatement
-from kgneo.digits import users_own
 from kgneo.errors import InputError, ServerError
 from kgneo.execution.searches import first_finished
 from kgneo.planning import RewritePlan
@@ -20,9 +17,8 @@ from kgneo.planning.planner import small_searches
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.join import Join
 from kgneo.store.control import together
-from kgneo.store.dates import unreadable_date
-from kgneo.store.entities import PLAIN
 from kgneo.store.faults import fault_of
+from kgneo.store.returned import for_users
 from kgneo.store.statements import unsized
 from kgneo.store.steps import Step
 from kgneo.values.order import sort_key
@@ -44,15 +40,19 @@ class UntidyValueError(InputError):
     """Neo4j met a value of the wrong type."""
 
 
-def fetched_rows(bound: BoundStatement, plan: RewritePlan) -> list[list[Any]]:
-    """Raises TooLargeError if a search for the statement's parameters is not worth finishing."""
+def fetched_rows(bound: BoundStatement, plan: RewritePlan, most: int | None) -> list[list[Any]]:
+    """All rows, or one more than `most`.
+
+    Raises TooLargeError if a search for the statement's parameters is not worth finishing.
+    """
     searches = plan.rewritten.searches
     fetches: list[Callable[[], Any]] = [lambda: {name: _far_ends(each) for name, each in searches.items()}]
     if searches and bound.snapshot.statistics.cache.add(("planned", plan.rewritten.text), 1) == 1:
         fetches.append(partial(_have_planned, bound, plan))
     ids = together(fetches)[0]
     with statement_errors():
-        records = bound.snapshot.read(plan.rewritten.text, **bound.parameters, **ids)
+        count = most + 1 if most else sys.maxsize
+        records = bound.snapshot.database.read_first(count, plan.rewritten.text, {**bound.parameters, **ids})
         places = [records[0].index(name) for name in bound.columns] if records else []
         # A record refuses to give a date that Python cannot hold. As a plain tuple, it gives a placeholder.
         unread = ([*tuple.__iter__(record)] for record in records)
@@ -95,14 +95,3 @@ def statement_errors() -> Iterator[None]:
         raise (UntidyValueError if code.endswith("TypeError") else InputError)(
             f"Neo4j cannot evaluate this: {problem}"
         ) from error
-
-
-def for_users(value: Any) -> Any:
-    """An entity as its properties. The driver's own types stay where Python's would lose something."""
-    if type(value) is list:
-        return value if set(map(type, value)) <= PLAIN else [*map(for_users, value)]
-    if isinstance(value, neo4j.graph.Entity):
-        return {key: for_users(item) for key, item in users_own(value).items()}
-    if isinstance(value, dict):
-        return {key: for_users(item) for key, item in value.items()}
-    return value.to_native() if isinstance(value, neo4j.time.Date) else unreadable_date(value) or value

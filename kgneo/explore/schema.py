@@ -2,23 +2,17 @@
 
 import random
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass
 
-from kgneo.arrays import ints
-from kgneo.errors import QuestionError
+from kgneo.explore.examples import examples
 from kgneo.explore.profile import Entry, read_profile
-from kgneo.explore.spelling import identifying, spell_name, spell_node
-from kgneo.language import parse
 from kgneo.profile.names import Names
-from kgneo.store.anchors import Lookup
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.overview import (
     Counts,
     KeySample,
     count_entities,
     first_nodes,
-    popular_heads,
     read_counts,
     sample_keys,
 )
@@ -29,7 +23,6 @@ _READ = 50_000
 _LEAST_OF_A_TYPE = 100
 _MOST_TYPES_TOPPED_UP = 200
 _ENDS_NAMED = 3
-_EXAMPLES_TRIED = 8
 
 
 @dataclass(frozen=True)
@@ -84,7 +77,7 @@ def read_schema(snapshot: Snapshot) -> Schema:
             for name in predicates
         ],
         attributes=sorted({key for sample in samples.values() for key in sample.having}),
-        example=_example(snapshot, counts, predicates, samples),
+        example=next((example.in_cypher for example in examples(snapshot, predicates)), None),
         profile=read_profile(snapshot, predicates),
         labels={kind: dict(Names.of(snapshot, kind).labels) for kind in catalogue.names},
     )
@@ -114,49 +107,3 @@ def _samples(snapshot: Snapshot, counts: Counts, types: list[str]) -> dict[str |
 def _type(name: str, count: int, sample: KeySample) -> Type:
     shares = {key: sample.having[key] / sample.entities for key in sorted(sample.having)}
     return Type(name, count, shares, sample.entities)
-
-
-def _example(
-    snapshot: Snapshot, counts: Counts, predicates: list[str], samples: dict[str | None, KeySample]
-) -> str | None:
-    """A count along a common predicate, to an anchor if one can be named."""
-    unanchored = None
-    for predicate in predicates[:_EXAMPLES_TRIED]:
-        for head, labels in popular_heads(snapshot, predicate):
-            types = _largest(counts.nodes, set(labels) - {RESOURCE})[-1:]
-            returned = "count(x)" + _average(samples[types[0]] if types else KeySample())
-            start = f"MATCH {spell_node('x', types)}-[:{spell_name(predicate)}]->"
-            if not _is_usable(plain := f"{start}() RETURN {returned}"):
-                continue
-            unanchored = unanchored or plain
-            if anchor := _anchor(snapshot, head):
-                return f"{start}{anchor} RETURN {returned}"
-    return unanchored
-
-
-def _average(sample: KeySample) -> str:
-    """The mean of an attribute that most entities have, that holds only numbers, and that is no id."""
-    common = {key: n for key, n in sample.having.items() if 2 * n > sample.entities}
-    keys = [key for key, n in common.items() if sample.numbers[key] == n and key[-2:].lower() != "id"]
-    return f", avg(x.{spell_name(max(sorted(keys), key=sample.having.__getitem__))})" if keys else ""
-
-
-def _anchor(snapshot: Snapshot, node: int) -> str | None:
-    entity = snapshot.entities.describe(ints([node]))[node]
-    types = list(entity.types[:1])
-    for key, value in list(identifying(entity))[:3]:
-        with suppress(QuestionError):
-            text = spell_node("", types, key, value)
-            if text.isprintable() and Lookup(
-                snapshot, {name: name for name in types}, {key: value}
-            ).loosely() == (node,):
-                return text
-    return None
-
-
-def _is_usable(text: str) -> bool:
-    try:
-        parse(text)
-    except QuestionError:
-        return False
-    return text.isprintable()

@@ -103,10 +103,8 @@ class Cursor:
         keywords = [word for word in wanted if word.isupper()]
         return self.refusal(_ADVICE.get(token.key) or suggest(token.key, keywords) or expecting)
 
-    def refusal(self, advice: str) -> QuestionError:
-        return QuestionError(
-            f'cannot read "{self.text[slice(*self.token.span)][:40]}"', self.token.place, advice
-        )
+    def refusal(self, advice: str, kind: type[QuestionError] = QuestionError) -> QuestionError:
+        return kind(f'cannot read "{self.text[slice(*self.token.span)][:40]}"', self.token.place, advice)
 
 
 def check_nesting(depth: int, place: Place) -> None:

@@ -5,7 +5,7 @@ from datetime import date, time, timedelta
 from numbers import Integral, Real
 from typing import Any
 
-from kgneo.errors import QuestionError
+from kgneo.errors import MissingParameterError, QuestionError
 from kgneo.language.cursor import MAX_NESTING
 from kgneo.language.expressions import Parameter
 from kgneo.language.syntax import Statement
@@ -16,7 +16,7 @@ def used_parameters(statement: Statement, given: Mapping[str, Any]) -> dict[str,
     values = {}
     for parameter in statement.parameters:
         if parameter.name not in given:
-            raise QuestionError(
+            raise MissingParameterError(
                 f"no value for ${parameter.name}", parameter.place, f"pass --param {parameter.name}=VALUE"
             )
         if parameter.name not in values:
@@ -28,7 +28,7 @@ def _sendable(value: Any, parameter: Parameter, depth: int) -> Any:
     if depth > MAX_NESTING:
         raise QuestionError(f"${parameter.name} nests more than {MAX_NESTING} levels deep", parameter.place)
     is_the_drivers = type(value).__module__.startswith(("neo4j.time", "neo4j.spatial", "neo4j._spatial"))
-    if value is None or is_the_drivers or isinstance(value, bool | date | time | timedelta):
+    if value is None or is_the_drivers or isinstance(value, bool | bytes | date | time | timedelta):
         return value
     if isinstance(value, list | tuple | set | frozenset):
         return [_sendable(item, parameter, depth + 1) for item in value]

@@ -6,7 +6,7 @@ The parser takes more than Neo4j does: it needs only the structure, and Neo4j ch
 import logging
 from functools import lru_cache
 
-from kgneo.errors import QuestionError
+from kgneo.errors import NotReadOnlyError, QuestionError
 from kgneo.language.expressions import Variable
 from kgneo.language.patterns import PatternParser
 from kgneo.language.syntax import (
@@ -31,7 +31,6 @@ _ADMINISTERS = ("SHOW", "TERMINATE", "ALTER", "RENAME", "GRANT", "DENY", "REVOKE
 _REFUSALS = {
     **dict.fromkeys(_WRITES, "a question never writes"),
     **dict.fromkeys((*_ADMINISTERS, "DEALLOCATE", "REALLOCATE", "DRYRUN"), "a question never administers"),
-    **dict.fromkeys(("EXPLAIN", "PROFILE"), "`kgneo explain --cypher` prints the statement that Neo4j runs"),
     "LOAD": "a question reads no file or URL, so it has no LOAD CSV; `kgneo load` fills the graph",
 }
 _CUTS = ("ORDER", "SKIP", "OFFSET", "LIMIT")
@@ -89,8 +88,10 @@ class _Parser(PatternParser):
             if self.accept("USE"):
                 self.accept("GRAPH")
                 self._databases.append(self.dotted_name())
+            elif self.token.key in ("EXPLAIN", "PROFILE"):
+                raise self.refusal("`kgneo explain --cypher` prints the statement that Neo4j runs")
             elif self.token.key in _REFUSALS:
-                raise self.refusal(_REFUSALS[self.token.key])
+                raise self.refusal(_REFUSALS[self.token.key], NotReadOnlyError)
             elif clauses and isinstance(clauses[-1], Projection) and clauses[-1].returns:
                 raise self.unexpected("ORDER", "LIMIT", "DESC", "AS", '","')
             else:

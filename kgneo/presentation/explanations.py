@@ -29,20 +29,24 @@ def doubt_lines(
 ) -> Iterator[str]:
     """What may be counted or left out wrongly, with the option (`prefix` "--") or command (":") for it."""
     for doubt in doubts[:most]:
-        count, noun = format_count(doubt.answers, result.exact), "answer" if doubt.answers == 1 else "answers"
-        if doubt.taken:
-            headline, remedy = f"{count} {noun} may be wrong", f"To leave them out: {prefix}exclude"
-        else:
-            headline, remedy = f"{count} more {noun} may count", f"To count them: {prefix}include"
+        remedy = f"To leave them out: {prefix}exclude" if doubt.taken else f"To count them: {prefix}include"
         notes = [
             f"Reason: {doubt.reason}.",
             f"{remedy} {for_shell(doubt.overrule) if prefix == '--' else doubt.overrule}",
-            *(f"That {movement}." for movement in [_movement(doubt.moved, result)] if movement),
+            *(f"That {moves}." for moves in [movement(doubt.moved, result)] if moves),
         ]
-        yield from ("", look.styled(f"Doubt: {headline}, such as {doubt.example}", "bold"))
+        yield from (
+            "",
+            look.styled(f"Doubt: {doubt_headline(doubt, result.exact)}, such as {doubt.example}", "bold"),
+        )
         yield from indented(map(look.styled, notes))
     if more := len(doubts) - len(doubts[:most]):
         yield look.styled(f"  and {counted(more, 'more doubt')}, which `explain` lists", "dim")
+
+
+def doubt_headline(doubt: Doubt, exact: bool) -> str:
+    count, noun = format_count(doubt.answers, exact), "answer" if doubt.answers == 1 else "answers"
+    return f"{count} {noun} may be wrong" if doubt.taken else f"{count} more {noun} may count"
 
 
 def _headline(explanation: Explanation) -> str:
@@ -84,11 +88,11 @@ def _patterns(look: Look, reports: Sequence[PatternReport], explanation: Explana
     for line, report in zip(lines, reports, strict=True):
         yield line
         notes = [report.label, report.reason, report.example and f"e.g. {report.example}"]
-        notes.append(_movement(report.moved, explanation))
+        notes.append(movement(report.moved, explanation))
         yield from (look.styled(f"    {note}", "dim") for note in notes if note)
 
 
-def _movement(moved: list[Any] | None, result: Result | Explanation) -> str:
+def movement(moved: list[Any] | None, result: Result | Explanation) -> str:
     """How a result's only row would change."""
     if moved is None or len(result.rows) != 1:
         return ""

@@ -29,6 +29,17 @@ def group_names(result: Result) -> list[str]:
     return [format_value([row[n] for n in keys]) for row in result.rows]
 
 
+def literal_places(result: Result, literal: Result) -> list[int | None]:
+    """For each group of a result, the number of the same group's row in its literal reading."""
+    measured = aggregates(result)
+
+    def key(row: list[Any]) -> str:
+        return repr(for_json([value for n, value in enumerate(row) if n not in measured]))
+
+    places = {key(row): place for place, row in enumerate(literal.rows)}
+    return [places.get(key(row)) for row in result.rows]
+
+
 def result_lines(
     look: Look, result: Result, literal: Result | None = None, *, by_meaning: bool = False
 ) -> Iterator[str]:
@@ -97,7 +108,7 @@ def pattern_lines(look: Look, edges: Sequence[EdgeReport], exact: bool) -> Itera
 
 
 def _total(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
-    parts = _parts(result)
+    parts = prediction_parts(result)
     title = "if complete" if parts else "by meaning" if literal else ""
     columns = {title: [*map(format_cell, result.rows[0], result.intervals[0])]}
     columns |= {name: rows[0] for name, rows in parts.items()}
@@ -107,7 +118,7 @@ def _total(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
     return table(look, ["", *columns], rows, {*range(1, len(columns) + 1)})
 
 
-def _parts(result: Result) -> dict[str, list[list[str]]]:
+def prediction_parts(result: Result) -> dict[str, list[list[str]]]:
     """The stated and the predicted part of a prediction's rows."""
     if result.stated is None or result.predicted is None:
         return {}
@@ -126,21 +137,19 @@ def _rows(look: Look, result: Result, literal: Result | None) -> Iterator[str]:
     if not (measured := aggregates(result)):
         return table(look, header, rows, right)
     first = measured[0]
-    for title, part in _parts(result).items():
+    for title, part in prediction_parts(result).items():
         right.add(len(header))
         header.append(title if len(measured) == 1 else f"{title} {header[first]}")
         rows = [[*cells, row[first]] for cells, row in zip(rows, part, strict=True)]
     if literal:
-
-        def key(row: list[Any]) -> str:
-            return repr(for_json([value for n, value in enumerate(row) if n not in measured]))
-
-        pairs = zip(literal.rows, literal.intervals, strict=True)
-        plain = {key(row): format_cell(row[first], intervals[first]) for row, intervals in pairs}
         right.add(len(header))
         header.append("literal" if len(measured) == 1 else f"literal {header[first]}")
-        for cells, row in zip(rows, result.rows, strict=True):
-            cells.append(plain.get(key(row), ""))
+        for cells, place in zip(rows, literal_places(result, literal), strict=True):
+            cells.append(
+                ""
+                if place is None
+                else format_cell(literal.rows[place][first], literal.intervals[place][first])
+            )
     return table(look, header, rows, right, _shares([row[first] for row in result.rows]))
 
 

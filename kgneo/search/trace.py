@@ -61,10 +61,10 @@ class Trace:
 
     def best_paths(self, rows: Sequence[int]) -> list[str]:
         by_edge = [self.spelled(edge, self._best(edge, ints(rows))) for edge in self.edges]
-        return ["; ".join(paths[number] for paths in by_edge) for number in range(len(rows))]
+        return ["; ".join(" ".join(paths[number]) for paths in by_edge) for number in range(len(rows))]
 
-    def spelled(self, edge: Edge, entries: Ints) -> list[str]:
-        """Some of an edge's paths by name: `Golf -assembly-> Wolfsburg -country-> Germany`."""
+    def spelled(self, edge: Edge, entries: Ints) -> list[tuple[str, ...]]:
+        """Some of an edge's paths, as names and steps in turn: Golf, -assembly->, Wolfsburg."""
         traced, snapshot = self.edges[edge], self._bound.snapshot
         patterns = [traced.patterns[number].pattern for number in traced.pattern[entries].tolist()]
         paths = [
@@ -75,13 +75,12 @@ class Trace:
         labels = Glossary(snapshot.stored).labels("predicate")
         texts = []
         for path, pattern in zip(paths, patterns, strict=True):
-            text = names[path[0]]
+            parts = [names[path[0]]]
             for node, step in zip(path[1:], pattern, strict=True):
                 assert isinstance(step, Step)
                 name = labels.get(step.predicate, step.predicate)
-                text += f" -{name}-> " if step.forward else f" <-{name}- "
-                text += names[node]
-            texts.append(text)
+                parts += [f"-{name}->" if step.forward else f"<-{name}-", names[node]]
+            texts.append(tuple(parts))
         return texts
 
     def _best(self, edge: Edge, rows: Ints) -> Ints:

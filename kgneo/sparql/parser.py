@@ -71,7 +71,8 @@ def _parsed(text: str) -> Select:
     (prologue, query), titles = parse_tree(text)
     reader = _Reader(prologue, titles)
     if query.name == "AskQuery":
-        return Select((Bind(Variable("ask"), Exists(Group((reader.select(query),)))),), Group())
+        column = Bind(Variable("ask"), Exists(Group((reader.select(query),))))
+        return Select((column,), Group(), is_ask=True)
     if not (found := reader.select(query)).columns:
         raise QuestionError("SELECT * has no variable to show", advice="use ASK")
     return found

@@ -31,7 +31,9 @@ class Projection:
         if plain := self._plain_question():
             return plain
         terms, ending = self._solutions()
-        items = (f"{self.speller.shown(term)} AS {plain_name(column.name)}" for column, term in terms.items())
+        items = (
+            f"{self.speller.returned(term)} AS {plain_name(column.name)}" for column, term in terms.items()
+        )
         return self.rows.ended(f"RETURN {', '.join(items)}{ending}")
 
     def subquery(self) -> tuple[str, Terms]:
@@ -59,7 +61,7 @@ class Projection:
                 f"count(DISTINCT {node}) AS {plain_name(column.variable.name)}" for column in query.columns
             )
             return f"{matches}\nRETURN {', '.join(items)}"
-        if query.columns == (Bind(variable, variable),):
+        if query.columns == (Bind(variable, variable),) and not self.speller.tags_iris:
             return f"{matches}\nRETURN DISTINCT {node}.uri AS {plain_name(variable.name)}"
         return None
 

@@ -112,6 +112,7 @@ class Select:
     """Sort keys, each with whether it descends."""
     offset: int = 0
     limit: int | None = None
+    is_ask: bool = False
 
     @property
     def aggregates(self) -> bool:

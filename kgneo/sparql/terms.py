@@ -19,7 +19,7 @@ from kgneo.store.statements import NewNames
 from kgneo.values.kinds import DATE_TEXT, NUMBER_TEXT
 from kgneo.values.readings import FALSE, NULL, TRUE, case
 
-_BLANK = "(_:|bnode://|genid-).*"
+BLANK = "(_:|bnode://|genid-).*"
 """How kgneo and neosemantics spell the uri of a blank node."""
 _NUMERIC = re.compile(r"(?i).*(integer|int|long|short|byte|decimal|double|float|gYear)")
 _NOT_FINITE = {"INF": "inf", "+INF": "inf", "-INF": "-inf", "NaN": "nan"}
@@ -83,7 +83,8 @@ def united(terms: Iterable[Term]) -> Kind:
 class Speller:
     """It spells terms, and holds the parameters and the names of one statement."""
 
-    def __init__(self, taken: Collection[str]) -> None:
+    def __init__(self, taken: Collection[str], *, tags_iris: bool) -> None:
+        self.tags_iris = tags_iris
         self.parameters: dict[str, Any] = {}
         self._names, self._taken = NewNames(""), taken
         self._constants: dict[str, str] = {}
@@ -166,6 +167,10 @@ class Speller:
             return term.text
         return self.by_kind(term, {Kind.RESOURCE: "{}.uri", Kind.LITERAL: "{}"})
 
+    def returned(self, term: Term) -> str:
+        """The same for a column, where a tagged IRI is the map that tells it from a text."""
+        return self.fitted(term, Kind.IRI) if self.tags_iris else self.shown(term)
+
     def same(self, one: Term, other: Term) -> str:
         if (
             one.is_only(Kind.RESOURCE)
@@ -183,13 +188,13 @@ class Speller:
 
     def is_blank(self, term: Term) -> str:
         return self.by_kind(
-            term, {Kind.RESOURCE: f"({{}}.uri =~ {self.constant(_BLANK)})", Kind.LITERAL: "({} <> {})"}
+            term, {Kind.RESOURCE: f"({{}}.uri =~ {self.constant(BLANK)})", Kind.LITERAL: "({} <> {})"}
         )
 
     def sort_keys(self, term: Term) -> list[str]:
         """Unbound comes first, then blank nodes, IRIs and literals."""
         if term.is_certain and term.is_only(Kind.LITERAL):
             return [term.text]
-        blank = f"CASE WHEN {{}}.uri =~ {self.constant(_BLANK)} THEN 1 WHEN {{}} IS NOT NULL THEN 2 END"
+        blank = f"CASE WHEN {{}}.uri =~ {self.constant(BLANK)} THEN 1 WHEN {{}} IS NOT NULL THEN 2 END"
         rank = self.by_kind(term, {Kind.RESOURCE: blank, Kind.LITERAL: "CASE WHEN {} IS NOT NULL THEN 3 END"})
         return [f"coalesce({rank}, 0)", self.shown(term)]

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, InvalidStateError, ThreadPoolExecutor, wait
 from contextlib import suppress
 from contextvars import ContextVar
@@ -27,6 +27,8 @@ class Control:
     deadline: float = math.inf
     """On the clock of time.perf_counter."""
     before_reading: Callable[[], None] = lambda: None
+    bookmarks: Sequence[str] = ()
+    """Those of another client's writes, which the question must see."""
     _signals: list[Future[None]] = field(default_factory=lambda: [Future()])
     """Its own, and then those of the controls that it is part of."""
 

@@ -134,6 +134,10 @@ class Database:
         """Run one statement in a read transaction, which a cluster may serve from any member."""
         return self._read(text, parameters, list)
 
+    def read_first(self, count: int, text: Cypher, parameters: dict[str, Any]) -> list[Record]:
+        """The same for at most `count` records. The server does not go on to the rest."""
+        return self._read(text, parameters, lambda result: [*itertools.islice(result, count)])
+
     def read_if_permitted(self, text: Cypher, /, **parameters: Any) -> list[Record] | None:
         """None where the login's role may not run the statement."""
         try:
@@ -168,10 +172,12 @@ class Database:
 
     def state(self) -> State:
         """The state that the database is in now. Later reads see at least that state."""
+        awaited = neo4j.Bookmarks.from_raw_values(control.current().bookmarks)
 
         def call(metadata: Metadata) -> tuple[neo4j.EagerResult, frozenset[str]]:
-            # A reader sends no bookmark, because a restored database would wait for it in vain.
-            bookmarks = self._bookmarks if self._has_written else neo4j.GraphDatabase.bookmark_manager()
+            # A reader sends no bookmark of its own, because a restored database would wait for it in vain.
+            fresh = neo4j.GraphDatabase.bookmark_manager(awaited)
+            bookmarks = self._bookmarks if self._has_written else fresh
             query = neo4j.Query(statement("database/state"), metadata=metadata, timeout=self.timeout)
             result = self._attempted(query, {}, neo4j.Result.to_eager_result, bookmarks)
             self._bookmarks = bookmarks
