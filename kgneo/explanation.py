@@ -61,6 +61,7 @@ class Doubt:
     overrule: str
     """The text for `include` or `exclude`, which names the predicate if the question has several."""
     label: str | None = None
+    path: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

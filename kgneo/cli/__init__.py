@@ -15,6 +15,8 @@ COMMANDS = {
     "ask": "Answer a question in plain words.",
     "explain": "Show the patterns that a question takes and refuses, and its plan.",
     "shell": "Ask questions one after another, with completion.",
+    "serve": "Answer questions over HTTP, and on a page.",
+    "mcp": "Offer the graph to an assistant, as Model Context Protocol tools.",
     "load": "Add RDF, tables or graph exports to the graph.",
     "schema": "List the graph's types, predicates and attributes.",
     "find": "Look entities up by name.",

@@ -46,7 +46,7 @@ class ServerChoice:
         )
 
 
-def _checked_timeout(_: click.Context, __: click.Parameter, seconds: float | None) -> float | None:
+def checked_seconds(_: click.Context, __: click.Parameter, seconds: float | None) -> float | None:
     if seconds is not None and (math.isnan(seconds) or not 0 < seconds <= _LONGEST_TIMEOUT):
         raise click.BadParameter("give a positive number of seconds, up to a year's.")
     return seconds
@@ -61,7 +61,7 @@ def server_options(command: Callable[..., T]) -> Callable[..., T]:
         "--timeout",
         type=float,
         metavar="SECONDS",
-        callback=_checked_timeout,
+        callback=checked_seconds,
         help="The longest that one transaction may take.  [default: 300]",
     )
     @functools.wraps(command)

@@ -2,7 +2,6 @@
 
 import os
 import shlex
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -13,6 +12,7 @@ from kgneo.cli import screen
 from kgneo.cli.common import terminal_progress, warn
 from kgneo.demo import Planted, generate, questions
 from kgneo.digits import format_cell
+from kgneo.installing import command_for, has_extra
 from kgneo.presentation.layout import indented, table
 from kgneo.presentation.results import pattern_lines
 from kgneo.presentation.text import for_shell
@@ -57,9 +57,9 @@ def command(no_embed: bool) -> None:
         screen.write(_more_questions(graph, planted[2:]))
     screen.write(_next_steps(home, planted[0]))
     if lacks_extra:
-        screen.write(
-            ["", f"To add the embedding, and with it several gigabytes of PyTorch: {_embedding_command()}"]
-        )
+        adding = "make demo-embed" if _is_under_make() else command_for("embed")
+        screen.write(["", f"To add the embedding, and with it several gigabytes of PyTorch: {adding}"])
+    screen.write(["", _page_step(home)])
 
 
 def _one_question(graph: "Graph", count: Planted, price: Planted) -> Iterator[str]:
@@ -120,13 +120,16 @@ def _next_steps(home: Path, question: Planted) -> Iterator[str]:
     yield from indented(map(look.styled, commands))
 
 
-def _embedding_command() -> str:
-    if os.environ.get("MAKELEVEL"):
-        return "make demo-embed"
-    if Path(sys.prefix, "uv-receipt.toml").exists():
-        return "uv tool install --force '.[embed]', in kgneo's checkout"
-    is_pipx = Path(sys.prefix, "pipx_metadata.json").exists()
-    return "pipx inject kgneo pykeen" if is_pipx else "pip install 'kgneo[embed]'"
+def _page_step(home: Path) -> str:
+    serving = f"KGNEO_HOME={shlex.quote(str(home))} kgneo serve"
+    if not has_extra("serve"):
+        serving = f"{command_for('serve')}, then {serving}"
+    serving = "make page" if _is_under_make() else serving
+    return f"To open this graph in a browser, at http://127.0.0.1:8474: {serving}"
+
+
+def _is_under_make() -> bool:
+    return bool(os.environ.get("MAKELEVEL"))
 
 
 def _cells(result: Result) -> list[str]:

@@ -12,13 +12,14 @@ from kgneo.embedding.options import Training, Vectors
 from kgneo.embedding.sample import Sample, quota
 from kgneo.embedding.similarity import similarity_tables
 from kgneo.folders import cache_root
+from kgneo.installing import command_for
 from kgneo.progress import Progress
 from kgneo.store.database import Database
 from kgneo.store.survey import sample_edges
 from kgneo.store.versions import Draft
 
 NO_EDGES = "the graph has no edges to embed; `kgneo load FILE` fills it"
-_NO_EXTRA = "training needs PyKEEN: pip install 'kgneo[embed]', or give ready vectors with --vectors FILE"
+_NO_EXTRA = f"training needs PyKEEN: {command_for('embed')}, or give ready vectors with --vectors FILE"
 
 
 def draft_of(vectors: Vectors, model: Model, sketches: Sketches, training: Training | None = None) -> Draft:

@@ -242,4 +242,5 @@ class _Doubter:
             example=trace.best_paths([0])[0],
             overrule=_overrule(self._predicate, pattern, is_alone=is_alone),
             label=labelled(bound, judgement.pattern),
+            path=trace.best_spelled(next(iter(trace.edges)), [0])[0],
         )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from kgneo.digits import format_cell, is_number
 from kgneo.errors import InputError
+from kgneo.installing import command_for
 from kgneo.presentation.results import aggregates, group_names, is_total, verdict
 from kgneo.presentation.text import printable
 from kgneo.result import Result
@@ -29,7 +30,7 @@ def check(path: Path) -> None:
     if not path.parent.is_dir():
         raise InputError(f"cannot draw to {path}; there is no folder {path.parent}")
     if find_spec("matplotlib") is None:
-        raise InputError("drawing needs matplotlib; install it with `pip install 'kgneo[plot]'`")
+        raise InputError(f"drawing needs matplotlib: {command_for('plot')}")
 
 
 def save(rounds: Sequence[Result], path: Path) -> None:

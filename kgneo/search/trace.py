@@ -60,8 +60,11 @@ class Trace:
         return self.target[rows], scores[rows].tolist(), rows.tolist()
 
     def best_paths(self, rows: Sequence[int]) -> list[str]:
-        by_edge = [self.spelled(edge, self._best(edge, ints(rows))) for edge in self.edges]
+        by_edge = [self.best_spelled(edge, rows) for edge in self.edges]
         return ["; ".join(" ".join(paths[number]) for paths in by_edge) for number in range(len(rows))]
+
+    def best_spelled(self, edge: Edge, rows: Sequence[int]) -> list[tuple[str, ...]]:
+        return self.spelled(edge, self._best(edge, ints(rows)))
 
     def spelled(self, edge: Edge, entries: Ints) -> list[tuple[str, ...]]:
         """Some of an edge's paths, as names and steps in turn: Golf, -assembly->, Wolfsburg."""

@@ -1,0 +1,69 @@
+// Draws why an answer is what it is: how words were read, the paths that were counted, and the doubts.
+
+import { counted, el, mark, scale } from "./dom.js";
+
+const PATTERNS_OPEN = 5;
+const DOUBTS_OPEN = 2;
+
+export function readingList(statements, chosen, choose) {
+  const other = (text, place) =>
+    place + 1 !== chosen && el("li", {}, el("button", { type: "button", onclick: () => choose(place + 1) }, el("code", {}, text)));
+  const others = el("ul.examples", {}, statements.map(other));
+  return [
+    el("p.statement", {}, el("span.note", {}, "Read as "), el("code", {}, statements[chosen - 1])),
+    statements.length > 1 && el("details", {}, el("summary", {}, counted(statements.length - 1, "other reading")), others),
+  ];
+}
+
+export function pathCards(edges) {
+  return edges.map(({ predicate, patterns }) => {
+    const at = scale([0, ...patterns.map(({ answers }) => answers.value)]);
+    const line = ({ name, path, reason, answers, added }) =>
+      el(
+        "li.pattern",
+        {},
+        el("div", {}, drawn(path), el("p.note", {}, el("code", {}, name), `: ${reason}`)),
+        el(
+          "div.share",
+          {},
+          el("span", {}, el("strong", {}, answers.text), answers.value === 1 ? " answer" : " answers"),
+          added.value ? el("span.added", { title: "beyond literal" }, added.text) : null,
+          el("span.track", {}, mark("bar.literal", 0, at(answers.value)), mark("bar", at(answers.value - added.value), at(answers.value))),
+        ),
+      );
+    const overlap = patterns.length > 1 && el("p.note", {}, "An answer may have several paths, so these overlap.");
+    const keys = el("span.note", {}, el("span.key.literal", {}, "also literal"), el("span.key", {}, "beyond literal"));
+    const heading = el("div.heading", {}, el("h2", {}, "Paths counted for ", el("code", {}, predicate)), keys);
+    return el("div.card", {}, heading, folded(patterns.map(line), PATTERNS_OPEN, "path"), overlap);
+  });
+}
+
+/** A path is names and steps in turn. A step is written -name-> or <-name-. */
+function drawn(path) {
+  const step = (text) => (text.startsWith("<-") ? el("span.step.back", {}, text.slice(2, -1)) : el("span.step", {}, text.slice(1, -2)));
+  const parts = path.map((text, place) => (place % 2 ? step(text) : el("span.node", {}, text)));
+  return el("div.path", { role: "img", ariaLabel: path.join(" ") }, parts);
+}
+
+export function doubtCards(doubts, follow) {
+  const line = (doubt) =>
+    el(
+      "li.doubt",
+      {},
+      el(
+        "div",
+        {},
+        el("p", {}, el("strong", {}, doubt.headline), ", such as"),
+        drawn(doubt.path),
+        el("p.note", {}, `Reason: ${doubt.reason}.`, doubt.movement && ` That ${doubt.movement}.`),
+      ),
+      el("button", { type: "button", onclick: () => follow(doubt) }, doubt.option === "include" ? "Count them" : "Leave them out"),
+    );
+  return doubts.length > 0 && el("div.card.doubtful", {}, el("h2", {}, "Doubts"), folded(doubts.map(line), DOUBTS_OPEN, "doubt"));
+}
+
+function folded(items, open, noun) {
+  const rest = items.slice(open);
+  const summary = el("summary", {}, counted(rest.length, `more ${noun}`));
+  return [el("ul", {}, items.slice(0, open)), rest.length > 0 && el("details", {}, summary, el("ul", {}, rest))];
+}

@@ -1,0 +1,83 @@
+"""A result as the page draws it. Numbers are put into words here, as they are for the terminal."""
+
+from typing import Any
+
+from kgneo.digits import Interval, format_cell, format_count, is_number
+from kgneo.presentation.explanations import doubt_headline, movement
+from kgneo.presentation.exports import csv_lines
+from kgneo.presentation.results import aggregates, is_total, literal_places, prediction_parts, verdict
+from kgneo.presentation.text import counted, named
+from kgneo.result import Result
+
+ROWS_SHOWN = 200
+
+View = dict[str, Any]
+
+
+def round_view(result: Result) -> View:
+    return {
+        "columns": result.columns,
+        "measured": aggregates(result),
+        "isTotal": is_total(result),
+        "rows": [_cells(result, place) for place in range(len(result.rows))[:ROWS_SHOWN]],
+        "rowCount": len(result.rows),
+        "parts": {name: rows[:ROWS_SHOWN] for name, rows in prediction_parts(result).items()},
+        "isEstimate": not result.exact and result.stated is None,
+        "draws": result.draws,
+        "verdict": verdict(result, by_meaning=True),
+        "warnings": result.warnings,
+        "csv": "".join(f"{line}\n" for line in csv_lines(result)),
+    }
+
+
+def literal_view(result: Result, literal: Result) -> View:
+    """Shaped as the result's rows, with None for a group that the literal reading lacks."""
+    if not aggregates(result):
+        return {"rows": None, "note": f"Read literally, it has {counted(len(literal.rows), 'row')}."}
+    places = [0] if is_total(result) and len(literal.rows) == 1 else literal_places(result, literal)
+    return {"rows": [None if place is None else _cells(literal, place) for place in places[:ROWS_SHOWN]]}
+
+
+def paths_view(result: Result) -> list[View]:
+    exact = result.exact or result.stated is not None
+    return [
+        {
+            "predicate": named(edge.predicate, edge.label),
+            "patterns": [
+                {
+                    "name": report.label or report.pattern,
+                    "path": report.path,
+                    "reason": report.reason,
+                    "answers": {"value": report.answers, "text": format_count(report.answers, exact)},
+                    "added": {"value": report.added, "text": format_count(report.added, exact, "+")},
+                }
+                for report in edge.taken
+            ],
+        }
+        for edge in result.patterns()
+        if edge.taken
+    ]
+
+
+def doubts_view(result: Result) -> list[View]:
+    return [
+        {
+            "headline": doubt_headline(doubt, result.exact),
+            "path": doubt.path,
+            "reason": doubt.reason,
+            "movement": movement(doubt.moved, result),
+            "option": "exclude" if doubt.taken else "include",
+            "overrule": doubt.overrule,
+        }
+        for doubt in result.doubts()
+    ]
+
+
+def _cells(result: Result, place: int) -> list[View]:
+    return [*map(_cell, result.rows[place], result.intervals[place])]
+
+
+def _cell(value: Any, interval: Interval | None) -> View:
+    """Only a finite number has a `value`, and only a closed interval has `ends`."""
+    ends = interval if interval and all(map(is_number, interval)) else None
+    return {"text": format_cell(value, interval), "value": value if is_number(value) else None, "ends": ends}
