@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
-from kgneo.arrays import ints
+from kgneo.arrays import distinct, ints
 from kgneo.errors import QuestionError
 from kgneo.explore.spelling import identifying, spell_name, spell_node
 from kgneo.language import parse
@@ -37,15 +38,19 @@ class Example:
 
     @property
     def in_cypher(self) -> str:
-        mean = f", avg(x.{spell_name(self.averaged)})" if self.averaged else ""
+        mean = (
+            f", avg(x.{spell_name(_readable(self.snapshot, 'attribute', self.averaged))})"
+            if self.averaged
+            else ""
+        )
         return f"{self._start}{self.anchor or '()'} RETURN count(x){mean}"
 
     @property
     def in_groups(self) -> str | None:
-        if not self.anchor or not (types := _narrowest(self.snapshot, self.head.types)):
+        if not self.anchor or not (types := _by_size(self.snapshot, self.head.types)[:1]):
             return None
-        key = spell_name(next(identifying(self.head))[0])
-        return f"{self._start}{spell_node('y', types)} RETURN y.{key}, count(x) AS n ORDER BY n DESC LIMIT 10"
+        head, key = _node(self.snapshot, "y", types), spell_name(next(identifying(self.head))[0])
+        return f"{self._start}{head} RETURN y.{key}, count(x) AS n ORDER BY n DESC LIMIT 10"
 
     @property
     def in_sparql(self) -> str | None:
@@ -68,7 +73,8 @@ class Example:
 
     @property
     def _start(self) -> str:
-        return f"MATCH {spell_node('x', self.types)}-[:{spell_name(self.predicate)}]->"
+        predicate = spell_name(_readable(self.snapshot, "predicate", self.predicate))
+        return f"MATCH {_node(self.snapshot, 'x', self.types)}-[:{predicate}]->"
 
     def _term(self, kind: Kind, name: str) -> str:
         return f":{name}" if _is_bare(name) else f"<{iris_of(self.snapshot, kind).get(name, name)}>"
@@ -81,8 +87,10 @@ def examples(snapshot: Snapshot, predicates: Sequence[str]) -> Iterator[Example]
     """One for each of the first predicates. Those without an anchor come last."""
     unanchored = []
     for predicate in predicates[:_PREDICATES_TRIED]:
-        for node, labels in popular_heads(snapshot, predicate):
-            types, head = _narrowest(snapshot, labels), snapshot.entities.describe(ints([node]))[node]
+        heads = popular_heads(snapshot, predicate)
+        entities = snapshot.entities.describe(distinct(ints([node for node, _ in heads])))
+        for node, labels in sorted(heads, key=lambda head: _is_opaque(entities[head[0]].name)):
+            types, head = _by_size(snapshot, labels)[-1:], entities[node]
             averaged, anchor = _averaged(snapshot, types), _anchor(snapshot, node, head)
             if not _is_usable(
                 (example := Example(snapshot, types, predicate, averaged, head, anchor)).in_cypher
@@ -95,8 +103,22 @@ def examples(snapshot: Snapshot, predicates: Sequence[str]) -> Iterator[Example]
     yield from unanchored[:1]
 
 
-def _narrowest(snapshot: Snapshot, labels: Sequence[str]) -> list[str]:
-    return sorted({*labels} - {RESOURCE}, key=lambda name: (-snapshot.entities.count([name]), name))[-1:]
+def _node(snapshot: Snapshot, variable: str, types: list[str], *identity: Any) -> str:
+    return spell_node(variable, [_readable(snapshot, "type", name) for name in types], *identity)
+
+
+def _readable(snapshot: Snapshot, kind: Kind, name: str) -> str:
+    """The label of an opaque id, where a question can use that in its place."""
+    label = Glossary(snapshot).labels(kind).get(name)
+    with suppress(QuestionError):
+        if label and _is_opaque(name) and Glossary(snapshot).resolve(kind, label) == name:
+            return label
+    return name
+
+
+def _by_size(snapshot: Snapshot, labels: Sequence[str]) -> list[str]:
+    """The types among some labels, the largest first."""
+    return sorted({*labels} - {RESOURCE}, key=lambda name: (-snapshot.entities.count([name]), name))
 
 
 def _averaged(snapshot: Snapshot, types: list[str]) -> str | None:
@@ -108,10 +130,10 @@ def _averaged(snapshot: Snapshot, types: list[str]) -> str | None:
 
 
 def _anchor(snapshot: Snapshot, node: int, entity: Entity) -> str | None:
-    types = list(entity.types[:1])
+    types = _by_size(snapshot, entity.types)[:1]
     for key, value in list(identifying(entity))[:3]:
         with suppress(QuestionError):
-            text = spell_node("", types, key, value)
+            text = _node(snapshot, "", types, key, value)
             lookup = Lookup(snapshot, {name: name for name in types}, {key: value})
             if text.isprintable() and lookup.loosely() == (node,):
                 return text
@@ -124,6 +146,10 @@ def _is_usable(text: str) -> bool:
     except QuestionError:
         return False
     return text.isprintable()
+
+
+def _is_opaque(name: str) -> bool:
+    return bool(re.search(r"\d", name))
 
 
 def _is_bare(name: str) -> bool:

@@ -82,11 +82,19 @@ class Findings:
         if judgement.pairs is not None or not tally.pairs or len(path) != len(judgement.pattern):
             return judgement
         counted = self._judgement(path, judgement.score, judgement.reason, tally)
-        if POSSIBLE < judgement.score < STATED and contradicts(tally, self._tallies[self._base,]):
+        if POSSIBLE < judgement.score < STATED and self._is_contradicted(path):
             return replace(
                 counted, score=POSSIBLE, reason=f"{judgement.reason}, but the graph contradicts it"
             )
         return counted
+
+    def _is_contradicted(self, path: Path) -> bool:
+        """A step up is also the way to longer paths, so its misses at one type of end are not enough."""
+        tallies, base = self._tallies, (self._base,)
+        is_step_up = len(path) > 1 and path[0] == self._base
+        return contradicts(tallies[path], tallies[base]) and (
+            not is_step_up or contradicts(tallies.overall(path), tallies.overall(base))
+        )
 
     def _scored(self, path: Path) -> tuple[float, str]:
         """The best score that the counts give a pattern, and its reason."""

@@ -46,7 +46,7 @@ class Tallies:
         at_near = np.array([near.admits(kind) for kind in evidence.kinds], dtype=bool)[evidence.near]
         at_far = np.array([far.admits(kind) for kind in evidence.kinds], dtype=bool)[evidence.far]
         self._counts = _summed(evidence, pattern, np.ones(len(pattern), dtype=bool), len(firsts))
-        self._sizes = self._counts[:, HIT : SILENT + 1].sum(axis=1).tolist()
+        self._overall = self._counts.copy()
         is_long = evidence.patterns[firsts, 1] != NO_STEP
         for scope in (at_far, at_far & at_near):
             counts = _summed(evidence, pattern, scope, len(firsts))
@@ -63,9 +63,13 @@ class Tallies:
     def __getitem__(self, path: Path) -> Tally:
         return Tally(*self._counts[self.seen[path]].tolist()) if path in self.seen else Tally()
 
+    def overall(self, path: Path) -> Tally:
+        """The same on all types."""
+        return Tally(*self._overall[self.seen[path]].tolist()) if path in self.seen else Tally()
+
     def size(self, path: Path) -> float:
         """How many pairs a pattern joins, on all types."""
-        return float(self._sizes[self.seen[path]]) if path in self.seen else 0.0
+        return sum(self.overall(path)[HIT : SILENT + 1])
 
 
 def _summed(evidence: Evidence, pattern: Ints, scope: Mask, size: int) -> Floats:

@@ -1,5 +1,6 @@
 """What the page shows before any question: the schema, and questions that work on it."""
 
+import threading
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict
@@ -15,6 +16,8 @@ from kgneo.graph import Graph
 from kgneo.store.snapshot import Snapshot
 
 _EXAMPLES = 3
+_ONE_AT_A_TIME = threading.Lock()
+"""Visitors who come together wait for one reading."""
 
 
 def overview(graph: Graph) -> dict[str, Any]:
@@ -27,17 +30,18 @@ def overview(graph: Graph) -> dict[str, Any]:
             "examples": [{"text": text, "language": language_of(text)} for text in texts]
         }
 
-    return graph._look(lambda snapshot: snapshot.keep("overview", lambda: read(snapshot)))
+    with _ONE_AT_A_TIME:
+        return graph._look(lambda snapshot: snapshot.keep("overview", lambda: read(snapshot)))
 
 
 def _questions(graph: Graph, snapshot: Snapshot, schema: Schema) -> Iterator[str | None]:
-    """Predicates that climb a hierarchy come first, since there a literal query misses most."""
-    climbing = {entry.name for entry in schema.profile if entry.trait in ("locates", "classifies")}
+    """Predicates that say where come first, since there a literal query misses most."""
+    climbing = {entry.name for entry in schema.profile if entry.trait == "locates"}
     predicates = sorted((each.name for each in schema.predicates), key=lambda name: name not in climbing)
     if found := [*islice(examples(snapshot, predicates), _EXAMPLES)]:
         yield from islice((each.in_words for each in found if _is_understood(graph, each)), 2)
         yield found[0].in_cypher
-        yield next(filter(None, (each.in_groups for each in reversed(found))), None)
+        yield next(filter(None, (each.in_groups for each in found)), None)
         yield found[len(found) // 2].in_sparql
     elif schema.types:
         yield f"MATCH (x:{spell_name(schema.types[0].name)}) RETURN count(x)"

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
@@ -11,7 +12,7 @@ from pydantic import BaseModel
 from kgneo.errors import InputError
 from kgneo.explore.completion import askable_names, entity_offers, name_offers
 from kgneo.explore.languages import language_of
-from kgneo.presentation.readings import chosen, unplaced_warnings
+from kgneo.presentation.readings import chosen
 from kgneo.service import views
 from kgneo.service.commands import Words
 from kgneo.service.events import Event, event_response
@@ -65,7 +66,7 @@ def routes(workers: Workers) -> APIRouter:
             text = question.text
             if language_of(text) == "words":
                 text = reading = chosen(readings := graph.interpret(text), question.reading)
-                yield "readings", {"statements": readings, "warnings": [*unplaced_warnings(reading)]}
+                yield "readings", graph._look(partial(views.readings_view, readings, reading))
             for result in graph.stream(text, question.parameters, **options):
                 yield "round", views.round_view(result)
             yield "settled", {}

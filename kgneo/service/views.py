@@ -3,15 +3,35 @@
 from typing import Any
 
 from kgneo.digits import Interval, format_cell, format_count, is_number
+from kgneo.language import parse
 from kgneo.presentation.explanations import doubt_headline, movement
 from kgneo.presentation.exports import csv_lines
+from kgneo.presentation.readings import unplaced_warnings
 from kgneo.presentation.results import aggregates, is_total, literal_places, prediction_parts, verdict
 from kgneo.presentation.text import counted, named
+from kgneo.profile.glossary import Glossary
+from kgneo.reading import Reading
 from kgneo.result import Result
+from kgneo.store.snapshot import Snapshot
 
 ROWS_SHOWN = 200
 
 View = dict[str, Any]
+
+
+def readings_view(readings: list[Reading], reading: Reading, snapshot: Snapshot) -> View:
+    """With the labels of the names that the statement uses, which may be opaque ids."""
+    labels = {
+        name: label
+        for kind in snapshot.catalogue.names
+        for name, label in Glossary(snapshot).labels(kind).items()
+    }
+    used = dict.fromkeys(token.text for token in parse(reading).tokens if token.kind in ("word", "quoted"))
+    return {
+        "statements": readings,
+        "labels": [f"{name} is {labels[name]}" for name in used if name in labels],
+        "warnings": [*unplaced_warnings(reading)],
+    }
 
 
 def round_view(result: Result) -> View:
@@ -35,7 +55,11 @@ def literal_view(result: Result, literal: Result) -> View:
     if not aggregates(result):
         return {"rows": None, "note": f"Read literally, it has {counted(len(literal.rows), 'row')}."}
     places = [0] if is_total(result) and len(literal.rows) == 1 else literal_places(result, literal)
-    return {"rows": [None if place is None else _cells(literal, place) for place in places[:ROWS_SHOWN]]}
+    rows = [None if place is None else _cells(literal, place) for place in places[:ROWS_SHOWN]]
+    return {
+        "rows": rows,
+        "note": "A dash marks a row that the literal reading lacks." if None in rows else "",
+    }
 
 
 def paths_view(result: Result) -> list[View]:
@@ -60,9 +84,11 @@ def paths_view(result: Result) -> list[View]:
 
 
 def doubts_view(result: Result) -> list[View]:
+    is_grouped = aggregates(result) and not is_total(result)
     return [
         {
-            "headline": doubt_headline(doubt, result.exact),
+            "headline": doubt_headline(doubt, result.exact) + (" across the groups" if is_grouped else ""),
+            "name": doubt.label or doubt.pattern,
             "path": doubt.path,
             "reason": doubt.reason,
             "movement": movement(doubt.moved, result),

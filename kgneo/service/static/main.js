@@ -42,11 +42,11 @@ async function ask() {
 }
 
 const SHOW = {
-  readings({ statements, warnings }, answer) {
+  readings(readings, answer) {
     const { method, error, predict, text } = question;
     const choose = (reading) => go({ ...fromLink(""), text, method, error, predict, reading });
-    fill(byId("readings"), readingList(statements, question.reading, choose));
-    showWarnings((answer.warnings = warnings));
+    fill(byId("readings"), readingList(readings, question.reading, choose));
+    showWarnings((answer.warnings = readings.warnings));
     byId("answer").hidden = false;
   },
   round(round, answer) {

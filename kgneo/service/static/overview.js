@@ -14,7 +14,7 @@ export async function showOverview(ask) {
     const again = el("button", { type: "button", onclick: () => showOverview(ask) }, "Try again");
     return fill(byId("size"), `Could not read the graph: ${error.message}. `, again);
   }
-  const size = `${counted(schema.entities, "entity", "entities")} and ${counted(schema.edges, "edge")}`;
+  const size = `${counted(schema.entities, "entity", "entities")}, ${counted(schema.edges, "edge")}`;
   fill(byId("size"), schema.entities ? size : "The graph is empty. `kgneo load FILE` fills it.");
   const example = ({ text, language }) => {
     const shown = el(language === "words" ? "span" : "code", {}, text);

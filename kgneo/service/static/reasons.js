@@ -5,12 +5,13 @@ import { counted, el, mark, scale } from "./dom.js";
 const PATTERNS_OPEN = 5;
 const DOUBTS_OPEN = 2;
 
-export function readingList(statements, chosen, choose) {
+export function readingList({ statements, labels }, chosen, choose) {
   const other = (text, place) =>
     place + 1 !== chosen && el("li", {}, el("button", { type: "button", onclick: () => choose(place + 1) }, el("code", {}, text)));
   const others = el("ul.examples", {}, statements.map(other));
   return [
     el("p.statement", {}, el("span.note", {}, "Read as "), el("code", {}, statements[chosen - 1])),
+    el("p.note", {}, labels.join("; ") || null),
     statements.length > 1 && el("details", {}, el("summary", {}, counted(statements.length - 1, "other reading")), others),
   ];
 }
@@ -41,8 +42,8 @@ export function pathCards(edges) {
 /** A path is names and steps in turn. A step is written -name-> or <-name-. */
 function drawn(path) {
   const step = (text) => (text.startsWith("<-") ? el("span.step.back", {}, text.slice(2, -1)) : el("span.step", {}, text.slice(1, -2)));
-  const parts = path.map((text, place) => (place % 2 ? step(text) : el("span.node", {}, text)));
-  return el("div.path", { role: "img", ariaLabel: path.join(" ") }, parts);
+  const hop = (name, place) => place % 2 === 0 && el("span.hop", {}, place > 0 && step(path[place - 1]), el("span.node", {}, name));
+  return el("div.path", { role: "img", ariaLabel: path.join(" ") }, path.map(hop));
 }
 
 export function doubtCards(doubts, follow) {
@@ -55,7 +56,7 @@ export function doubtCards(doubts, follow) {
         {},
         el("p", {}, el("strong", {}, doubt.headline), ", such as"),
         drawn(doubt.path),
-        el("p.note", {}, `Reason: ${doubt.reason}.`, doubt.movement && ` That ${doubt.movement}.`),
+        el("p.note", {}, el("code", {}, doubt.name), `: ${doubt.reason}.`, doubt.movement && ` That ${doubt.movement}.`),
       ),
       el("button", { type: "button", onclick: () => follow(doubt) }, doubt.option === "include" ? "Count them" : "Leave them out"),
     );

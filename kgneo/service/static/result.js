@@ -61,12 +61,9 @@ function groups(round, literal) {
       return isChoice ? el("button", { type: "button", ariaPressed: column === charted, onclick }, name) : name;
     };
     const columns = ownColumns(round, heading);
-    for (const [title, rows] of Object.entries(round.parts)) {
-      columns.push({ title, kind: "number", cell: (place) => rows[place][charted] });
-    }
-    if (literal) {
-      columns.push({ title: "literal", kind: "number.literal", cell: (place) => literal[place]?.[charted].text ?? "none" });
-    }
+    const beside = Object.entries(round.parts).map(([title, rows]) => ({ title, cell: (place) => rows[place][charted] }));
+    if (literal) beside.push({ title: "literal", cell: (place) => literal[place]?.[charted].text ?? "–" });
+    columns.splice(charted + 1, 0, ...beside.map((column) => ({ ...column, kind: "number.literal" })));
     if (numeric.length) columns.push(chart(round, literal, charted));
     return fill(holder, table(round, columns));
   }
