@@ -132,9 +132,9 @@ def _checked(name: str, value: Any) -> Any:
 
 def _number(value: object) -> float:
     """A number, or a text such as "0.01" or "1%". NaN, which fails every range, for anything else."""
-    if isinstance(value, str):
-        try:
+    try:
+        if isinstance(value, str):
             return float(value.strip()[:-1]) / 100 if value.strip().endswith("%") else float(value)
-        except ValueError:
-            return math.nan
-    return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+        return float(value) if isinstance(value, Real) and not isinstance(value, bool) else math.nan
+    except (ValueError, OverflowError):
+        return math.nan

@@ -32,7 +32,7 @@ def pytest_collection_modifyitems(items):
         folder = item.path.parent.name
         item.add_marker(
             pytest.mark.xdist_group(
-                folder if folder in ("demo", "execution") else f"{folder}-{item.path.stem}"
+                folder if folder in ("demo", "execution", "service") else f"{folder}-{item.path.stem}"
             )
         )
 

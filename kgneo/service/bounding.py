@@ -8,7 +8,18 @@ from kgneo.digits import for_json
 
 CHARACTERS = 20_000
 
-_CUTS = ((200, 200), (100, 20), (50, 20), (50, 8), (20, 8), (10, 5), (5, 3), (2, 2), (1, 1))
+_CUTS = (
+    (CHARACTERS, CHARACTERS),
+    (100, 100),
+    (100, 20),
+    (50, 20),
+    (50, 8),
+    (20, 8),
+    (10, 5),
+    (5, 3),
+    (2, 2),
+    (1, 1),
+)
 """How many items a field's list may keep, and how many a list within that. Each is tried in turn."""
 
 _CHARACTERS_AN_ITEM = 100

@@ -48,7 +48,7 @@ def estimation(options: dict[str, Any]) -> dict[str, Any]:
     """A client that shows no interval gets an estimate only if it gives an error bound."""
     if options.get("error") is not None:
         return options
-    if options.get("method") not in (None, "exact", "ssb"):
+    if options.get("method") not in (None, "exact", "ssb") or options.get("predict"):
         raise InputError(
             "this route counts exactly; to get an estimate, give an error bound, as in error=0.01"
         )
