@@ -6,12 +6,17 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --no-compile
 # Each worker starts a Neo4j of its own. A kept test server can serve only one.
 PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadgroup)
 
-.PHONY: demo demo-embed test test-latest lint install containers
+.PHONY: demo page demo-embed test test-latest lint install containers
 
 demo: $(VENV)/has-kgneo
 	$(BIN)/kgneo demo
 
-# The same with PyTorch, which is several gigabytes.
+# The demo's graph in a browser, after `make demo`.
+page: $(VENV)/has-serve
+	NEO4J_URI= NEO4J_DATABASE= KGNEO_HOME="$$($(BIN)/python -c 'from kgneo.demo.setup import demo_home; print(demo_home())')" \
+	  $(BIN)/kgneo serve
+
+# The demo with PyTorch, which is several gigabytes.
 demo-embed: $(VENV)/has-embed
 	$(BIN)/kgneo demo
 
@@ -42,9 +47,13 @@ $(VENV)/has-embed: pyproject.toml constraints.txt | $(VENV)/has-pip
 	$(INSTALL) '.[embed]'
 	@touch $@ $(VENV)/has-kgneo
 
+$(VENV)/has-serve: pyproject.toml constraints.txt | $(VENV)/has-pip
+	$(INSTALL) '.[serve]'
+	@touch $@ $(VENV)/has-kgneo
+
 $(VENV)/has-all: pyproject.toml constraints.txt | $(VENV)/has-pip
-	$(INSTALL) '.[embed,plot,dev]'
-	@touch $@ $(VENV)/has-embed $(VENV)/has-kgneo
+	$(INSTALL) '.[embed,plot,serve,dev]'
+	@touch $@ $(VENV)/has-serve $(VENV)/has-embed $(VENV)/has-kgneo
 
 $(VENV)/has-pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null || { \

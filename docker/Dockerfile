@@ -8,7 +8,7 @@ ENV PATH=/opt/kgneo/bin:$PATH PYTHONUNBUFFERED=1
 COPY constraints.txt /source/
 RUN pip install --no-cache-dir --no-compile --constraint /source/constraints.txt pykeen
 COPY . /source
-RUN pip install --no-cache-dir --constraint /source/constraints.txt '/source[embed]'
+RUN pip install --no-cache-dir --constraint /source/constraints.txt '/source[embed,serve]'
 
 USER 10001
 WORKDIR /home/kgneo

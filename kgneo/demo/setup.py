@@ -15,10 +15,15 @@ from kgneo.store.database import Database
 _MARK = "synthetic-graph"
 
 
-def claim_home(world: World) -> Path:
-    """A folder that holds this world or nothing: `demo` in the usual home, unless that is the demo's own."""
+def demo_home() -> Path:
+    """`demo` in the usual home, unless that is the demo's own."""
     home = default_home().expanduser().resolve()
-    home = home if (home / _MARK).exists() else home / "demo"
+    return home if (home / _MARK).exists() else home / "demo"
+
+
+def claim_home(world: World) -> Path:
+    """The demo's home, which holds this world or nothing."""
+    home = demo_home()
     mark, digest = home / _MARK, hashlib.sha256(repr(list(world.edges)).encode()).hexdigest()
     if home.exists() and any(home.iterdir()):
         if not mark.exists() or mark.read_text("ascii") != digest:

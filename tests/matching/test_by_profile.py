@@ -62,6 +62,19 @@ def test_on_a_handful_of_edges_the_names_decide(world):
     assert world.answers("Car", "madeIn", "Country 0") == {"Car 0"}
 
 
+def test_misses_at_one_type_of_end_do_not_cut_a_hierarchy(world):
+    """A few towns are part of a country directly, and their people name another one. Most lie in regions."""
+    towns = [(f"Town {i}", "isPartOf", f"Region {i % 4}" if i < 16 else "Country 2") for i in range(20)]
+    regions = [(f"Region {i}", "country", f"Country {i % 2}") for i in range(4)]
+    born = [(f"Person {i}", "bornIn", f"Town {i % 20}") for i in range(200)]
+    stated = [(f"Person {i}", "bornIn", "Country 1") for i in range(200) if i % 20 >= 16]
+    stated += [(f"Person {i}", "bornIn", f"Region {i % 4}") for i in range(100) if i % 20 < 16]
+    world.plant(towns + regions + born + stated)
+    assert world.answers("Person", "bornIn", "Country 0") == persons(
+        i for i in range(0, 200, 2) if i % 20 < 16
+    )
+
+
 def test_shape_overrules_a_name(world):
     """An order contains products, but a product lies in no one order."""
     lines = [(f"Order {i}", "CONTAINS", f"Product {(i + k) % 8}") for i in range(40) for k in range(2)]

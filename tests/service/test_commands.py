@@ -103,7 +103,7 @@ def test_a_limit_keeps_a_listing_within_the_rows(service):
 )
 def test_a_body_that_is_no_question_is_refused(service, body):
     response = service.post("/v1/query", content=body, headers={"Content-Type": "application/json"})
-    assert (response.status_code, [*response.json()][0]) == (400, "error")
+    assert (response.status_code, "error" in response.json()) == (400, True)
 
 
 def test_no_value_of_an_option_is_an_unexpected_fault(service):

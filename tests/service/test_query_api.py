@@ -11,8 +11,9 @@ import pytest
 from tests.service import PRICES, SWEDISH
 
 ROUTE, TYPED = "/db/neo4j/query/v2", "application/vnd.neo4j.query"
-VALUES = """RETURN null, true, 123, 4.56, 2.0, 0.0 / 0, -1.0 / 0, 'Ö', [1, ['a']], {a: {b: date('2015-03-26')}},
-time('12:50:35.556+01:00'), time('12:00Z'), localtime('12:00'), localdatetime('2015-07-04T19:32:24.000000001'),
+VALUES = """RETURN null, true, 123, 4.56, 2.0, 0.0 / 0, -1.0 / 0, 'Ö', [1, ['a']],
+{a: {b: date('2015-03-26')}}, time('12:50:35.556+01:00'), time('12:00Z'), localtime('12:00'),
+localdatetime('2015-07-04T19:32:24.000000001'),
 datetime('2015-11-21T21:40:32.142[Europe/Berlin]'), datetime('2015-11-21T21:40Z'), duration('P1Y14DT16H1.5S'),
 duration('-PT1.5S'), point({x: 1.2, y: 3.4}), point({latitude: 1, longitude: 2, height: 3})"""
 
