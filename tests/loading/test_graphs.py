@@ -87,6 +87,20 @@ def test_kgx_gives_its_categories_as_types(staged, files):
     assert graph.edges == [("HGNC:1", "biolink:causes", "MONDO:2", {"score": 0.5})]
 
 
+def test_a_listed_node_is_no_edge_whatever_its_attributes(staged):
+    nodes = [{"id": "a", "source": "en", "target": "de"}, {"id": "b", "subject": "art", "object": "vase"}]
+    graph = staged(
+        {"a.json": json.dumps({"nodes": nodes, "links": [{"source": "a", "target": "b", "type": "p"}]})}
+    )
+    assert (graph.nodes["a"]["target"], graph.nodes["b"]["subject"]) == ("de", "art")
+    assert graph.edges == [("a", "p", "b")]
+
+
+def test_kgtk_tells_of_a_qualifiers_qualifier(staged):
+    lines = "id node1 label node2\ne1 Q1 P26 Q2\ne2 e1 P580 5\ne3 e2 P1 6"
+    assert "qualifiers of qualifiers, left out: 1" in staged({"a.tsv": lines.replace(" ", "\t")}).warnings
+
+
 def test_kgtk_has_typed_values_and_qualifiers(staged):
     lines = [
         "id node1 label node2",

@@ -19,6 +19,10 @@ _SIGNS = (
 )
 
 
+class _Node(dict[str, Any]):
+    """A record from the list of nodes. It is no edge, even if it has a source and a target."""
+
+
 def holds_nodes_or_edges(start: str) -> bool:
     return not re.search('"@(?:context|graph|id)"', start) and any(re.search(sign, start) for sign in _SIGNS)
 
@@ -59,27 +63,28 @@ def _listed(document: Any, source: Source) -> list[Any]:
         return document if isinstance(document, list) else [document]
     if document.get("directed") is False:
         source.note("its edges have no direction; ask without an arrow, as in (a)-[:p]-(b)")
-    lists = (document[name] or [] for name in _LISTS if name in document)
+    lists = ((name, document[name] or []) for name in _LISTS if name in document)
     return [
-        record
-        for own in lists
+        _Node(record) if name == "nodes" and isinstance(record, dict) else record
+        for name, own in lists
         for record in (own.values() if isinstance(own, dict) else own if isinstance(own, list) else [own])
     ]
 
 
 def _add(records: Records, place: int, record: dict[str, Any]) -> None:
     properties = record["properties"] if isinstance(record.get("properties"), dict) else {}
-    if record.get("type") == "relationship" and "start" in record:
+    may_be_edge = not isinstance(record, _Node)
+    if may_be_edge and record.get("type") == "relationship" and "start" in record:
         start, end = (
             own.get("id") if isinstance(own := record.get(key), dict) else own for key in ("start", "end")
         )
         records.edge(place, start, record.get("label"), end, {"id": record.get("id"), **properties})
     elif record.get("type") == "node":
         records.node(place, record.get("id"), _each(record.get("labels")), properties)
-    elif "subject" in record and "object" in record:
+    elif may_be_edge and "subject" in record and "object" in record:
         ends = [record.pop(key, None) for key in ("subject", "predicate", "object")]
         records.edge(place, ends[0], ends[1], ends[2], record)
-    elif "source" in record and "target" in record:
+    elif may_be_edge and "source" in record and "target" in record:
         key = next((key for key in ("predicate", "relation", "type", "label") if key in record), "")
         records.edge(place, record.pop("source"), record.pop(key, None), record.pop("target"), record)
     else:

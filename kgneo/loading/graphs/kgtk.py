@@ -1,7 +1,7 @@
 """KGTK's edge files, whose node2 is a symbol or a typed value, and whose edges may be the ends of others."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from typing import Any
 
@@ -31,9 +31,12 @@ def read_kgtk(source: Source) -> list[Facts]:
     """A line whose node1 is the id of another line qualifies that line, and becomes its edge's attribute."""
     rows, records = [*_rows(source)], Records(source, replaces=False)
     ids, units = {row["id"] for _, row in rows if row.get("id")}, set[tuple[str, str]]()
+    subjects = Counter(row["node1"] for _, row in rows)
     qualifiers: defaultdict[str, defaultdict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
     for _, row in (each for each in rows if each[1]["node1"] in ids):
         qualifiers[row["node1"]][row["label"]] += [_value(item)[0] for item in _ITEM.findall(row["node2"])]
+        if (own_id := row.get("id", "")) in subjects:
+            source.oddities.count("qualifiers of qualifiers, left out", subjects[own_id], shown(own_id))
     for line, row in (each for each in rows if each[1]["node1"] not in ids):
         subject, predicate, objects = (row.pop(column) for column in _COLUMNS)
         # A column such as node1;label repeats what other lines say.
