@@ -54,6 +54,8 @@ SECTIONS = {
     "Listing answers": (
         _option("top", "K", "List the K answers that score best, with their scores.", int),
         _option("why", "", "Add each answer's score and best path.", bool),
+        _option("max_rows", "N", "Refuse a result with more rows, without fetching them all.", int),
+        _option("tag_iris", "", "In SPARQL, give an IRI as {uri: ...}, apart from a text.", bool),
     ),
     "The paper's variants, for experiments": (
         _option("interval", "KIND", "clt, or blb for the Bag of Little Bootstraps."),

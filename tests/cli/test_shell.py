@@ -118,7 +118,7 @@ def test_a_script_overrules_patterns_and_a_failed_line_changes_nothing(cli, cyph
         ("MATCH (c) ret", ["RETURN"]),
         (":ex", ["explain", "exclude"]),
         (":include country/^co", ["country"]),
-        (":set max", ["max-draws"]),
+        (":set max", ["max-draws", "max-rows"]),
         (":set method s", ["stationary", "ssb"]),
     ],
 )
