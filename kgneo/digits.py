@@ -40,9 +40,14 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "srid"):
         return {"srid": value.srid, **dict(zip("xyz", value, strict=False))}
     if hasattr(value, "relationships"):
-        steps = zip(value.relationships, value.nodes[1:], strict=True)
-        return [value.start_node, *(entity for step in steps for entity in step)]
+        return along(value)
     return users_own(value) if isinstance(value, Mapping) else str(value)
+
+
+def along(path: Any) -> list[Any]:
+    """The nodes and relationships of one of the driver's paths, in turn."""
+    steps = zip(path.relationships, path.nodes[1:], strict=True)
+    return [path.start_node, *(entity for step in steps for entity in step)]
 
 
 def users_own(properties: Mapping[str, Any]) -> dict[str, Any]:

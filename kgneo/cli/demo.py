@@ -10,6 +10,7 @@ import click
 
 from kgneo.cli import screen
 from kgneo.cli.common import terminal_progress, warn
+from kgneo.cli.serving import PORT
 from kgneo.demo import Planted, generate, questions
 from kgneo.digits import format_cell
 from kgneo.installing import command_for, has_extra
@@ -125,7 +126,7 @@ def _page_step(home: Path) -> str:
     if not has_extra("serve"):
         serving = f"{command_for('serve')}, then {serving}"
     serving = "make page" if _is_under_make() else serving
-    return f"To open this graph in a browser, at http://127.0.0.1:8474: {serving}"
+    return f"To open this graph in a browser, at http://127.0.0.1:{PORT}: {serving}"
 
 
 def _is_under_make() -> bool:

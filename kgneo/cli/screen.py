@@ -4,14 +4,13 @@ import os
 import shutil
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import islice
 
-from kgneo.errors import CancelledError, InputError
 from kgneo.presentation.explanations import doubt_lines
 from kgneo.presentation.layout import Look
-from kgneo.presentation.results import pattern_lines, progress_line, result_lines
+from kgneo.presentation.results import literal_beside, pattern_lines, progress_line, result_lines
 from kgneo.result import Result
 
 INTERRUPTED = "interrupted: this is the best interval so far"
@@ -42,9 +41,7 @@ def show(result: Result, compare: bool, doubts: str | None = "--") -> None:
     """
     compare, literal = compare and INTERRUPTED not in result.warnings, None
     try:
-        # Under --strict, Neo4j may fail on the literal reading alone. That may also outlast the budget.
-        with suppress(InputError, CancelledError):
-            literal = result.literal() if compare else None
+        literal = literal_beside(result) if compare else None
     finally:  # Whatever stops the comparison, the result itself is not lost.
         write(result_lines(look(), result, literal, by_meaning=compare))
     if compare:

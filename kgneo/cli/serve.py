@@ -8,7 +8,7 @@ import click
 from kgneo.cli import screen
 from kgneo.cli.asking import open_graph
 from kgneo.cli.common import ServerChoice, server_options
-from kgneo.cli.serving import limit_options, needing_the_extra
+from kgneo.cli.serving import PORT, limit_options, needing_the_extra
 
 if TYPE_CHECKING:
     from kgneo.service.workers import Limits
@@ -21,9 +21,9 @@ if TYPE_CHECKING:
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
-    default=8474,
+    default=PORT,
     metavar="N",
-    help="0 takes a free one.  [default: 8474]",
+    help=f"0 takes a free one.  [default: {PORT}]",
 )
 @click.option(
     "--allow-host",

@@ -13,6 +13,8 @@ from kgneo.installing import command_for
 
 T = TypeVar("T")
 
+PORT = 8474
+
 
 def limit_options(command: Callable[..., T]) -> Callable[..., T]:
     """Add the limits to a command, which receives them as `limits: Limits`."""

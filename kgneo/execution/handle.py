@@ -208,10 +208,14 @@ class _Origin:
     def _doubts(self, result: Result, visit: Visit) -> tuple[Doubt, ...]:
         if isinstance(bound := self.execution.bound, BoundQuestion):
             return doubting.doubts(bound, self.latest, self.options)
-        found, unlimited = [], self.options.changed({"max_rows": None})
+        found = []
         for doubt in doubting.candidates(bound, self.options)[:_DOUBTS_TRIED]:
-            followed = self.handle.anew().answer_during(visit, doubting.following(doubt, unlimited))
-            found += doubting.if_it_moves(doubt, result, followed, self.options.error)
+            try:
+                followed = self.handle.anew().answer_during(visit, doubting.following(doubt, self.options))
+            except InputError:  # Too many rows, or a value that Neo4j fails on: that is another result too.
+                found.append(replace(doubt, moved=None))
+            else:
+                found += doubting.if_it_moves(doubt, result, followed, self.options.error)
         return tuple(found)
 
     def _inspected(self, result: Result, inspect: Callable[["_Origin", Result, Visit], T]) -> T:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from kgneo.digits import for_json, format_cell, format_count, format_loosely, format_value, is_number
+from kgneo.errors import CancelledError, InputError
 from kgneo.explanation import EdgeReport
 from kgneo.presentation.layout import Look, indented, table
 from kgneo.presentation.text import counted, named, printable
@@ -27,6 +28,14 @@ def is_total(result: Result) -> bool:
 def group_names(result: Result) -> list[str]:
     keys = [n for n in range(len(result.columns)) if n not in aggregates(result)]
     return [format_value([row[n] for n in keys]) for row in result.rows]
+
+
+def literal_beside(result: Result) -> Result | None:
+    """None where Neo4j fails on the literal reading alone, or where that outlasts the budget."""
+    try:
+        return result.literal()
+    except (InputError, CancelledError):
+        return None
 
 
 def literal_places(result: Result, literal: Result) -> list[int | None]:

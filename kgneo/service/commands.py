@@ -12,6 +12,7 @@ from kgneo.explore.schema import read_schema
 from kgneo.options import Options
 from kgneo.presentation.exports import reading_fields, reason_fields
 from kgneo.presentation.readings import chosen
+from kgneo.presentation.results import literal_beside
 from kgneo.result import Result
 from kgneo.service.events import EVENTS, Event, event_response
 from kgneo.service.http import JSON, accepted, json_response
@@ -45,6 +46,13 @@ class Words(Question):
     reading: int = Field(1, description="Answer this reading, not the first.")
 
 
+def _reasons(result: Result, question: Question) -> Fields:
+    fields: Fields = {}
+    if question.literal:
+        fields["literal"] = (literal := literal_beside(result)) and literal.to_dict()
+    return fields | (reason_fields(result) if question.patterns else {})
+
+
 def routes(workers: Workers) -> APIRouter:
     router, graph = APIRouter(prefix="/v1"), workers.graph
 
@@ -61,8 +69,7 @@ def routes(workers: Workers) -> APIRouter:
             for result in graph.stream(*asked, **options) if is_live else [graph.query(*asked, **options)]:
                 yield "", result.to_dict() | added(result)
             if question.literal or question.patterns:
-                literal = {"literal": result.literal().to_dict()} if question.literal else {}
-                yield "reasons", literal | (reason_fields(result) if question.patterns else {})
+                yield "reasons", _reasons(result, question)
 
         if is_live:
             return await event_response(workers.stream(events))

@@ -11,6 +11,7 @@ import neo4j.graph
 import pytz
 from neo4j import spatial, time
 
+from kgneo.digits import along
 from kgneo.errors import InputError
 from kgneo.store.returned import Element, FarDate, for_users
 
@@ -25,13 +26,8 @@ def plain(value: Any) -> Any:
     if isinstance(value, Element):
         own: dict[str, Any] = {"labels": value.labels}
         if value.ends:
-            own = dict(
-                zip(
-                    ("startNodeElementId", "endNodeElementId", "type"),
-                    (*value.ends, *value.labels),
-                    strict=True,
-                )
-            )
+            keys = ("startNodeElementId", "endNodeElementId", "type")
+            own = dict(zip(keys, (*value.ends, *value.labels), strict=True))
         return {"elementId": value.id, **own, "properties": plain(dict(value))}
     if isinstance(value, dict):
         return {key: plain(item) for key, item in value.items()}
@@ -59,18 +55,14 @@ def typed(value: Any) -> dict[str, Any]:
         kind, content = _SCALARS[type(value)], str(plain(value)) if type(value) in (int, float) else value
     else:
         kind, content = _spelt(value)
-        if kind == "OffsetDateTime" and "/" in (
-            zone := getattr(getattr(value, "tzinfo", None), "zone", None) or ""
-        ):
+        zone = getattr(getattr(value, "tzinfo", None), "zone", None) or ""
+        if kind == "OffsetDateTime" and "/" in zone:
             kind, content = "ZonedDateTime", f"{content}[{zone}]"
     return {"$type": kind, "_value": content}
 
 
 def _items(value: list[Any] | neo4j.graph.Path) -> list[Any]:
-    if isinstance(value, list):
-        return value
-    steps = zip(value.relationships, value.nodes[1:], strict=True)
-    return [*map(for_users, (value.start_node, *(entity for step in steps for entity in step)))]
+    return value if isinstance(value, list) else [*map(for_users, along(value))]
 
 
 def _spelt(value: Any) -> tuple[str, str]:
@@ -82,9 +74,8 @@ def _spelt(value: Any) -> tuple[str, str]:
     if isinstance(value, time.Duration):
         return "Duration", value.iso_format()
     if isinstance(value, FarDate):
-        return "Date" if "T" not in value else "OffsetDateTime" if "Z" in value else "LocalDateTime", str(
-            value
-        )
+        kind = "Date" if "T" not in value else "OffsetDateTime" if "Z" in value else "LocalDateTime"
+        return kind, str(value)
     text = re.sub(r"(\.\d*[1-9])0*|\.0+", r"\1", value.isoformat()).replace("+00:00", "Z")
     if isinstance(value, time.DateTime | datetime):
         return "OffsetDateTime" if value.tzinfo else "LocalDateTime", text

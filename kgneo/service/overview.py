@@ -20,11 +20,14 @@ _ONE_AT_A_TIME = threading.Lock()
 """Visitors who come together wait for one reading."""
 
 
-def overview(graph: Graph) -> dict[str, Any]:
+def recent_schema(snapshot: Snapshot) -> Schema:
     """It is kept like a statistic, so on a large graph its counts may be a minute old."""
+    return snapshot.keep("schema", lambda: read_schema(snapshot))
 
+
+def overview(graph: Graph) -> dict[str, Any]:
     def read(snapshot: Snapshot) -> dict[str, Any]:
-        schema = read_schema(snapshot)
+        schema = recent_schema(snapshot)
         texts = [text for text in _questions(graph, snapshot, schema) if text]
         return asdict(schema) | {
             "examples": [{"text": text, "language": language_of(text)} for text in texts]

@@ -1,7 +1,6 @@
 """The page's files, and the routes that only the page uses."""
 
 from collections.abc import Iterator
-from contextlib import suppress
 from functools import partial
 from importlib.resources import files
 from typing import Any
@@ -9,10 +8,10 @@ from typing import Any
 from fastapi import APIRouter, HTTPException, Response
 from pydantic import BaseModel
 
-from kgneo.errors import InputError
 from kgneo.explore.completion import askable_names, entity_offers, name_offers
 from kgneo.explore.languages import language_of
 from kgneo.presentation.readings import chosen
+from kgneo.presentation.results import literal_beside
 from kgneo.service import views
 from kgneo.service.commands import Words
 from kgneo.service.events import Event, event_response
@@ -54,7 +53,7 @@ def routes(workers: Workers) -> APIRouter:
         def find(snapshot: Snapshot) -> dict[str, Any]:
             found = name_offers(typed.text, askable_names(snapshot))
             begun, texts = found if found.texts else entity_offers(typed.text, snapshot)
-            return {"begun": begun, "offers": texts[:_OFFERS], "language": language_of(typed.text)}
+            return {"begun": begun, "offers": texts[:_OFFERS]}
 
         return json_response(await workers.look(find, _OFFER_SECONDS))
 
@@ -70,8 +69,8 @@ def routes(workers: Workers) -> APIRouter:
             for result in graph.stream(text, question.parameters, **options):
                 yield "round", views.round_view(result)
             yield "settled", {}
-            with suppress(InputError):  # Neo4j may fail on the literal reading alone.
-                yield "literal", views.literal_view(result, result.literal())
+            if literal := literal_beside(result):
+                yield "literal", views.literal_view(result, literal)
             yield "paths", views.paths_view(result)
             yield "doubts", views.doubts_view(result)
 

@@ -10,10 +10,10 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from kgneo.digits import for_json
 from kgneo.errors import InputError, QuestionError
-from kgneo.result import Result
 from kgneo.service import neo4j_json
 from kgneo.service.faults import NoDatabaseError
 from kgneo.service.http import JSON, accepted, content_type
+from kgneo.service.protocols import estimation, provenance
 from kgneo.service.workers import Workers
 from kgneo.sparql import is_sparql
 from kgneo.store.control import Control
@@ -42,22 +42,6 @@ class _Body(BaseModel):
     kgneo: dict[str, Any] = Field(
         {}, description="The options of a question, and `doubts`: false to skip them."
     )
-
-
-def estimation(options: dict[str, Any]) -> dict[str, Any]:
-    """A client that shows no interval gets an estimate only if it gives an error bound."""
-    if options.get("error") is not None:
-        return options
-    if options.get("method") not in (None, "exact", "ssb") or options.get("predict"):
-        raise InputError(
-            "this route counts exactly; to get an estimate, give an error bound, as in error=0.01"
-        )
-    return {"method": "exact"} | {name: value for name, value in options.items() if value is not None}
-
-
-def provenance(result: Result) -> dict[str, Any]:
-    """How a result was reached: all of its JSON but the rows."""
-    return {name: value for name, value in result.to_dict().items() if name not in ("columns", "rows")}
 
 
 def routes(workers: Workers) -> APIRouter:

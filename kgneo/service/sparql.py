@@ -11,7 +11,7 @@ from kgneo.errors import InputError, NotReadOnlyError
 from kgneo.options import Options
 from kgneo.presentation.exports import json_line
 from kgneo.service.http import accepted, content_type
-from kgneo.service.query_api import estimation
+from kgneo.service.protocols import estimation
 from kgneo.service.sparql_results import WRITERS
 from kgneo.service.workers import Workers
 from kgneo.sparql import is_sparql, parser
@@ -40,9 +40,8 @@ def routes(workers: Workers) -> APIRouter:
             result = workers.graph.query(text, **options | {"tag_iris": True})
             headers = {"Vary": "Accept", "Kgneo-Exact": json_line(result.exact)}
             if result.warnings:
-                headers["Kgneo-Warnings"] = json_line("; ".join(result.warnings))[1:-1][
-                    :_HEADER_CHARACTERS
-                ].strip()
+                escaped = json_line("; ".join(result.warnings))[1:-1]
+                headers["Kgneo-Warnings"] = escaped[:_HEADER_CHARACTERS].strip()
             body = WRITERS[media_type](result, parser.parse(text, {}).is_ask)
             return Response(body, headers=headers, media_type=media_type)
 

@@ -13,7 +13,7 @@ from kgneo.iris import XSD
 from kgneo.presentation.exports import csv_cell, json_line
 from kgneo.result import Result
 from kgneo.service.neo4j_json import typed
-from kgneo.service.query_api import provenance
+from kgneo.service.protocols import provenance
 from kgneo.sparql.terms import BLANK
 
 _DATATYPES = {

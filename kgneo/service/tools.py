@@ -1,7 +1,6 @@
 """The graph as Model Context Protocol tools, for assistants."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import asdict
 from typing import Annotated, Any
 
@@ -11,11 +10,13 @@ from mcp.types import ToolAnnotations
 from pydantic import Field
 
 from kgneo import __version__
-from kgneo.errors import InputError, KgneoError
+from kgneo.errors import KgneoError
 from kgneo.explore import find as finding
-from kgneo.explore.schema import Schema, read_schema
+from kgneo.explore.schema import Schema
 from kgneo.presentation.exports import reason_fields
+from kgneo.presentation.results import literal_beside
 from kgneo.service.bounding import bounded
+from kgneo.service.overview import recent_schema
 from kgneo.service.workers import Workers
 
 _INSTRUCTIONS = """\
@@ -60,9 +61,7 @@ def tool_server(workers: Workers) -> MCPServer:
         about: Annotated[str, Field(description="Keep only the names that contain this.")] = "",
     ) -> str:
         """List the graph's types, predicates and attributes, the largest first, and an example."""
-        return await answered(
-            lambda: _narrowed(graph._look(lambda now: now.keep("schema", lambda: read_schema(now))), about)
-        )
+        return await answered(lambda: _narrowed(graph._look(recent_schema), about))
 
     @tool
     async def find(text: str, type: str | None = None) -> str:
@@ -89,8 +88,7 @@ def tool_server(workers: Workers) -> MCPServer:
                 {"include": include, "exclude": exclude, "error": error, "method": method}
             )
             result, literal = graph.query(text, parameters, **options), None
-            with suppress(InputError):  # Neo4j may fail on the literal reading alone.
-                own = result.literal()
+            if own := literal_beside(result):
                 literal = {"row_count": len(own.rows), "rows": own.rows, "exact": own.exact}
                 literal |= {} if own.exact else {"intervals": own.intervals}
             fields = {"row_count": len(result.rows), **result.to_dict(), "literal": literal}

@@ -54,6 +54,20 @@ def test_a_result_comes_with_its_literal_reading_and_its_doubt(service):
     assert service.ask(SWEDISH, include=[answer["doubts"][0]["overrule"]]).json()["rows"] == [[2200]]
 
 
+def test_a_literal_reading_that_fails_does_not_lose_the_answer(service):
+    text = "MATCH (x:Car)-[:madeIn]->({name: 'Sweden'}) WITH count(x) AS n RETURN 3000 / (n - 1000)"
+    answer = service.ask(text, literal=True, method="exact").json()
+    assert (answer["rows"], answer["literal"]) == ([[3]], None)
+
+
+@pytest.mark.parametrize("end", ["UNWIND range(2000, n) AS each RETURN each", "RETURN 1 / (n - 2200)"])
+def test_a_doubt_that_would_give_too_many_rows_or_an_error_is_told(service, end):
+    text = f"MATCH (x:Car)-[:madeIn]->({{name: 'Sweden'}}) WITH count(x) AS n {end}"
+    answer = service.ask(text, patterns=True, method="exact", max_rows=5).json()
+    assert len(answer["rows"]) == 1
+    assert [(doubt["pattern"], doubt["moved"]) for doubt in answer["doubts"]] == [("builtIn", None)]
+
+
 def test_each_round_is_an_event_and_the_last_is_the_answer(service):
     options = {"method": "walk", "error": 0.02, "seed": 1}
     names, values = zip(*events(service.ask(PRICES, headers=LIVE, literal=True, **options)), strict=True)

@@ -74,3 +74,4 @@ def test_the_command_and_the_shell_show_the_statement_and_other_readings(cypher,
     shell = cli("shell", "--match", "literal", input="longest car\n:reading 2\n")
     assert shell.exit_code == 0
     assert [line for line in shell.stdout.splitlines() if line.startswith("MATCH")] == second["readings"][:2]
+    assert "never writes" in cli("shell", input="DELETE car\n").stderr
