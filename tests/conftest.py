@@ -24,6 +24,12 @@ from kgneo.store.statements import Cypher, quote
 
 MARKER = "emptied-by-kgneo-tests"
 
+# Test servers live too briefly to repay Java's optimising compiler, or its checks of each class it loads.
+SHORT_LIVED = (
+    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:ParallelGCThreads=1"
+    " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
+)
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -48,8 +54,7 @@ def own_environment(tmp_path_factory):
         patch.setenv("KGNEO_STATISTICS", str(tmp_path_factory.mktemp("statistics")))
         patch.setenv("KGNEO_HEAP", "768m")
         patch.setenv("KGNEO_PAGECACHE", "256m")
-        # Test servers live too briefly for Java's optimising compiler to repay its CPU time.
-        patch.setenv("JDK_JAVA_OPTIONS", "-XX:TieredStopAtLevel=1")
+        patch.setenv("JDK_JAVA_OPTIONS", SHORT_LIVED)
         yield
     LocalServer(home).stop()
 

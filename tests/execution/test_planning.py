@@ -1,10 +1,12 @@
 """Speed is asserted by counts: statements sent, edges fetched and draws."""
 
+import itertools
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from unittest.mock import patch
 
+import numpy as np
 import pytest
 
 from benchmarks import league
@@ -18,6 +20,13 @@ _ALWAYS_20_MS = property(lambda _: 0.02, lambda *_: None)
 @pytest.fixture
 def large(monkeypatch):
     monkeypatch.setattr(planner, "SMALL", 500)
+
+
+@pytest.fixture(autouse=True)
+def repeatable(monkeypatch):
+    """A question without a seed draws the same in each run of a test."""
+    seeded, seeds = np.random.default_rng, itertools.count()
+    monkeypatch.setattr(np.random, "default_rng", lambda seed: seeded(next(seeds) if seed is None else seed))
 
 
 def fetched(graph):
