@@ -27,7 +27,6 @@ _WHOLE_NUMBERS = {
     "top": (1, math.inf),
     "max_rows": (1, 10**9),
 }
-_OPTIONAL = ("seed", "top", "max_rows", "budget", "sample_ratio")
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class Options:
         }
         for field in fields(self):
             name, value = field.name, getattr(self, field.name)
-            if value is not None or name not in _OPTIONAL:
+            if value is not field.default:
                 checked.setdefault(name, _checked(name, value))
         for name, value in checked.items():
             object.__setattr__(self, name, value)
