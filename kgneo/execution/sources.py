@@ -17,8 +17,8 @@ from kgneo.planning.cores import Core
 from kgneo.planning.outputs import NoIntervalError
 from kgneo.planning.strategies import Strategy
 from kgneo.planning.summary import Summary
+from kgneo.sampling.frontier import Frontier
 from kgneo.search.answers import Answers, Groups, answers_of
-from kgneo.search.automaton import START
 from kgneo.search.bindings import Bindings
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.evaluation import evaluate, tidy_attribute
@@ -50,10 +50,12 @@ class SearchSource(Source):
     """For a plain question, the client's own search."""
 
     def validate(self, targets: Ints, strategy: Strategy | None = None) -> Answers:
-        bound = self.bound
-        if strategy and strategy.branch and strategy.method != "stationary" and len(targets):
-            self._prefetch(targets, strategy)
-        bindings = Join(bound).from_nodes(bound.question.target, targets, bound.answer_variables)
+        bound, proven = self.bound, {}
+        if strategy and (branch := strategy.branch) and (frontier := strategy.frontier) and len(targets):
+            self._prefetch(targets, frontier)
+            if branch.last_start in bound.anchors:
+                proven[branch.edges[-1]] = frontier.proven(bound.snapshot, targets)
+        bindings = Join(bound, proven=proven).from_nodes(bound.question.target, targets, bound.answer_variables)
         return self.answers(bindings)
 
     def answers(self, bindings: Bindings) -> Answers:
@@ -79,11 +81,9 @@ class SearchSource(Source):
         shown = defaultdict(dict, {node: entity.properties for node, entity in entities.items()})
         return [[shown[k] if place in whole else k for place, k in enumerate(key)] for key in keys]
 
-    def _prefetch(self, targets: Ints, strategy: Strategy) -> None:
+    def _prefetch(self, targets: Ints, frontier: Frontier) -> None:
         """Most draws from a frontier are answers, so all that will be needed of them is fetched at once."""
-        assert strategy.branch is not None
         bound, snapshot, question = self.bound, self.bound.snapshot, self.bound.question
-        back = bound.automaton(strategy.branch.edges[-1], question.target).leaving(ints([START]))
         keys = tuple(
             key
             for key in dict.fromkeys(question.keys)
@@ -96,7 +96,7 @@ class SearchSource(Source):
         ]
         own = [request for request in dict.fromkeys(requests) if request.variables == {question.target}]
         fetches: list[Callable[[], object]] = [
-            partial(snapshot.expand, targets, back),
+            partial(snapshot.expand, targets, frontier.back_steps),
             *(partial(evaluate, bound, request, {question.target: targets}) for request in own),
         ]
         if not any(tidy_attribute(bound, request) for request in own):  # Its values come with the types.

@@ -39,6 +39,8 @@ class Strategy:
     cost: Callable[[float], float]
     """Microseconds for so many of its own draws."""
     draws: Callable[[float], float] = lambda needed: needed
+    frontier: Frontier | None = None
+    """The last edges of the branch, if it draws from those."""
 
     def total(self, needed: float) -> float:
         return self.cost(self.draws(needed))
@@ -125,6 +127,7 @@ class Strategies:
             branch,
             partial(Walk, self.bound.snapshot, frontier),
             lambda draws: fetches.cost(draws) + draws * self.workload.a_candidate,
+            frontier=frontier,
         )
 
     def _edge_probe(self, branch: Branch, frontier: Frontier) -> Strategy:
@@ -132,9 +135,8 @@ class Strategies:
         ids = sum(len(snapshot.edge_id_range(step.predicate)) for step, _ in frontier.by_step)
         each = costs.TRY * ids / max(frontier.size, 1) + self.workload.a_candidate
         start = f"the last edges from {self.start_of(branch)}"
-        return Strategy(
-            "probe", start, branch, partial(EdgeProbe, snapshot, frontier), lambda draws: draws * each
-        )
+        sampler = partial(EdgeProbe, snapshot, frontier)
+        return Strategy("probe", start, branch, sampler, lambda draws: draws * each, frontier=frontier)
 
     def _target_probe(self, method: str, frontier: Frontier | None) -> Strategy:
         def share() -> float:

@@ -5,9 +5,10 @@ followed in full, heavy nodes and light alike, and only the last edges, known by
 """
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,13 +18,23 @@ from kgneo.sampling.weights import EdgeWeights
 from kgneo.search.automaton import START, Automaton
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.paths import Moves
-from kgneo.store.neighbourhoods import TooLargeError
+from kgneo.store.neighbourhoods import Edges, TooLargeError
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step, reversed_codes
 
 # A stratum with less of the edges than this would get too few draws to tell its variance.
 _LEAST_STRATUM = 0.05
 _DEGREE_CLASS = 16
+
+
+class _SimpleRoutes(NamedTuple):
+    """What tells that a last edge completes a match. All three are sorted."""
+
+    starts: Ints
+    keys: Ints
+    """Those of the bundles to which a route is known that visits no node twice."""
+    barred: Ints
+    """The nodes at which such a route might not be allowed to end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +60,7 @@ class Frontier:
     """node * (number of step codes) + step, sorted."""
     back_steps: frozenset[Step]
     """The steps from an answer back to a bundle's node."""
+    simple: _SimpleRoutes
     name: object = field(default_factory=object)
     """What a cache's key holds in its place, so as not to keep its arrays alive."""
 
@@ -77,15 +89,34 @@ class Frontier:
         """How many of the frontier's edges end at each target."""
         nodes = distinct(targets)
         edges = snapshot.expand(nodes, self.back_steps)
-        ours = among(edges.neighbour * snapshot.catalogue.step_count + reversed_codes(edges.step), self.keys)
+        ours = among(_bundles_of(edges, snapshot), self.keys)
         # A drawn target has a route, unless another program has just deleted it.
         return np.maximum(np.bincount(edges.row[ours], minlength=len(nodes)), 1)[
             np.searchsorted(nodes, targets)
         ]
 
+    def proven(self, snapshot: Snapshot, targets: Ints) -> Ints:
+        """Those of some sorted targets that the routes show to match. The others take a search to tell.
+
+        A target with several edges to a start is among the others, because Cypher would repeat its row.
+        """
+        starts, keys, barred = self.simple
+        edges = snapshot.expand(targets, self.back_steps)
+        is_route = among(_bundles_of(edges, snapshot), keys) & (edges.neighbour != targets[edges.row])
+        routes, stated = (
+            np.bincount(edges.row[chosen], minlength=len(targets))
+            for chosen in (is_route, among(edges.neighbour, starts))
+        )
+        return targets[(routes > 0) & (stated < 2) & ~among(targets, barred)]
+
     def candidates(self, snapshot: Snapshot) -> Ints:
         found = (snapshot.expand(self.node[bundles], [step]).neighbour for step, bundles in self.by_step)
         return distinct(joined(found))
+
+
+def _bundles_of(back: Edges, snapshot: Snapshot) -> Ints:
+    """The key of the bundle that each edge from a target would belong to."""
+    return back.neighbour * snapshot.catalogue.step_count + reversed_codes(back.step)
 
 
 def _frontier(
@@ -95,6 +126,7 @@ def _frontier(
     node, state, log_weight = starts, np.full(len(starts), START), np.zeros(len(starts))
     nodes, steps, route_weights = [], [], [np.zeros(0)]
     seen = node * len(automaton.accepting) + state
+    is_simple, simple_keys = np.ones(len(starts), dtype=bool), []
     for depth in count():
         if not len(node):
             break
@@ -105,10 +137,12 @@ def _frontier(
         nodes.append(node[rows])
         steps.append(last_steps[lasts])
         route_weights.append(np.exp((log_weight[rows] + np.log(weights.by_step[steps[-1]])) / (depth + 1)))
-        here = distinct(node)
-        edges = snapshot.expand(
-            here, automaton.leaving(state, inner=True), limit=limit, weight=weights.stored
-        )
+        simple_keys.append((nodes[-1] * automaton.width + steps[-1])[is_simple[rows]])
+        here, inner = distinct(node), automaton.leaving(state, inner=True)
+        counted = [snapshot.catalogue.step(code) for code in distinct(steps[-1]).tolist()]
+        onward = snapshot.neighbourhoods.going_on(here, inner, counted)
+        edges = snapshot.expand(here[onward], inner, limit=limit, weight=weights.stored)
+        edges = replace(edges, row=onward[edges.row])
         limit -= len(edges)
         rows, taken, state = Moves.of(automaton, state, np.searchsorted(here, node), edges).unrolled()
         node, log_weight = (
@@ -118,12 +152,17 @@ def _frontier(
         best = _best(log_weight, node, state)
         keys = node[best] * len(automaton.accepting) + state[best]
         new = automaton.continues[state[best]] & ~among(keys, seen)
-        best, seen = best[new], np.sort(np.append(seen, keys[new]), kind="stable")
+        best = best[new]
+        is_simple = is_simple[rows[best]] & ~among(node[best], seen // len(automaton.accepting))
+        seen = np.sort(np.append(seen, keys[new]), kind="stable")
         node, state, log_weight = node[best], state[best], log_weight[best]
     node, step, weight = joined(nodes), joined(steps), np.concatenate(route_weights)
     best = _best(weight, node, step)
     back_steps = {snapshot.catalogue.step(code).reverse() for code in distinct(last_steps).tolist()}
-    return _stratified(snapshot, node[best], step[best], weight[best], back_steps)
+    # A closure's walk may end at a node that it has passed, unless it started there.
+    barred = starts if automaton.cyclic and not automaton.parts else distinct(seen // len(automaton.accepting))
+    routes = _SimpleRoutes(starts, distinct(joined(simple_keys)), barred)
+    return _stratified(snapshot, node[best], step[best], weight[best], back_steps, routes)
 
 
 def _best(weight: Floats, *columns: Ints) -> Ints:
@@ -133,7 +172,7 @@ def _best(weight: Floats, *columns: Ints) -> Ints:
 
 
 def _stratified(
-    snapshot: Snapshot, node: Ints, step: Ints, weight: Floats, back_steps: Collection[Step]
+    snapshot: Snapshot, node: Ints, step: Ints, weight: Floats, back_steps: Collection[Step], routes: _SimpleRoutes
 ) -> Frontier:
     """Strata are by last step and by degree: answers under a hub tend to differ from the rest."""
     nodes, codes = distinct(node), distinct(step)
@@ -168,4 +207,5 @@ def _stratified(
         ),
         keys=np.sort(node * snapshot.catalogue.step_count + step),
         back_steps=frozenset(back_steps),
+        simple=routes,
     )

@@ -103,9 +103,12 @@ def _as_stored(bound: BoundQuestion, request: Request, nodes: Ints) -> tuple[lis
         return [], nodes
     owners, found = bound.snapshot.entities.values(nodes, attribute.key)
     values, is_tidy = objects(found), np.ones(len(found), dtype=bool)
-    has_value = np.fromiter((value != [] for value in found), dtype=bool, count=len(found))
-    values[~has_value] = None
-    is_tidy[has_value] = _TIDY[request.role](values[has_value].tolist())
+    has_value = np.ones(len(found), dtype=bool)
+    if [] in found:
+        has_value = np.fromiter((value != [] for value in found), dtype=bool, count=len(found))
+        values[~has_value] = None
+        found = values[has_value].tolist()
+    is_tidy[has_value] = _TIDY[request.role](found)
     rest = np.sort(owners[~is_tidy])
     order = np.flatnonzero(is_tidy)[np.argsort(owners[is_tidy], kind="stable")]
     settled, tidy = nodes[~among(nodes, rest)], owners[order]

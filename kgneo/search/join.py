@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import inf
 from typing import TypeVar
@@ -54,6 +54,8 @@ class Join:
     limit: float = inf
     scope: Callable[[Ints, Automaton], Expand] | None = None
     """Where a search from some starts reads its edges. By default, lazily from the store."""
+    proven: Mapping[Edge, Ints] = field(default_factory=dict)
+    """For an edge between an anchor and the target, sorted targets that it is known to join once."""
 
     def from_nodes(
         self, variable: str, nodes: Ints, keep: Collection[str], edges: Sequence[Edge] | None = None
@@ -117,15 +119,19 @@ class Join:
     def _joined_by(self, edge: Edge, bindings: Bindings) -> Bindings:
         """The rows that an edge holds for. Both ends are bound, so search from whichever proves cheaper."""
         columns = {end: bindings.nodes(self.bound, end) for end in (edge.tail, edge.head)}
-        nodes = {end: distinct(column) for end, column in columns.items()}
+        is_proven = np.zeros(len(bindings), dtype=bool)
+        if edge in self.proven and (is_proven := among(columns[self.bound.question.target], self.proven[edge])).all():
+            return bindings
+        nodes = {end: distinct(column[~is_proven]) for end, column in columns.items()}
 
         def search(start: str, limit: float) -> Bindings:
             end = edge.other(start)
             pairs = self._pairs(edge, start, nodes[start], limit, nodes[end])
             keys = row_keys([np.append(pairs.columns[side], columns[side]) for side in (start, end)])
             places, found = locate(keys[: len(pairs)], keys[len(pairs) :])
-            kept = bindings.take(found)
-            return replace(kept, repeated=kept.repeated | pairs.repeated[places[found]])
+            repeated = bindings.repeated.copy()
+            repeated[found] |= pairs.repeated[places[found]]
+            return replace(bindings, repeated=repeated).take(found | is_proven)
 
         return (
             search(min(nodes, key=lambda end: len(nodes[end])), inf)

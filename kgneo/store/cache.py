@@ -13,7 +13,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from kgneo.arrays import Ints, locate, spread
+from kgneo.arrays import Ints, ints, locate, spread
 
 T = TypeVar("T")
 Columns = tuple[NDArray[Any], ...]
@@ -174,6 +174,10 @@ class Rows:
     def look_in(self, segment: Segment) -> None:
         if not len(self._open):
             return
+        if np.array_equal(segment.nodes, self.nodes) and not self._segments:
+            self._starts, self.counts, self._open = segment.starts, segment.counts, ints()
+            self._segments.append(segment)
+            return
         places, found = locate(segment.nodes, self.missing)
         if found.any():
             rows, places = self._open[found], places[found]
@@ -218,14 +222,18 @@ class Table:
         return rows
 
     def add(self, segment: Segment, rows: Rows | None = None) -> None:
-        """Keep a segment that was just fetched, and complete `rows` with it."""
+        """Keep a segment that was just fetched, and complete `rows` with it.
+
+        A question comes back to the same nodes several times, so the latest segment is not merged yet.
+        """
         if rows:
             rows.look_in(segment)
         largest = min(_MERGED_BYTES, self.cache.limit // 4)
         with self.cache.lock:
-            segments = [*self.cache.get(self.key, ()), segment]
+            segments = [*self.cache.get(self.key, ())]
             while len(segments) > 1 and segments[-2].size <= min(2 * segments[-1].size, largest):
                 segments[-2:] = [segments[-2].merged(segments[-1])]
+            segments.append(segment)
             size = weigh(self.key) + sum(kept.size for kept in segments)
             while len(segments) > 1 and size > self.cache.limit:
                 size -= segments.pop(0).size

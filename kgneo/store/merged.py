@@ -120,6 +120,10 @@ class _MergedNeighbourhoods(Neighbourhoods):
         np.add.at(degrees, owners, self._stored.degrees(parts, steps))
         return degrees
 
+    def going_on(self, nodes: Ints, steps: Collection[Step], counted: Sequence[Step]) -> Ints:
+        parts, owners = self._twins.parts(nodes)
+        return distinct(owners[self._stored.going_on(parts, steps, counted)])
+
     def pick(self, nodes: Ints, degrees: Ints, step: Step, positions: Ints) -> Ints:
         """A merged entity's edges are those of its parts, one part after another."""
         visited = distinct(nodes)

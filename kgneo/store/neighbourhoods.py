@@ -125,6 +125,19 @@ class Neighbourhoods:
             return np.column_stack([rows.counts for rows in fetched])
         return self._degrees(nodes, sides)
 
+    def going_on(self, nodes: Ints, steps: Collection[Step], counted: Sequence[Step]) -> Ints:
+        """The indices of the nodes that may have an edge along the steps, if `counted` degrees are due too.
+
+        Neo4j goes through all edges of an ordinary node to count some, and counts others on the same pass
+        for little more. So among many nodes, those without an edge are left out. Few are not worth the trip.
+        """
+        if len(nodes) < _WORTH_HALVING or not steps or not counted or len(steps) > _NAMED_PREDICATES:
+            return np.arange(len(nodes))
+        sides = [_Side(forward, frozenset(_predicates(steps, forward))) for forward in (True, False)]
+        sides = [side for side in sides if side.predicates]
+        degrees = self._degrees(nodes, [*sides, *map(_one_step, counted)])
+        return np.flatnonzero(degrees[:, : len(sides)].any(axis=1))
+
     def having(self, nodes: Ints, steps: Collection[Step]) -> Mask:
         """Which nodes any of the steps leaves."""
         sides = (_Side(forward, frozenset(_predicates(steps, forward))) for forward in (True, False))
@@ -228,20 +241,21 @@ class Neighbourhoods:
         columns = (step, neighbour, np.concatenate(weights)) if side.weight else (step, neighbour)
         return Segment.of(nodes, owner[order], tuple(column[order] for column in columns))
 
-    def _degrees(self, nodes: Ints, sides: tuple[_Side, ...]) -> Ints:
-        table = Table(self._cache, ("degrees", sides), [np.int64] * len(sides))
-        rows = table.find(nodes)
-        for page in pages(rows.missing):
-            text = statement(
-                "graph/degrees", degrees=combine(",", (side.fragment("degree") for side in sides))
-            )
-            halves = in_halves(partial(self._read, text), nodes=page)
+    def _degrees(self, nodes: Ints, sides: Sequence[_Side]) -> Ints:
+        tables = {side: Table(self._cache, ("degrees", side), [np.int64]) for side in sides}
+        rows = {side: table.find(nodes) for side, table in tables.items()}
+        lacking = [side for side in tables if len(rows[side].missing)]
+        counts = combine(",", (side.fragment("degree") for side in lacking))
+        for page in pages(distinct(joined(rows[side].missing for side in lacking))):
+            halves = in_halves(partial(self._read, statement("graph/degrees", degrees=counts)), nodes=page)
             found, *columns = (joined(map(ints, column)) for column in zip(*halves, strict=True))
             order = np.argsort(found)
-            table.add(Segment.of(page, found[order], tuple(column[order] for column in columns)), rows)
-        owners, known = rows.all()
+            for side, column in zip(lacking, columns, strict=True):
+                tables[side].add(Segment.of(page, found[order], (column[order],)), rows[side])
         degrees = np.zeros((len(nodes), len(sides)), dtype=np.int64)
-        degrees[owners] = np.column_stack(known)
+        for number, side in enumerate(sides):
+            owners, (known,) = rows[side].all()
+            degrees[owners, number] = known
         return degrees
 
 

@@ -44,12 +44,18 @@ def data_folder(name: str) -> Path:
     return installed if installed.is_dir() else package.parent / name
 
 
+class _Unsized(dict[str, list[Any]]):
+    def __repr__(self) -> str:
+        """The driver spells out each parameter for its log, even where that is off."""
+        return f"<{len(self['list']):,} items>"
+
+
 def unsized(items: Any) -> dict[str, list[Any]]:
     """A list or an array as a parameter, which a statement reads as `$name.list`.
 
     Neo4j plans a statement again for each order of magnitude of a list, but does not look into a map.
     """
-    return {"list": items.tolist() if hasattr(items, "tolist") else [*items]}
+    return _Unsized(list=items.tolist() if hasattr(items, "tolist") else [*items])
 
 
 def quote(name: str) -> Cypher:
