@@ -54,6 +54,10 @@ def locate(ordered: Ints, values: Ints) -> tuple[Ints, Mask]:
 
 
 def among(values: Ints, ordered: Ints) -> Mask:
+    """Many values are looked up sooner in a table than by bisection, as long as that table is small."""
+    is_many = len(values) > 1000 and 0 < len(ordered) < 4 * len(values)
+    if is_many and int(ordered[-1]) - int(ordered[0]) < 64 * len(values):
+        return np.isin(values, ordered, kind="table")
     return locate(ordered, values)[1]
 
 

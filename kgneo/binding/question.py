@@ -1,6 +1,6 @@
 """Binds a plain question."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,10 +10,12 @@ from kgneo.language import Question
 from kgneo.language.expressions import Attribute, Call, Expression, Literal, is_aggregate
 from kgneo.language.tokens import Place
 from kgneo.matching import Relation
+from kgneo.matching.rules import reads_ahead
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
 from kgneo.search.bound import BoundQuestion
 from kgneo.store.anchors import Lookup
+from kgneo.store.control import together
 from kgneo.store.entities import native
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
@@ -33,21 +35,12 @@ def bind_question(question: Question, snapshot: Snapshot, options: Options) -> B
     }
     types = {variable: frozenset(names.values()) for variable, names in written.items()}
     warnings += _attribute_warnings(question, types, snapshot)
-    anchors = {}
-    for variable, node in question.nodes.items():
-        if node.is_anchor:
-            properties = {map_key(glossary, at.key, at.place): _value(v) for at, v in node.properties.items()}
-            lookup = Lookup(snapshot, written[variable], properties)
-            if len(found := lookup.loosely()) != 1:
-                if not found:
-                    raise lookup.missing(node.place)
-                if "name" in properties and not node.types:
-                    raise lookup.ambiguous(found, node.place)
-                return None
-            anchors[variable] = found[0]
-            warnings += (*lookup.slowness(found[0]), *lookup.as_text())
-            for at, own in zip(node.properties, properties, strict=False):
-                warnings += case_warning(at.key, own)
+    reads: list[Callable[[], Any]] = [
+        partial(_anchors, question, written, snapshot, warnings),
+        *reads_ahead((edge.predicate for edge in question.edges), matching, snapshot),
+    ]
+    if (anchors := together(reads)[0]) is None:
+        return None
     relations = {
         e: Relation(e.predicate, types[e.tail], types[e.head], anchors.get(e.tail), anchors.get(e.head))
         for e in question.edges
@@ -63,6 +56,27 @@ def bind_question(question: Question, snapshot: Snapshot, options: Options) -> B
     return BoundQuestion(
         question, snapshot, types, anchors, meanings, inferable, tuple(dict.fromkeys(warnings))
     )
+
+
+def _anchors(
+    question: Question, types: Mapping[str, Mapping[str, Type]], snapshot: Snapshot, warnings: list[str]
+) -> dict[str, int] | None:
+    glossary, anchors = Glossary(snapshot.stored), {}
+    for variable, node in question.nodes.items():
+        if node.is_anchor:
+            properties = {map_key(glossary, at.key, at.place): _value(v) for at, v in node.properties.items()}
+            lookup = Lookup(snapshot, types[variable], properties)
+            if len(found := lookup.loosely()) != 1:
+                if not found:
+                    raise lookup.missing(node.place)
+                if "name" in properties and not node.types:
+                    raise lookup.ambiguous(found, node.place)
+                return None
+            anchors[variable] = found[0]
+            warnings += (*lookup.slowness(found[0]), *lookup.as_text())
+            for at, own in zip(node.properties, properties, strict=False):
+                warnings += case_warning(at.key, own)
+    return anchors
 
 
 def map_key(glossary: Glossary, key: str, place: Place) -> str:

@@ -55,7 +55,9 @@ class SearchSource(Source):
             self._prefetch(targets, frontier)
             if branch.last_start in bound.anchors:
                 proven[branch.edges[-1]] = frontier.proven(bound.snapshot, targets)
-        bindings = Join(bound, proven=proven).from_nodes(bound.question.target, targets, bound.answer_variables)
+        bindings = Join(bound, proven=proven).from_nodes(
+            bound.question.target, targets, bound.answer_variables
+        )
         return self.answers(bindings)
 
     def answers(self, bindings: Bindings) -> Answers:

@@ -1,7 +1,7 @@
 """From one edge of a question to the patterns that count as it."""
 
 import heapq
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 
 from kgneo.arrays import ints
@@ -17,6 +17,7 @@ from kgneo.profile.ontology import Properties
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import POSSIBLE
 from kgneo.store.catalogue import RESOURCE
+from kgneo.store.entities import CENSUS
 from kgneo.store.similarities import Similarities, read_similarities
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
@@ -41,6 +42,19 @@ def match(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> Matc
         return snapshot.keep(("matches", key, axioms), lambda: _match(*key, snapshot.stored))
 
     return snapshot.remember(("matches", relation, options), by_types)
+
+
+def reads_ahead(
+    predicates: Iterable[str], options: MatchOptions, snapshot: Snapshot
+) -> list[Callable[[], object]]:
+    """What `match` is going to read, and has not yet. None of it depends on an anchor."""
+    if options.match == "literal":
+        return []
+    known, names = snapshot.statistics.cache, {*predicates} if _has_embedding(snapshot) else set[str]()
+    reads: list[Callable[[], object]] = [
+        partial(similarities_of, snapshot, name) for name in names if ("prior", name) not in known
+    ]
+    return reads if CENSUS in known else [*reads, lambda: snapshot.census]
 
 
 def _end(types: frozenset[Type], anchor: int | None, snapshot: Snapshot) -> End:
@@ -103,9 +117,13 @@ def own_tau(rule: str, similarities: Similarities | None) -> float:
 
 
 def similarities_of(snapshot: Snapshot, predicate: str) -> Similarities | None:
-    if "KgneoEmbedding" not in snapshot.catalogue.hidden_labels:
+    if not _has_embedding(snapshot):
         return None
     return snapshot.keep(("prior", predicate), lambda: read_similarities(snapshot.database, predicate))
+
+
+def _has_embedding(snapshot: Snapshot) -> bool:
+    return "KgneoEmbedding" in snapshot.catalogue.hidden_labels
 
 
 def _interest(judgement: Judgement) -> tuple[float, int, str]:

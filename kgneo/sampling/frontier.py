@@ -160,7 +160,9 @@ def _frontier(
     best = _best(weight, node, step)
     back_steps = {snapshot.catalogue.step(code).reverse() for code in distinct(last_steps).tolist()}
     # A closure's walk may end at a node that it has passed, unless it started there.
-    barred = starts if automaton.cyclic and not automaton.parts else distinct(seen // len(automaton.accepting))
+    barred = (
+        starts if automaton.cyclic and not automaton.parts else distinct(seen // len(automaton.accepting))
+    )
     routes = _SimpleRoutes(starts, distinct(joined(simple_keys)), barred)
     return _stratified(snapshot, node[best], step[best], weight[best], back_steps, routes)
 
@@ -172,7 +174,12 @@ def _best(weight: Floats, *columns: Ints) -> Ints:
 
 
 def _stratified(
-    snapshot: Snapshot, node: Ints, step: Ints, weight: Floats, back_steps: Collection[Step], routes: _SimpleRoutes
+    snapshot: Snapshot,
+    node: Ints,
+    step: Ints,
+    weight: Floats,
+    back_steps: Collection[Step],
+    routes: _SimpleRoutes,
 ) -> Frontier:
     """Strata are by last step and by degree: answers under a hub tend to differ from the rest."""
     nodes, codes = distinct(node), distinct(step)

@@ -80,6 +80,9 @@ class Cache:
             for key in [key for key in [*contents.entries] if key[0] not in owners]:
                 contents.size -= contents.entries.pop(key, (None, 0))[1]
 
+    def __contains__(self, key: Hashable) -> bool:
+        return (self._owner, key) in self._contents.entries
+
     def get(self, key: Hashable, default: Any = None) -> Any:
         entries, key = self._contents.entries, (self._owner, key)
         with self.lock:

@@ -47,7 +47,11 @@ class Catalogue:
 
     @cached_property
     def steps(self) -> frozenset[Step]:
-        return frozenset(Step(name, forward) for name in self.predicates for forward in (True, False))
+        return frozenset(self._by_code)
+
+    @cached_property
+    def _by_code(self) -> list[Step]:
+        return [Step(name, forward) for name in self.predicates for forward in (True, False)]
 
     @property
     def step_count(self) -> int:
@@ -58,7 +62,7 @@ class Catalogue:
         return 2 * self.predicate_numbers[step.predicate] + (not step.forward)
 
     def step(self, code: int) -> Step:
-        return Step(self.predicates[code // 2], code % 2 == 0)
+        return self._by_code[code]
 
     def resolve(self, kind: Kind, name: str, place: tuple[int, int] | None = None) -> str:
         """The graph's name for `name`, among those that it uses."""

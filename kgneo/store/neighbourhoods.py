@@ -181,6 +181,9 @@ class Neighbourhoods:
     def _table(self, side: _Side) -> Table:
         return Table(self._cache, side, (np.int64, np.int64, np.float64)[: 3 if side.weight else 2])
 
+    def _degree_table(self, side: _Side) -> Table:
+        return Table(self._cache, ("degrees", side.forward, side.predicates), [np.int64])
+
     def _complete(self, rows: Rows, side: _Side, room: float) -> None:
         """Fetch the edges that `rows` lacks, or raise TooLargeError if there is no room for them."""
         missing, cached = rows.missing, int(rows.counts.sum())
@@ -188,7 +191,8 @@ class Neighbourhoods:
         # room is at most two pages, trying all of it settles the matter sooner than the degrees would.
         overflow = ("at least", side, hash(rows.nodes.tobytes()))
         at_least, page = self._cache.get(overflow, 0) - cached, int(room if room <= 2 * PAGE else PAGE)
-        if at_least <= page and len(missing) <= PAGE:
+        is_counted = not len(self._degree_table(side).find(missing).missing)
+        if at_least <= page and len(missing) <= PAGE and not is_counted:
             records = self._expand(side, missing, at_least := page + 1)
             if sum(len(record[2]) for record in records) <= page:
                 self._table(side).add(self._segment(missing, side, records), rows)
@@ -196,7 +200,7 @@ class Neighbourhoods:
             self._cache.note(overflow, at_least + cached)
         if at_least > room:
             raise TooLargeError
-        degrees = self._degrees(missing, (_Side(side.forward, side.predicates),))[:, 0]
+        degrees = self._degrees(missing, [side])[:, 0]
         if degrees.sum() > room:
             raise TooLargeError
         self._fetch_in_pages(rows, side, degrees)
@@ -242,7 +246,7 @@ class Neighbourhoods:
         return Segment.of(nodes, owner[order], tuple(column[order] for column in columns))
 
     def _degrees(self, nodes: Ints, sides: Sequence[_Side]) -> Ints:
-        tables = {side: Table(self._cache, ("degrees", side), [np.int64]) for side in sides}
+        tables = {side: self._degree_table(side) for side in sides}
         rows = {side: table.find(nodes) for side, table in tables.items()}
         lacking = [side for side in tables if len(rows[side].missing)]
         counts = combine(",", (side.fragment("degree") for side in lacking))
@@ -264,9 +268,12 @@ def pages(ids: Ints) -> Iterator[Ints]:
 
 
 def in_halves(fetch: Callable[..., list[Record]], **parameter: Ints) -> list[Record]:
-    """The records for one list of ids. Neo4j gives a statement one core, so a long list goes in two."""
+    """The records for one list of ids. Neo4j gives a statement one core, so a long list goes in two.
+
+    The halves interleave, because nodes that are costly to read tend to have been created together.
+    """
     ((name, ids),) = parameter.items()
-    halves = np.array_split(ids, 2) if len(ids) >= _WORTH_HALVING else [ids]
+    halves = [ids[::2], ids[1::2]] if len(ids) >= _WORTH_HALVING else [ids]
     fetches = (partial(fetch, **{name: unsized(half)}) for half in halves if len(half))
     return [record for records in control.together(fetches) for record in records]
 

@@ -94,14 +94,13 @@ class Snapshot:
 
     def steps_leaving(self, types: Collection[Type], steps: Iterable[Step]) -> set[Step]:
         """Those of the steps that leave some node of each type. No other leaves a node with all the types."""
-        table, choices = self.census.steps, [labels_of(type_) for type_ in types]
-
-        def leaves(step: Step, label: str) -> bool:
-            return (
-                self.neighbourhoods.count(step, label) > 0 if table is None else step in table.get(label, ())
-            )
-
-        return {s for s in steps if all(any(leaves(s, label) for label in labels) for labels in choices)}
+        table, found = self.census.steps, {*steps}
+        for labels in map(labels_of, types):
+            if table is None:
+                found = {s for s in found if any(self.neighbourhoods.count(s, label) for label in labels)}
+            else:
+                found &= {step for label in labels for step in table.get(label, ())}
+        return found
 
     def edge_count(self, predicate: str) -> int:
         if census := self.cache.get(CENSUS):

@@ -67,7 +67,8 @@ def test_a_walk_fetches_only_the_neighbourhoods_that_it_lands_in(ask, league_gra
     assert result.draws < 30
 
 
-def test_a_question_that_comes_again_is_walked_from_the_cache(ask, large):
+def test_a_question_that_comes_again_is_walked_from_the_cache(ask, league_graph, large):
+    league_graph._database.round_trip = 0.0  # A server that has just started would seem to be far away.
     text = "MATCH (x:Player)-[:born]->({name: 'Country 1'}) RETURN"
     methods = [ask(text, "count(x)", error=0.2, seed=None).method for _ in range(12)]
     assert (methods[0], methods[-1]) == ("probe", "walk")

@@ -3,7 +3,7 @@ import tracemalloc
 
 import numpy as np
 
-from kgneo.arrays import ints, row_keys
+from kgneo.arrays import among, ints, row_keys
 from kgneo.graph import Graph
 from kgneo.store.cache import Cache, Segment, Table
 
@@ -35,6 +35,14 @@ def test_a_table_gives_back_each_nodes_rows_however_they_were_added_and_dropped(
 def test_row_keys_keep_their_order_where_a_product_would_overflow():
     columns = [ints([2**40, 5, 2**40, 5]), ints([2**41, 2**41, 1, 2**41]), ints([0, 9, 2**42, 9])]
     assert np.unique(row_keys(columns), return_inverse=True)[1].tolist() == [2, 0, 1, 0]
+
+
+def test_many_values_are_found_among_close_ones_and_far_ones_alike():
+    rng = np.random.default_rng(0)
+    for step in (1, 2**48):
+        values, ordered = (step * rng.integers(-3000, 3000, 2000) for _ in range(2))
+        ordered.sort()
+        assert among(values, ordered).tolist() == [*map({*ordered}.__contains__, values)]
 
 
 def test_the_bound_counts_what_is_held_and_results_hold_none_of_it(database, cypher):
