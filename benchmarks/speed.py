@@ -122,6 +122,7 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     with as_a_new_user():
         in_turns("warming the server's code", our_first, their_first)
         yield in_turns("DBpedia, first asking, after a refresh", our_first, their_first)
+        yield from alone(database, questions)
     with as_a_new_user(stored=False):
         yield in_turns("DBpedia, first asking, nothing kept", our_first, their_first, turns=1)
         yield in_turns("DBpedia, first asking, kept in the user's folder", our_first, their_first)
@@ -137,6 +138,22 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     best = np.min([times[method] for method in FORCED], axis=0)
     worst = f"worst question {(times['auto'] / best).max():.1f}"
     yield Race("DBpedia, warm, `auto`", times["auto"].sum(), best.sum(), "best forced method", worst)
+
+
+def alone(database: Database, questions: list[Labelled]) -> Iterator[Race]:
+    """Each question on a new connection: first with no cached plan, and then with its plans."""
+
+    def twice(ask: Callable[[Labelled], object]) -> np.ndarray:
+        times = []
+        for question in questions:
+            forget_plans(database)
+            times.append([timed(partial(ask, question))[0] for _ in range(2)])
+        return np.sum(times, axis=0)
+
+    sides = (lambda question: ours(Graph(database), question), partial(theirs, database))
+    times = np.median([[*map(twice, sides)] for _ in range(3)], axis=0)
+    for name, pair in zip(("no plan cached", "its plans cached"), times.T, strict=True):
+        yield Race(f"DBpedia, a new connection for each question, {name}", *pair)
 
 
 def live(database: Database, address: Address, questions: list[Labelled]) -> Iterator[Race]:
