@@ -21,7 +21,7 @@ from kgneo.sampling.frontier import Frontier
 from kgneo.search.answers import Answers, Groups, answers_of
 from kgneo.search.bindings import Bindings
 from kgneo.search.bound import BoundQuestion
-from kgneo.search.evaluation import evaluate, tidy_attribute
+from kgneo.search.evaluation import evaluate, fetch_with_edges, tidy_attribute
 from kgneo.search.join import Join
 from kgneo.store.control import together
 from kgneo.store.neighbourhoods import in_halves, pages
@@ -97,6 +97,7 @@ class SearchSource(Source):
             Request(Role.KEY, keys),
         ]
         own = [request for request in dict.fromkeys(requests) if request.variables == {question.target}]
+        fetch_with_edges(bound, own, targets, frontier.back_steps)
         fetches: list[Callable[[], object]] = [
             partial(snapshot.expand, targets, frontier.back_steps),
             *(partial(evaluate, bound, request, {question.target: targets}) for request in own),

@@ -1,7 +1,7 @@
 """Expressions evaluated by Neo4j for some nodes, fetched lazily in columns and cached by node."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,9 +13,10 @@ from kgneo.language.expressions import Attribute
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.paths import check_size
 from kgneo.store.cache import Segment, Table
-from kgneo.store.entities import PLAIN, native
+from kgneo.store.entities import PLAIN, Stored, native
 from kgneo.store.neighbourhoods import TooLargeError, pages
 from kgneo.store.statements import statement, unsized
+from kgneo.store.steps import Step
 from kgneo.values.kinds import Kinds, kinds_of, kinds_of_type
 from kgneo.values.requests import Request, Role, evaluation, outside
 
@@ -36,7 +37,6 @@ class Evaluated:
 
 def evaluate(bound: BoundQuestion, request: Request, nodes: Mapping[str, Ints]) -> Evaluated:
     """`nodes` has a column of ids for each variable but the anchors, in any order."""
-    snapshot = bound.snapshot
     variables = sorted(request.variables - bound.anchors.keys()) or [next(iter(nodes))]
     anchors = {variable: node for variable, node in bound.anchors.items() if variable in request.variables}
     fetch = partial(_fetched, bound, request, variables, anchors)
@@ -44,16 +44,14 @@ def evaluate(bound: BoundQuestion, request: Request, nodes: Mapping[str, Ints]) 
     if len(variables) == 1:
         asked = distinct(column := nodes[variables[0]])
         places = np.arange(len(column)) if asked is column else np.searchsorted(asked, column)
-        table = Table(
-            snapshot.cache,
-            (snapshot.same_as, request, *variables, *anchors.items()),
-            [np.int64, *[object] * (width - 1)],
-        )
+        table = _table(bound, request, variables[0])
         rows = table.find(asked)
         for page in pages(rows.missing):
-            tidy, rest = _as_stored(bound, request, page)
-            for segment in tidy:
-                table.add(segment, rows)
+            rest = page
+            # Most requests are for one tidy attribute, which Neo4j reads sooner without the rules.
+            if attribute := tidy_attribute(bound, request):
+                tidy, rest = _as_stored(request, page, bound.snapshot.entities.values(page, attribute.key))
+                table.add(tidy, rows)
             if len(rest):
                 table.add(Segment.of(rest, *fetch(rest)), rows)
         owners, columns = rows.all()
@@ -70,6 +68,26 @@ def evaluate(bound: BoundQuestion, request: Request, nodes: Mapping[str, Ints]) 
         check_size(int(np.bincount(owners, minlength=len(asked))[places].sum()))
         row, taken = join(places, owners)
     return Evaluated(row, columns[0][taken], tuple(column[taken] for column in columns[1:]))
+
+
+def fetch_with_edges(
+    bound: BoundQuestion, requests: Iterable[Request], targets: Ints, steps: Collection[Step]
+) -> None:
+    """Cache the types, edges and tidy values of some sorted targets by one statement, where that pays."""
+    snapshot = bound.snapshot
+    keys = {request: at.key for request in requests if (at := tidy_attribute(bound, request))}
+    for page in () if snapshot.same_as else pages(targets):
+        if records := snapshot.neighbourhoods.expand_with_values(page, steps, [*keys.values()]):
+            for request, stored in zip(keys, snapshot.entities.values_beside_edges(records), strict=True):
+                _table(bound, request, bound.question.target).add(
+                    _as_stored(request, stored.nodes, stored)[0]
+                )
+
+
+def _table(bound: BoundQuestion, request: Request, variable: str) -> Table:
+    anchors = (anchor for anchor in bound.anchors.items() if anchor[0] in request.variables)
+    key = (bound.snapshot.same_as, request, variable, *anchors)
+    return Table(bound.snapshot.cache, key, [np.int64, *[object] * len(request.expressions)])
 
 
 def outside_groups(bound: BoundQuestion, known: Sequence[tuple[Any, ...]], limit: float) -> Ints:
@@ -94,25 +112,16 @@ def outside_groups(bound: BoundQuestion, known: Sequence[tuple[Any, ...]], limit
     return nodes
 
 
-def _as_stored(bound: BoundQuestion, request: Request, nodes: Ints) -> tuple[list[Segment], Ints]:
-    """The nodes whose attribute the rules would leave as it is, with their values, and the other nodes.
-
-    Most requests are for one tidy attribute, which Neo4j reads sooner without the rules.
-    """
-    if not (attribute := tidy_attribute(bound, request)):
-        return [], nodes
-    owners, found = bound.snapshot.entities.values(nodes, attribute.key)
-    values, is_tidy = objects(found), np.ones(len(found), dtype=bool)
-    has_value = np.ones(len(found), dtype=bool)
+def _as_stored(request: Request, nodes: Ints, stored: Stored) -> tuple[Segment, Ints]:
+    """The nodes whose attribute the rules would leave as it is, with their values, and the other nodes."""
+    (owners, values), found = stored, stored.values.tolist()
+    has_value, is_tidy = np.ones((2, len(found)), dtype=bool)
     if [] in found:
         has_value = np.fromiter((value != [] for value in found), dtype=bool, count=len(found))
-        values[~has_value] = None
-        found = values[has_value].tolist()
+        values, found = np.where(has_value, values, np.array(None)), values[has_value].tolist()
     is_tidy[has_value] = _TIDY[request.role](found)
-    rest = np.sort(owners[~is_tidy])
-    order = np.flatnonzero(is_tidy)[np.argsort(owners[is_tidy], kind="stable")]
-    settled, tidy = nodes[~among(nodes, rest)], owners[order]
-    return [Segment.of(settled, tidy, (np.zeros_like(tidy), values[order]))] if len(settled) else [], rest
+    tidy, rest = owners[is_tidy], owners[~is_tidy]
+    return Segment.of(nodes[~among(nodes, rest)], tidy, (np.zeros_like(tidy), values[is_tidy])), rest
 
 
 def tidy_attribute(bound: BoundQuestion, request: Request) -> Attribute | None:

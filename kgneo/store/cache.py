@@ -229,6 +229,8 @@ class Table:
 
         A question comes back to the same nodes several times, so the latest segment is not merged yet.
         """
+        if not len(segment.nodes):
+            return
         if rows:
             rows.look_in(segment)
         largest = min(_MERGED_BYTES, self.cache.limit // 4)

@@ -4,15 +4,16 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import neo4j.time
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, among, distinct, ints, joined
+from kgneo.arrays import Ints, Mask, Objects, among, distinct, first_rows, ints, joined, objects
 from kgneo.digits import users_own
 from kgneo.store.cache import Cache, Segment, Table
 from kgneo.store.catalogue import RESOURCE, Catalogue, is_hidden, with_local_name
+from kgneo.store.database import Record
 from kgneo.store.dates import unreadable_date
 from kgneo.store.neighbourhoods import PAGE, Reader, in_halves, pages
 from kgneo.store.statements import Type, all_of, combine, labels_of, statement, unsized
@@ -33,6 +34,18 @@ class Entity:
     types: tuple[str, ...]
     properties: dict[str, Any]
     name: str
+
+
+class Stored(NamedTuple):
+    """Sorted nodes that exist, and the value of one property on each, with [] for none."""
+
+    nodes: Ints
+    values: Objects
+
+    @classmethod
+    def of(cls, owners: Ints, parts: Iterable[list[Any]]) -> "Stored":
+        once = first_rows([owners])
+        return cls(owners[once], objects([*chain(*parts)])[once])
 
 
 class Entities:
@@ -116,14 +129,18 @@ class Entities:
         owners, (numbers,) = rows.all()
         return owners, numbers
 
-    def values(self, nodes: Ints, key: str) -> tuple[Ints, list[Any]]:
-        """Those of at most a page of nodes that exist, in any order, and their values, with [] for none.
-
-        Their types cost little more to fetch, and are cached on the way.
-        """
+    def values(self, nodes: Ints, key: str) -> Stored:
+        """Of at most a page of nodes. Their types cost little more to fetch, and are cached on the way."""
         records = in_halves(partial(self._read, statement("graph/values"), key=key), nodes=nodes)
         self._types.add(self._labelled(nodes, records))
-        return joined(ints(record[1]) for record in records), [*chain(*(record[2] for record in records))]
+        return Stored.of(joined(ints(record[1]) for record in records), (record[2] for record in records))
+
+    def values_beside_edges(self, records: Sequence[Record]) -> list[Stored]:
+        """The same for each key, from the records of `Neighbourhoods.expand_with_values`."""
+        owners = [ints(record[1]) for record in records]
+        groups = ((record[3], own) for record, own in zip(records, owners, strict=True))
+        self._types.add(self._labelled(distinct(joined(owners)), groups))
+        return [Stored.of(joined(owners), parts) for parts in zip(*(r[4] for r in records), strict=True)]
 
     def _labelled(self, nodes: Ints, groups: Iterable[Sequence[Any]]) -> Segment:
         """From rows of labels and the nodes that have them. A role may see labels that it cannot list."""
@@ -201,8 +218,8 @@ def id_range(records: list[Any]) -> range:
 
 
 def _segment(nodes: Ints, groups: Iterable[tuple[int, Ints]]) -> Segment:
-    groups = sorted(groups, key=lambda group: group[0])
+    groups = [*groups]
     owners = joined(members for _, members in groups)
     numbers = joined(np.full(len(members), number) for number, members in groups)
-    order = np.argsort(owners, kind="stable")
+    order = first_rows([owners, numbers])
     return Segment.of(nodes, owners[order], (numbers[order],))
