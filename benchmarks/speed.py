@@ -19,13 +19,13 @@ from benchmarks.graphs import as_a_new_user, folder_options, forget_plans, serve
 from benchmarks.labels import Labelled, read_labelled
 from benchmarks.live import delayed, written
 from benchmarks.plots import ratio_bars
+from benchmarks.shares import least_work, recorded
 from kgneo.graph import Graph
 from kgneo.matching import store_evidence
 from kgneo.result import Result
 from kgneo.server import Address, LocalServer
-from kgneo.store.control import together
 from kgneo.store.database import Database
-from kgneo.store.statements import Cypher, unsized
+from kgneo.store.statements import Cypher
 
 PARTS = ("dbpedia", "live", "large", "tenth", "closure", "scale")
 FORCED = ("exact", "walk", "probe")
@@ -102,17 +102,21 @@ def all_of(ask: Callable[[Labelled], object], questions: list[Labelled]) -> floa
     return timed(lambda: [*map(ask, questions)])[0]
 
 
-def in_turns(work: str, *sides: Callable[[], float], turns: int = 3, note: str = "") -> Race:
-    """The median seconds of kgneo and of Cypher, which take turns."""
-    return Race(work, *np.median([[side() for side in sides] for _ in range(turns)], axis=0), note=note)
+def unplanned(database: Database, work: Callable[[], object]) -> float:
+    forget_plans(database)
+    return timed(work)[0]
+
+
+def in_turns(work: str, *sides: Callable[[], float], turns: int = 3, baseline: str = "Cypher") -> Race:
+    """The median seconds of kgneo and of its baseline, which take turns."""
+    return Race(work, *np.median([[side() for side in sides] for _ in range(turns)], axis=0), baseline)
 
 
 def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     """A first asking has a new connection and no cached plan, but the server's pages and code are warm."""
 
     def first(ask: Callable[[Labelled], object]) -> float:
-        forget_plans(database)
-        return all_of(ask, questions)
+        return unplanned(database, partial(all_of, ask, questions))
 
     def our_first() -> float:
         return first(partial(ours, Graph(database)))
@@ -122,6 +126,13 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     with as_a_new_user():
         in_turns("warming the server's code", our_first, their_first)
         yield in_turns("DBpedia, first asking, after a refresh", our_first, their_first)
+        again = recorded(database, lambda: all_of(partial(ours, Graph(database)), questions))
+        yield in_turns(
+            "DBpedia, first asking, its statements alone",
+            partial(unplanned, database, again),
+            our_first,
+            baseline="all of it",
+        )
         yield from alone(database, questions)
     with as_a_new_user(stored=False):
         yield in_turns("DBpedia, first asking, nothing kept", our_first, their_first, turns=1)
@@ -228,28 +239,12 @@ def large(
             yield Race(f"{name}, warm, new seeds", warm(lambda: graph.query(text, seed=next(seeds))), exact)  # noqa: B023
             yield Race(f"{name}, warm, one seed", warm(partial(graph.query, text, seed=0)), exact)
         if name.endswith(("COUNT and AVG", "group")):
-            yield Race(
-                f"{name}, Neo4j's share", warm(partial(least_work, database, result.draws), 5, 3), exact
-            )
+            least = partial(least_work, database, result.draws, by_sector=name.endswith("group"))
+            yield Race(f"{name}, Neo4j's share", warm(least, 5, 3), exact)
         if forced:
             times = {m: warm(partial(Graph(database).query, text, method=m), 5, 5) for m in ("walk", "probe")}
             best = min(times, key=times.__getitem__)
             yield Race(f"{name}, warm, `auto`", sampled, times[best], "best forced method", best)
-
-
-def least_work(database: Database, draws: int) -> None:
-    """Probe for so many draws, and read their edges and values, in two statements that send nothing back.
-
-    Three ids in eight stand in for the edges that end in the asked country.
-    """
-    text = Cypher(
-        "MATCH (x)-[r]->() WHERE id(r) IN $ids.list AND type(r) = 'birthPlace' AND id(r) % 8 < 3 "
-        "CALL (x) { MATCH (x:Person)-[:birthPlace]->(place) RETURN place } "
-        "RETURN avg(x.income), max(id(place))"
-    )
-    [(edges,)] = database.read(Cypher("MATCH ()-[r:birthPlace]->() RETURN count(r)"))
-    ids = np.sort(np.random.default_rng().integers(0, edges, draws * 8 // 3))
-    together(partial(database.read, text, ids=unsized(half)) for half in np.array_split(ids, 2))
 
 
 def in_a_new_process(name: str, work: Path, data: Path) -> tuple[float, float]:

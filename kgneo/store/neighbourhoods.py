@@ -13,7 +13,8 @@ from kgneo.store import control
 from kgneo.store.cache import Cache, Rows, Segment, Table
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Record
-from kgneo.store.statements import Cypher, all_of, any_of, combine, literal, statement, unsized
+from kgneo.store.sides import Side, sides_of
+from kgneo.store.statements import Cypher, combine, literal, statement, unsized
 from kgneo.store.steps import Step
 
 PAGE = 250_000
@@ -29,7 +30,7 @@ GONE = -1
 _NAMED_PREDICATES = 48
 _FEW_EDGES = 3
 _NO_LIMIT = 2**62
-_WORTH_HALVING = 10_000
+_WORTH_HALVING = _WORTH_COUNTING = 10_000
 
 
 class TooLargeError(Exception):
@@ -56,23 +57,6 @@ class Edges:
         return len(self.row)
 
 
-@dataclass(frozen=True)
-class _Side:
-    """What one statement fetches: some predicates in one direction. No predicates means all of them."""
-
-    forward: bool
-    predicates: frozenset[str]
-    weight: str | None = None
-
-    def fragment(self, name: str, labels: Iterable[str] = ()) -> Cypher:
-        direction = "forward" if self.forward else "backward"
-        return statement(f"graph/{name}_{direction}", types=any_of(self.predicates), labels=all_of(labels))
-
-    def statement(self, name: str) -> Cypher:
-        weights = statement("graph/weights") if self.weight else Cypher("")
-        return statement(f"graph/{name}", edge=self.fragment("edge"), weights=weights)
-
-
 class Neighbourhoods:
     """Nodes are given as sorted arrays of distinct ids."""
 
@@ -91,13 +75,12 @@ class Neighbourhoods:
         """
         control.current().check()  # A search of cached edges sends no statement that could be cut.
         wanted = {
-            forward: self._catalogue.predicates if steps is None else _predicates(steps, forward)
-            for forward in ((True, False) if len(nodes) else ())
+            side.forward: side.predicates
+            for side in (sides_of(self._catalogue.steps if steps is None else steps) if len(nodes) else ())
         }
         sides = (
-            _Side(forward, frozenset(names if steps and len(names) <= _NAMED_PREDICATES else ()), weight)
+            Side(forward, names if steps and len(names) <= _NAMED_PREDICATES else frozenset(), weight)
             for forward, names in wanted.items()
-            if names
         )
         found = {side: self._table(side).find(nodes) for side in sides}
         room = limit - sum(rows.counts.sum() for rows in found.values())
@@ -124,10 +107,10 @@ class Neighbourhoods:
         It gives no records where that would not pay: where most of the edges are cached, where the steps
         go both ways, and where the nodes have many edges, each of which would repeat the values.
         """
-        side = _Side(min(steps).forward, frozenset(step.predicate for step in steps))
+        side, *others = sides_of(steps)
         some, room = nodes[:: max(1, len(nodes) // 100)], _FEW_EDGES * len(nodes)
-        is_one_side = all(step.forward == side.forward for step in steps) and len(steps) <= _NAMED_PREDICATES
-        if not is_one_side or 2 * len(self._table(side).find(some).missing) <= len(some):
+        is_cached = 2 * len(self._table(side).find(some).missing) <= len(some)
+        if is_cached or others or len(steps) > _NAMED_PREDICATES:
             return []
         values = (statement("graph/value", place=literal(place)) for place in range(len(keys)))
         text = statement("graph/expand_with_values", edge=side.fragment("edge"), values=combine(",", values))
@@ -140,29 +123,27 @@ class Neighbourhoods:
 
     def degrees(self, nodes: Ints, steps: Sequence[Step]) -> Ints:
         """A matrix with a row for each node and a column for each step."""
-        sides = tuple(map(_one_step, steps))
+        sides = tuple(map(Side.of, steps))
         fetched = [self._table(side).find(nodes) for side in sides]
         if fetched and not any(len(rows.missing) for rows in fetched):
             return np.column_stack([rows.counts for rows in fetched])
         return self._degrees(nodes, sides)
 
     def going_on(self, nodes: Ints, steps: Collection[Step], counted: Sequence[Step]) -> Ints:
-        """The indices of the nodes that may have an edge along the steps, if `counted` degrees are due too.
+        """The indices of the nodes that may have an edge along `steps`, for a caller who needs degrees too.
 
-        Neo4j goes through all edges of an ordinary node to count some, and counts others on the same pass
-        for little more. So among many nodes, those without an edge are left out. Few are not worth the trip.
+        Unless a node is a hub, Neo4j goes through all its edges to find any. So where the nodes are many,
+        one pass counts both `steps` and each `counted` step, and spares most nodes a second one.
         """
-        if len(nodes) < _WORTH_HALVING or not steps or not counted or len(steps) > _NAMED_PREDICATES:
+        if len(nodes) < _WORTH_COUNTING or not steps or not counted or len(steps) > _NAMED_PREDICATES:
             return np.arange(len(nodes))
-        sides = [_Side(forward, frozenset(_predicates(steps, forward))) for forward in (True, False)]
-        sides = [side for side in sides if side.predicates]
-        degrees = self._degrees(nodes, [*sides, *map(_one_step, counted)])
+        sides = sides_of(steps)
+        degrees = self._degrees(nodes, [*sides, *map(Side.of, counted)])
         return np.flatnonzero(degrees[:, : len(sides)].any(axis=1))
 
     def having(self, nodes: Ints, steps: Collection[Step]) -> Mask:
         """Which nodes any of the steps leaves."""
-        sides = (_Side(forward, frozenset(_predicates(steps, forward))) for forward in (True, False))
-        texts = [statement("graph/having", edge=side.fragment("edge")) for side in sides if side.predicates]
+        texts = [statement("graph/having", edge=side.fragment("edge")) for side in sides_of(steps)]
         found = (self._read(text, nodes=unsized(page))[0][0] for text in texts for page in pages(nodes))
         return among(nodes, distinct(joined(map(ints, found))))
 
@@ -171,7 +152,7 @@ class Neighbourhoods:
 
         It is GONE where a node has lost so many edges since its degree was read.
         """
-        side, picked = _one_step(step), np.full(len(nodes), GONE)
+        side, picked = Side.of(step), np.full(len(nodes), GONE)
         at_hub = degrees > HUB
         for hub in distinct(nodes[at_hub]).tolist():
             here = nodes == hub
@@ -189,7 +170,7 @@ class Neighbourhoods:
 
     def count(self, step: Step, label: str) -> int:
         """How many edges leave the nodes of one label along a step."""
-        text = statement("catalogue/count_steps", edge=_one_step(step).fragment("edge", [label]))
+        text = statement("catalogue/count_steps", edge=Side.of(step).fragment("edge", [label]))
         return self._cache.remember(text, lambda: int(self._read(text)[0][0]))
 
     def probe(self, ids: Ints, predicate: str) -> tuple[Ints, Ints]:
@@ -199,13 +180,13 @@ class Neighbourhoods:
         self.edges_fetched += sum(len(tails) for tails, _ in found)
         return joined(ints(tails) for tails, _ in found), joined(ints(heads) for _, heads in found)
 
-    def _table(self, side: _Side) -> Table:
+    def _table(self, side: Side) -> Table:
         return Table(self._cache, side, (np.int64, np.int64, np.float64)[: 3 if side.weight else 2])
 
-    def _degree_table(self, side: _Side) -> Table:
+    def _degree_table(self, side: Side) -> Table:
         return Table(self._cache, ("degrees", side.forward, side.predicates), [np.int64])
 
-    def _complete(self, rows: Rows, side: _Side, room: float) -> None:
+    def _complete(self, rows: Rows, side: Side, room: float) -> None:
         """Fetch the edges that `rows` lacks, or raise TooLargeError if there is no room for them."""
         missing, cached = rows.missing, int(rows.counts.sum())
         # Most fetches fit a page, so try that before asking for degrees, and remember a failure. Where the
@@ -226,7 +207,7 @@ class Neighbourhoods:
             raise TooLargeError
         self._fetch_in_pages(rows, side, degrees)
 
-    def _fetch_in_pages(self, rows: Rows, side: _Side, degrees: Ints) -> None:
+    def _fetch_in_pages(self, rows: Rows, side: Side, degrees: Ints) -> None:
         missing = rows.missing
         for batch in batches(degrees, PAGE):
             nodes, size = missing[batch], int(degrees[batch].sum())
@@ -238,13 +219,13 @@ class Neighbourhoods:
             )
             self._table(side).add(self._segment(nodes, side, records), rows)
 
-    def _expand(self, side: _Side, nodes: Ints, limit: int) -> list[Record]:
+    def _expand(self, side: Side, nodes: Ints, limit: int) -> list[Record]:
         fetch = partial(self._read, side.statement("expand"), limit=limit, weight=side.weight)
         records = in_halves(fetch, nodes=nodes)
         self.edges_fetched += sum(len(record[2]) for record in records)
         return records
 
-    def _hub(self, side: _Side, node: int, degree: int) -> Iterator[Record]:
+    def _hub(self, side: Side, node: int, degree: int) -> Iterator[Record]:
         parts = _parts(degree)
         self.edges_fetched += degree
         for part in range(parts):
@@ -252,7 +233,7 @@ class Neighbourhoods:
                 side.statement("expand_hub"), node=node, parts=parts, part=part, weight=side.weight
             )
 
-    def _segment(self, nodes: Ints, side: _Side, records: Iterable[Record]) -> Segment:
+    def _segment(self, nodes: Ints, side: Side, records: Iterable[Record]) -> Segment:
         owners, steps, neighbours, weights = [], [], [], [np.zeros(0)]
         for record in records:
             if record[0] in self._catalogue.predicate_numbers:
@@ -266,7 +247,7 @@ class Neighbourhoods:
         columns = (step, neighbour, np.concatenate(weights)) if side.weight else (step, neighbour)
         return Segment.of(nodes, owner[order], tuple(column[order] for column in columns))
 
-    def _degrees(self, nodes: Ints, sides: Sequence[_Side]) -> Ints:
+    def _degrees(self, nodes: Ints, sides: Sequence[Side]) -> Ints:
         tables = {side: self._degree_table(side) for side in sides}
         rows = {side: table.find(nodes) for side, table in tables.items()}
         lacking = [side for side in tables if len(rows[side].missing)]
@@ -302,11 +283,3 @@ def in_halves(fetch: Callable[..., list[Record]], **parameter: Ints) -> list[Rec
 def _parts(size: int) -> int:
     """An odd number of parts, so that ids which alternate between two types still spread evenly."""
     return ceil(size / PAGE) | 1
-
-
-def _one_step(step: Step) -> _Side:
-    return _Side(step.forward, frozenset([step.predicate]))
-
-
-def _predicates(steps: Iterable[Step], forward: bool) -> tuple[str, ...]:
-    return tuple({step.predicate for step in steps if step.forward == forward})

@@ -60,6 +60,6 @@ def test_skipping_nodes_without_inner_edges_gives_the_same_frontier(database, cy
 
     stored_toy(cypher, 0)
     whole = frontiers()
-    monkeypatch.setattr(neighbourhoods, "_WORTH_HALVING", 2)
+    monkeypatch.setattr(neighbourhoods, "_WORTH_COUNTING", 2)
     assert frontiers() == whole
     assert any(len(nodes) > 5 for nodes, *_ in whole)
