@@ -37,7 +37,7 @@ def bind_question(question: Question, snapshot: Snapshot, options: Options) -> B
     warnings += _attribute_warnings(question, types, snapshot)
     reads: list[Callable[[], Any]] = [
         partial(_anchors, question, written, snapshot, warnings),
-        *reads_ahead((edge.predicate for edge in question.edges), matching, snapshot),
+        *reads_ahead({edge.predicate for edge in question.edges}, matching, snapshot),
     ]
     if (anchors := together(reads)[0]) is None:
         return None

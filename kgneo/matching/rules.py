@@ -1,7 +1,7 @@
 """From one edge of a question to the patterns that count as it."""
 
 import heapq
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from functools import partial
 
 from kgneo.arrays import ints
@@ -45,12 +45,12 @@ def match(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> Matc
 
 
 def reads_ahead(
-    predicates: Iterable[str], options: MatchOptions, snapshot: Snapshot
+    predicates: Collection[str], options: MatchOptions, snapshot: Snapshot
 ) -> list[Callable[[], object]]:
     """What `match` is going to read, and has not yet. None of it depends on an anchor."""
-    if options.match == "literal":
+    if options.match == "literal" or not predicates:
         return []
-    known, names = snapshot.statistics.cache, {*predicates} if _has_embedding(snapshot) else set[str]()
+    known, names = snapshot.statistics.cache, predicates if _has_embedding(snapshot) else ()
     reads: list[Callable[[], object]] = [
         partial(similarities_of, snapshot, name) for name in names if ("prior", name) not in known
     ]

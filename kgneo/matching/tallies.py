@@ -56,7 +56,7 @@ class Tallies:
                 decisive |= is_long & (counts[:, SILENT] >= ENOUGH_PAIRS)
             self._counts[decisive] = counts[decisive]
         self.seen: dict[Path, int] = {
-            tuple([catalogue.step(code) for code in codes if code != NO_STEP]): row
+            tuple(catalogue.step(code) for code in codes if code != NO_STEP): row
             for row, codes in enumerate(evidence.patterns[firsts].tolist())
         }
 

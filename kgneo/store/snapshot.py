@@ -99,7 +99,7 @@ class Snapshot:
             if table is None:
                 found = {s for s in found if any(self.neighbourhoods.count(s, label) for label in labels)}
             else:
-                found &= {step for label in labels for step in table.get(label, ())}
+                found = {step for label in labels for step in table.get(label, {}).keys() & found}
         return found
 
     def edge_count(self, predicate: str) -> int:

@@ -22,7 +22,7 @@ def writing_during_reads(monkeypatch, write, times):
     read, left = Database.read, iter(range(times))
 
     def interrupted(self, text, /, **parameters):
-        if "collect(coalesce(n[$key]" in text and next(left, None) is not None:
+        if "collect(coalesce(n[$key" in text and next(left, None) is not None:
             write()
         return read(self, text, **parameters)
 
