@@ -79,9 +79,8 @@ def fetch_with_edges(
     for page in () if snapshot.same_as else pages(targets):
         if records := snapshot.neighbourhoods.expand_with_values(page, steps, [*keys.values()]):
             for request, stored in zip(keys, snapshot.entities.values_beside_edges(records), strict=True):
-                _table(bound, request, bound.question.target).add(
-                    _as_stored(request, stored.nodes, stored)[0]
-                )
+                tidy, _ = _as_stored(request, stored.nodes, stored)
+                _table(bound, request, bound.question.target).add(tidy)
 
 
 def _table(bound: BoundQuestion, request: Request, variable: str) -> Table:

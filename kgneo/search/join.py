@@ -120,11 +120,10 @@ class Join:
         """The rows that an edge holds for. Both ends are bound, so search from whichever proves cheaper."""
         columns = {end: bindings.nodes(self.bound, end) for end in (edge.tail, edge.head)}
         is_proven = np.zeros(len(bindings), dtype=bool)
-        if (
-            edge in self.proven
-            and (is_proven := among(columns[self.bound.question.target], self.proven[edge])).all()
-        ):
-            return bindings
+        if edge in self.proven:
+            is_proven = among(columns[self.bound.question.target], self.proven[edge])
+            if is_proven.all():
+                return bindings
         nodes = {end: distinct(column[~is_proven]) for end, column in columns.items()}
 
         def search(start: str, limit: float) -> Bindings:

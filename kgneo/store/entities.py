@@ -130,7 +130,7 @@ class Entities:
         return owners, numbers
 
     def values(self, nodes: Ints, key: str) -> Stored:
-        """Of at most a page of nodes. Their types cost little more to fetch, and are cached on the way."""
+        """One property of at most a page of nodes. Their types cost little more, and are cached too."""
         records = in_halves(partial(self._read, statement("graph/values"), key=key), nodes=nodes)
         self._types.add(self._labelled(nodes, records))
         return Stored.of(joined(ints(record[1]) for record in records), (record[2] for record in records))
