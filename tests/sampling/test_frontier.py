@@ -53,12 +53,13 @@ def test_draws_that_the_routes_prove_are_those_that_a_search_accepts(database, c
     assert proven > 0 < searched
 
 
-def test_skipping_nodes_without_inner_edges_gives_the_same_frontier(database, cypher, monkeypatch):
+@pytest.mark.parametrize("seed", range(4))
+def test_skipping_nodes_without_inner_edges_gives_the_same_frontier(database, cypher, monkeypatch, seed):
     def frontiers():
         found = (plan.strategies[0].frontier for plan in walks(database))
-        return [(f.node.tolist(), f.step.tolist(), f.degree.tolist()) for f in found]
+        return [(f.node.tolist(), f.step.tolist(), f.degree.tolist(), f.simple.keys.tolist()) for f in found]
 
-    stored_toy(cypher, 0)
+    stored_toy(cypher, seed)
     whole = frontiers()
     monkeypatch.setattr(neighbourhoods, "_WORTH_COUNTING", 2)
     assert frontiers() == whole
