@@ -102,21 +102,34 @@ def all_of(ask: Callable[[Labelled], object], questions: list[Labelled]) -> floa
     return timed(lambda: [*map(ask, questions)])[0]
 
 
-def unplanned(database: Database, work: Callable[[], object]) -> float:
-    forget_plans(database)
-    return timed(work)[0]
-
-
 def in_turns(work: str, *sides: Callable[[], float], turns: int = 3, baseline: str = "Cypher") -> Race:
     """The median seconds of kgneo and of its baseline, which take turns."""
     return Race(work, *np.median([[side() for side in sides] for _ in range(turns)], axis=0), baseline)
+
+
+def anew(database: Database, text: str) -> Result:
+    return Graph(database).query(text)
+
+
+def statements_alone(
+    name: str, database: Database, work: Callable[[], object], prepare: Callable[[], None] = lambda: None
+) -> Race:
+    """The statements of some work, sent again with no work between them, against all of it."""
+
+    def seconds(side: Callable[[], object]) -> float:
+        prepare()
+        return timed(side)[0]
+
+    sides = (partial(seconds, side) for side in (recorded(database, work), work))
+    return in_turns(f"{name}, its statements alone", *sides, baseline="all of it")
 
 
 def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     """A first asking has a new connection and no cached plan, but the server's pages and code are warm."""
 
     def first(ask: Callable[[Labelled], object]) -> float:
-        return unplanned(database, partial(all_of, ask, questions))
+        forget_plans(database)
+        return all_of(ask, questions)
 
     def our_first() -> float:
         return first(partial(ours, Graph(database)))
@@ -126,12 +139,11 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     with as_a_new_user():
         in_turns("warming the server's code", our_first, their_first)
         yield in_turns("DBpedia, first asking, after a refresh", our_first, their_first)
-        again = recorded(database, lambda: all_of(partial(ours, Graph(database)), questions))
-        yield in_turns(
-            "DBpedia, first asking, its statements alone",
-            partial(unplanned, database, again),
-            our_first,
-            baseline="all of it",
+        yield statements_alone(
+            "DBpedia, first asking",
+            database,
+            lambda: all_of(partial(ours, Graph(database)), questions),
+            partial(forget_plans, database),
         )
         yield from alone(database, questions)
     with as_a_new_user(stored=False):
@@ -233,11 +245,12 @@ def large(
         pairs = [pair for rows in zip(result.rows, truth, strict=True) for pair in zip(*rows, strict=True)]
         error = max(abs(value / true - 1) for value, true in pairs if not isinstance(true, str))
         note = f"{result.method}, {result.draws:,} draws, off by {100 * error:.2f}%"
-        yield Race(f"{name}, a new connection", warm(lambda: Graph(database).query(text), 3, 0), exact)  # noqa: B023
+        yield Race(f"{name}, a new connection", warm(partial(anew, database, text), 3, 0), exact)
         yield Race(f"{name}, warm", sampled, exact, note=note)
         if name.endswith("COUNT and AVG"):
             yield Race(f"{name}, warm, new seeds", warm(lambda: graph.query(text, seed=next(seeds))), exact)  # noqa: B023
             yield Race(f"{name}, warm, one seed", warm(partial(graph.query, text, seed=0)), exact)
+            yield statements_alone(f"{name}, a new connection", database, partial(anew, database, text))
         if name.endswith(("COUNT and AVG", "group")):
             least = partial(least_work, database, result.draws, by_sector=name.endswith("group"))
             yield Race(f"{name}, Neo4j's share", warm(least, 5, 3), exact)
