@@ -28,6 +28,7 @@ GONE = -1
 
 # Beyond this many predicates, Neo4j reads all edges sooner than it plans the statement that names them.
 _NAMED_PREDICATES = 48
+# With more edges for each node than this, its values are read apart, and not repeated beside each edge.
 _FEW_EDGES = 3
 _NO_LIMIT = 2**62
 _WORTH_HALVING = _WORTH_COUNTING = 10_000
@@ -110,13 +111,14 @@ class Neighbourhoods:
         side, *others = sides_of(steps)
         some, room = nodes[:: max(1, len(nodes) // 100)], _FEW_EDGES * len(nodes)
         is_cached = 2 * len(self._table(side).find(some).missing) <= len(some)
-        if is_cached or others or len(steps) > _NAMED_PREDICATES:
+        if is_cached or others or len(steps) > _NAMED_PREDICATES or ("many edges", side) in self._cache:
             return []
         values = (statement("graph/value", place=literal(place)) for place in range(len(keys)))
         text = statement("graph/expand_with_values", edge=side.fragment("edge"), values=combine(",", values))
         records = in_halves(partial(self._read, text, keys=[*keys], limit=room + 1), nodes=nodes)
         self.edges_fetched += (fetched := sum(len(record[2]) for record in records))
         if fetched > room:
+            self._cache.note(("many edges", side), True)  # The next draws would be as costly to try.
             return []
         self._table(side).add(self._segment(nodes, side, records))
         return records

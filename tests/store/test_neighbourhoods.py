@@ -104,8 +104,9 @@ def test_values_that_come_with_the_edges_are_those_that_come_alone(database, cyp
 
 
 def test_a_hubs_values_are_not_repeated_for_each_edge_and_no_edge_is_lost(snapshot, hubs):
-    assert snapshot.neighbourhoods.expand_with_values(ints([*hubs]), [INWARD], ["size"]) == []
-    assert snapshot.neighbourhoods.edges_fetched < 20
+    for _ in range(2):  # The second time, it does not try.
+        assert snapshot.neighbourhoods.expand_with_values(ints([*hubs]), [INWARD], ["size"]) == []
+        assert snapshot.neighbourhoods.edges_fetched < 20
     assert len(snapshot.expand(ints([*hubs]), [INWARD])) == 550
 
 
