@@ -139,6 +139,10 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
     with as_a_new_user():
         in_turns("warming the server's code", our_first, their_first)
         yield in_turns("DBpedia, first asking, after a refresh", our_first, their_first)
+    with as_a_new_user(stored=False):
+        yield in_turns("DBpedia, first asking, nothing kept", our_first, their_first, turns=1)
+        yield in_turns("DBpedia, first asking, kept in the user's folder", our_first, their_first)
+    with as_a_new_user():  # These come last, because they warm the server's code further.
         yield statements_alone(
             "DBpedia, first asking",
             database,
@@ -146,9 +150,6 @@ def dbpedia(database: Database, questions: list[Labelled]) -> Iterator[Race]:
             partial(forget_plans, database),
         )
         yield from alone(database, questions)
-    with as_a_new_user(stored=False):
-        yield in_turns("DBpedia, first asking, nothing kept", our_first, their_first, turns=1)
-        yield in_turns("DBpedia, first asking, kept in the user's folder", our_first, their_first)
 
     cypher, times = np.array([warm(partial(theirs, database, question)) for question in questions]), {}
     for method in ("auto", *FORCED):
