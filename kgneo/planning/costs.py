@@ -27,6 +27,7 @@ TRIPS_A_SAMPLE = 12
 """The statements that a sample waits for and a search does not: some three rounds of four."""
 
 _BYTES_AN_EDGE = 16
+_BYTES_A_LOOKUP = 50
 
 
 def distance(snapshot: Snapshot) -> float:
@@ -60,9 +61,13 @@ class Workload:
         return replace(cls.of(frame), lookup=STATEMENT_LOOKUP)
 
     @property
+    def lookups(self) -> int:
+        """Those that check one candidate: its labels, each of its edges in the question, and its values."""
+        return 1 + self.edges + self.keys
+
+    @property
     def a_candidate(self) -> float:
-        """Checking one: its labels, each of its edges in the question, and its values."""
-        return self.lookup * (1 + self.edges + self.keys)
+        return self.lookup * self.lookups
 
     def exact_from_branch(self, last_edges: int) -> float:
         return last_edges * (FETCH + LOOKUP * (self.edges + self.keys))
@@ -85,12 +90,13 @@ class WalkFetches:
     askings: int = 1
 
     @classmethod
-    def warm(cls, snapshot: Snapshot, frontier: Frontier) -> "WalkFetches":
+    def warm(cls, snapshot: Snapshot, frontier: Frontier, workload: Workload) -> "WalkFetches":
         """What is fetched stays cached, so its cost is spread over as many askings as there have been.
 
         That is the rent-or-buy rule: probe until the probes have cost what fetching would.
+        It needs room for the candidates too, whose edges and values would push the neighbourhoods out.
         """
-        if _BYTES_AN_EDGE * frontier.size > snapshot.cache.limit:
+        if (_BYTES_AN_EDGE + _BYTES_A_LOOKUP * workload.lookups) * frontier.size > snapshot.cache.limit:
             return cls(frontier)
         return cls(
             frontier,

@@ -119,7 +119,9 @@ class Strategies:
         # A seed promises the same result again, so with one the plan ignores what happens to be cached.
         warm = self._options.seed is None and self._options.method == "auto"
         fetches = (
-            costs.WalkFetches.warm(self.bound.snapshot, frontier) if warm else costs.WalkFetches(frontier)
+            costs.WalkFetches.warm(self.bound.snapshot, frontier, self.workload)
+            if warm
+            else costs.WalkFetches(frontier)
         )
         return Strategy(
             "walk",

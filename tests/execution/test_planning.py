@@ -74,6 +74,15 @@ def test_a_question_that_comes_again_is_walked_from_the_cache(ask, league_graph,
     assert (methods[0], methods[-1]) == ("probe", "walk")
 
 
+def test_a_question_stays_with_the_probe_if_its_candidates_would_crowd_the_cache(ask, league_graph, large):
+    league_graph._database.round_trip = 0.0
+    start = "MATCH (x:Player)-[:born]->({name: 'Country 1'}) RETURN"
+    [[answers]], text = ask(start, "count(x)", method="exact").rows, f"{start} count(x)"
+    small = Graph(league_graph._database, 100 * answers)
+    methods = {small.query(text, **league.matching(text), error=0.2).method for _ in range(12)}
+    assert methods == {"probe"}
+
+
 def test_degrees_give_a_count_from_few_draws(ask):
     text = "MATCH (x)-[:sponsor]->({name: 'Brand 0'}) RETURN"
     walked = ask(text, "count(x)", method="walk")
