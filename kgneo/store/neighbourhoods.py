@@ -75,15 +75,11 @@ class Neighbourhoods:
         Raises TooLargeError if there are more than `limit`, whether or not they are cached.
         """
         control.current().check()  # A search of cached edges sends no statement that could be cut.
-        wanted = {
-            side.forward: side.predicates
-            for side in (sides_of(self._catalogue.steps if steps is None else steps) if len(nodes) else ())
-        }
-        sides = (
-            Side(forward, names if steps and len(names) <= _NAMED_PREDICATES else frozenset(), weight)
-            for forward, names in wanted.items()
-        )
-        found = {side: self._table(side).find(nodes) for side in sides}
+        found = {}
+        for side in sides_of(self._catalogue.steps if steps is None else steps) if len(nodes) else ():
+            is_named = steps is not None and len(side.predicates) <= _NAMED_PREDICATES
+            side = Side(side.forward, side.predicates if is_named else frozenset(), weight)
+            found[side] = self._table(side).find(nodes)
         room = limit - sum(rows.counts.sum() for rows in found.values())
         if room >= 0:
             lacking = ((side, rows) for side, rows in found.items() if len(rows.missing))
@@ -95,8 +91,8 @@ class Neighbourhoods:
             owners, columns = rows.all()
             part = (owners, *columns)
             if steps is not None and not side.predicates:
-                codes = [self._catalogue.code(Step(name, side.forward)) for name in wanted[side.forward]]
-                part = tuple(column[np.isin(columns[0], codes)] for column in part)
+                is_wanted = np.isin(columns[0], [*map(self._catalogue.code, steps)])
+                part = tuple(column[is_wanted] for column in part)
             parts.append(part)
         if len(parts) == 2:
             return Edges(*map(np.concatenate, zip(*parts, strict=True)))
