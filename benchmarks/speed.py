@@ -251,7 +251,6 @@ def large(
         if name.endswith("COUNT and AVG"):
             yield Race(f"{name}, warm, new seeds", warm(lambda: graph.query(text, seed=next(seeds))), exact)  # noqa: B023
             yield Race(f"{name}, warm, one seed", warm(partial(graph.query, text, seed=0)), exact)
-            yield statements_alone(f"{name}, a new connection", database, partial(anew, database, text))
         if name.endswith(("COUNT and AVG", "group")):
             least = partial(least_work, database, result.draws, by_sector=name.endswith("group"))
             yield Race(f"{name}, Neo4j's share", warm(least, 5, 3), exact)
@@ -259,6 +258,9 @@ def large(
             times = {m: warm(partial(Graph(database).query, text, method=m), 5, 5) for m in ("walk", "probe")}
             best = min(times, key=times.__getitem__)
             yield Race(f"{name}, warm, `auto`", sampled, times[best], "best forced method", best)
+    if races is LARGE:  # This comes last, because it warms the server's code further.
+        work = partial(anew, database, LARGE["COUNT and AVG"][0])
+        yield statements_alone(f"{graph_name}, COUNT and AVG, a new connection", database, work)
 
 
 def in_a_new_process(name: str, work: Path, data: Path) -> tuple[float, float]:
