@@ -17,11 +17,14 @@ from kgneo.arrays import Ints, ints, locate, spread
 
 T = TypeVar("T")
 Columns = tuple[NDArray[Any], ...]
+_Key = tuple[object, Hashable]
 
 _WEIGHED_ITEMS, _WHOLE_TUPLE = 4, 8
 _ENTRY_BYTES = 256
 # Larger segments stay apart, because merging two needs room for both twice.
 _MERGED_BYTES = 2 << 20
+# As shares of a cache: the most that a small entry holds, and the room that is reserved for all of them.
+_SMALL, _RESERVED = 1 / 64, 1 / 4
 
 
 def weigh(value: object) -> int:
@@ -50,19 +53,54 @@ def _weigh_items(items: Any, count: int) -> int:
 
 @dataclass
 class _Contents:
+    limit: int
     size: int = 0
-    entries: OrderedDict[tuple[object, Hashable], tuple[Any, int]] = field(default_factory=OrderedDict)
+    small_size: int = 0
+    entries: OrderedDict[_Key, tuple[Any, int]] = field(default_factory=OrderedDict)
+
+    def put(self, key: _Key, value: object, size: int) -> None:
+        self.drop(key)
+        if size > self.limit:
+            return
+        self.entries[key] = (value, size)
+        self.size += size
+        self.small_size += size * self._is_small(size)
+        if self.size > self.limit:
+            self._make_room(key)
+
+    def drop(self, key: _Key) -> None:
+        _, size = self.entries.pop(key, (None, 0))
+        self.size -= size
+        self.small_size -= size * self._is_small(size)
+
+    def _make_room(self, newest: _Key) -> None:
+        while self.size > self.limit and self.small_size > _RESERVED * self.limit:
+            self.drop(next(iter(self.entries)))
+        # The keys are copied, because the collector may drop the entries of an abandoned stream meanwhile.
+        for key in [*self.entries] if self.size > self.limit else ():
+            _, size = self.entries.get(key, (None, 0))
+            if self.size > self.limit and key != newest and not self._is_small(size):
+                self.drop(key)
+        while self.size > self.limit:
+            self.drop(next(iter(self.entries)))
+
+    def _is_small(self, size: int) -> bool:
+        return size <= _SMALL * self.limit
 
 
 class Cache:
-    """Drops what was used least recently once it holds more than `limit` bytes, its parts included."""
+    """Drops what was used least recently once it holds more than `limit` bytes, its parts included.
+
+    Small entries, such as statistics and anchors, are costly to find again and would free little.
+    So large ones go first, for as long as the small ones fit the room that is reserved for them.
+    """
 
     is_shared = True
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
         self.lock = threading.RLock()
-        self._contents, self._owner = _Contents(), object()
+        self._contents, self._owner = _Contents(limit), object()
 
     @property
     def size(self) -> int:
@@ -78,7 +116,7 @@ class Cache:
         owners, contents = {part._owner for part in parts}, self._contents
         with self.lock:
             for key in [key for key in [*contents.entries] if key[0] not in owners]:
-                contents.size -= contents.entries.pop(key, (None, 0))[1]
+                contents.drop(key)
 
     def __contains__(self, key: Hashable) -> bool:
         return (self._owner, key) in self._contents.entries
@@ -92,15 +130,8 @@ class Cache:
             return entry[0]
 
     def put(self, key: Hashable, value: object, size: int) -> None:
-        contents, key = self._contents, (self._owner, key)
         with self.lock:
-            contents.size -= contents.entries.pop(key, (None, 0))[1]
-            if size > self.limit:
-                return
-            contents.entries[key] = (value, size)
-            contents.size += size
-            while contents.size > self.limit:
-                contents.size -= contents.entries.popitem(last=False)[1][1]
+            self._contents.put((self._owner, key), value, size)
 
     def note(self, key: Hashable, value: object) -> None:
         self.put(key, value, weigh(value) + weigh(key) + _ENTRY_BYTES)
@@ -240,6 +271,6 @@ class Table:
                 segments[-2:] = [segments[-2].merged(segments[-1])]
             segments.append(segment)
             size = weigh(self.key) + sum(kept.size for kept in segments)
-            while len(segments) > 1 and size > self.cache.limit:
+            while len(segments) > 1 and size > (1 - _RESERVED) * self.cache.limit:
                 size -= segments.pop(0).size
             self.cache.put(self.key, tuple(segments), size)

@@ -2,6 +2,7 @@ import gc
 import tracemalloc
 
 import numpy as np
+import pytest
 
 from kgneo.arrays import among, ints, row_keys
 from kgneo.graph import Graph
@@ -16,6 +17,32 @@ def test_the_least_recently_used_entry_goes_first():
     cache.put("c", 3, 40)
     cache.put("too large", 4, 101)
     assert ([cache.get(key) for key in ("a", "b", "c", "too large")], cache.size) == ([1, None, 3, None], 80)
+
+
+@pytest.mark.parametrize("tables", [1, 4])
+def test_tables_that_fill_the_cache_leave_the_small_entries_in_it(tables):
+    cache = Cache(100_000)
+    for number in range(20):
+        cache.put(number, "a statistic", 1000)
+    for nodes in np.arange(20_000).reshape(-1, 100):
+        for name in range(tables):
+            table = Table(cache, f"table {name}", [np.int64])
+            table.add(Segment.of(nodes, nodes, (nodes,)))
+            assert (len(table.find(nodes).missing), cache.size <= 100_000) == (0, True)
+    assert [number in cache for number in range(20)] == [True] * 20
+
+
+def test_old_small_entries_make_room_for_large_ones_down_to_their_reserve():
+    cache = Cache(100_000)
+    for number in range(100):
+        cache.put(number, "a statistic", 1000)
+    for name in "ab":
+        cache.put(name, "values", 35_000)
+    assert [key for key in (*range(100), *"ab") if key in cache] == [*range(70, 100), *"ab"]
+    cache.put("c", "values", 35_000)
+    assert [key for key in (*range(100), *"abc") if key in cache] == [*range(75, 100), *"bc"]
+    cache.put("d", "nearly all", 90_000)
+    assert [key for key in (*range(100), *"abcd") if key in cache] == [*range(90, 100), "d"]
 
 
 def test_a_table_gives_back_each_nodes_rows_however_they_were_added_and_dropped():
