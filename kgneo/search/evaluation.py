@@ -12,11 +12,11 @@ from kgneo.arrays import Ints, Mask, Objects, among, distinct, ints, join, joine
 from kgneo.language.expressions import Attribute
 from kgneo.search.bound import BoundQuestion
 from kgneo.search.paths import check_size
-from kgneo.store.cache import Segment, Table
 from kgneo.store.entities import PLAIN, Stored, native
 from kgneo.store.neighbourhoods import TooLargeError, pages
 from kgneo.store.statements import statement, unsized
 from kgneo.store.steps import Step
+from kgneo.store.tables import Segment, Table
 from kgneo.values.kinds import Kinds, kinds_of, kinds_of_type
 from kgneo.values.requests import Request, Role, evaluation, outside
 

@@ -11,13 +11,14 @@ import numpy as np
 
 from kgneo.arrays import Ints, Mask, Objects, among, distinct, first_rows, ints, joined, objects
 from kgneo.digits import users_own
-from kgneo.store.cache import Cache, Segment, Table
+from kgneo.store.cache import Cache
 from kgneo.store.catalogue import RESOURCE, Catalogue, is_hidden, with_local_name
 from kgneo.store.database import Record
 from kgneo.store.dates import unreadable_date
 from kgneo.store.neighbourhoods import PAGE, Reader, in_halves, pages
 from kgneo.store.statements import Type, all_of, combine, labels_of, statement, unsized
 from kgneo.store.steps import Step
+from kgneo.store.tables import Segment, Table
 
 CENSUS = "census"
 """The key under which a snapshot's cache may hold all counts."""

@@ -10,12 +10,13 @@ import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, among, batches, distinct, ints, joined, row_keys
 from kgneo.store import control
-from kgneo.store.cache import Cache, Rows, Segment, Table
+from kgneo.store.cache import Cache
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Record
 from kgneo.store.sides import Side, sides_of
 from kgneo.store.statements import Cypher, combine, literal, statement, unsized
 from kgneo.store.steps import Step
+from kgneo.store.tables import Rows, Segment, Table
 
 PAGE = 250_000
 """The most edges or nodes in one statement. It bounds the memory of a fetch on both sides."""

@@ -6,7 +6,8 @@ import pytest
 
 from kgneo.arrays import among, ints, row_keys
 from kgneo.graph import Graph
-from kgneo.store.cache import Cache, Segment, Table
+from kgneo.store.cache import Cache
+from kgneo.store.tables import Segment, Table
 
 
 def test_the_least_recently_used_entry_goes_first():
