@@ -54,11 +54,12 @@ def main(work: Path, data: Path) -> None:
             yield "WITH, as --cypher prints it", [partial(database.read, Cypher(text)) for text in printed]
 
         def rows() -> Iterator[list[object]]:
-            *theirs, _ = measured(
-                [partial(database.read, Cypher(q.cypher), **q.parameters) for q in questions]
-            )
-            yield ["schema-aware Cypher", *(f"{seconds:.2f}" for seconds in theirs), ""]
+            """Java speeds up for minutes, so a first pass is dropped, and Cypher runs before each form."""
+            baseline = [partial(database.read, Cypher(q.cypher), **q.parameters) for q in questions]
+            for calls in (baseline, *(calls for _, calls in ways())):
+                measured(calls)
             for name, calls in ways():
+                *theirs, _ = measured(baseline)
                 *ours, found = measured(calls)
                 times = (f"{own:.2f} ({own / cypher:.2f})" for own, cypher in zip(ours, theirs, strict=True))
                 yield [name, *times, sum(map(operator.eq, found, counts))]
