@@ -12,4 +12,4 @@ WHERE none(label IN labels(n) WHERE label IN $hidden) AND all(key IN keys($value
     value IN $values[key] OR any(tagged IN $tagged[key] WHERE value STARTS WITH tagged)))
   OR (key = 'name' AND all(source IN $sources[key] WHERE n[source] IS NULL)
     AND any(ending IN $endings WHERE n.uri ENDS WITH ending)))
-RETURN id(n) LIMIT $limit
+RETURN n LIMIT $limit

@@ -9,4 +9,4 @@ CALL (edges) {
        collect(counted.relationshipType) AS types, collect(counted.count) AS counts
   RETURN collect([label, forward, types, counts]) AS steps
 }
-RETURN [n IN nodes | [n.label, n.count]], steps
+RETURN [[n IN nodes | [n.label, n.count]], steps]

@@ -1,3 +1,4 @@
 // Some of kgneo's own nodes, whole.
 MATCH (n{{labels}})
-RETURN labels(n)[0], collect(properties(n))
+WITH labels(n)[0] AS label, collect(properties(n)) AS nodes
+RETURN [label, nodes]

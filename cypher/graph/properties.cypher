@@ -1,4 +1,4 @@
 // Whole nodes, to show to a person.
 UNWIND $nodes.list AS node
 MATCH (n) WHERE id(n) = node
-RETURN node, labels(n), properties(n)
+RETURN [node, labels(n), properties(n)]

@@ -1,3 +1,4 @@
 // Every edge of some predicates.
 MATCH (tail)-[r{{types}}]->(head)
-RETURN type(r), collect(id(tail)), collect(id(head))
+WITH type(r) AS predicate, collect(id(tail)) AS tails, collect(id(head)) AS heads
+RETURN [predicate, tails, heads]

@@ -1,3 +1,3 @@
 // The nodes that some IRIs identify.
 MATCH (n:Resource) WHERE n.uri IN $iris.list
-RETURN collect(id(n))
+RETURN [id(n), labels(n), properties(n)]

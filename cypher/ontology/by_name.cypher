@@ -3,4 +3,4 @@ MATCH (n)-[{{types}}]-()
 WITH DISTINCT n
 WHERE any(name IN [n.name, split(split(toStringOrNull(n.uri), '#')[-1], '/')[-1]]
   WHERE toLower(toStringOrNull(name)) IN $names)
-RETURN collect(id(n))
+RETURN id(n)

@@ -2,4 +2,4 @@
 MATCH (n)-[{{types}}]-(other) WHERE other <> n
 WITH DISTINCT n
 WITH n ORDER BY {{order}}
-RETURN collect(id(n))
+RETURN id(n)

@@ -1,6 +1,6 @@
 """Binds a plain question."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -10,12 +10,10 @@ from kgneo.language import Question
 from kgneo.language.expressions import Attribute, Call, Expression, Literal, is_aggregate
 from kgneo.language.tokens import Place
 from kgneo.matching import Relation
-from kgneo.matching.rules import reads_ahead
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
 from kgneo.search.bound import BoundQuestion
 from kgneo.store.anchors import Lookup
-from kgneo.store.control import together
 from kgneo.store.entities import native
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
@@ -35,11 +33,7 @@ def bind_question(question: Question, snapshot: Snapshot, options: Options) -> B
     }
     types = {variable: frozenset(names.values()) for variable, names in written.items()}
     warnings += _attribute_warnings(question, types, snapshot)
-    reads: list[Callable[[], Any]] = [
-        partial(_anchors, question, written, snapshot, warnings),
-        *reads_ahead({edge.predicate for edge in question.edges}, matching, snapshot),
-    ]
-    if (anchors := together(reads)[0]) is None:
+    if (anchors := _anchors(question, written, snapshot, warnings)) is None:
         return None
     relations = {
         e: Relation(e.predicate, types[e.tail], types[e.head], anchors.get(e.tail), anchors.get(e.head))

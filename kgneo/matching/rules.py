@@ -1,7 +1,7 @@
 """From one edge of a question to the patterns that count as it."""
 
 import heapq
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Hashable, Iterable
 from functools import partial
 
 from kgneo.arrays import ints
@@ -13,11 +13,11 @@ from kgneo.matching.options import DEFAULT_HOPS, MatchOptions
 from kgneo.matching.overrules import overruled, overrules_of
 from kgneo.matching.patterns import Pattern, format_pattern, is_single_path, shortest
 from kgneo.matching.scoring import PRIOR_MISSES, TAU
+from kgneo.profile.names import Names
 from kgneo.profile.ontology import Properties
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import POSSIBLE
 from kgneo.store.catalogue import RESOURCE
-from kgneo.store.entities import CENSUS
 from kgneo.store.similarities import Similarities, read_similarities
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
@@ -38,23 +38,15 @@ def match(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> Matc
         tail, head = (End() if options.match == "literal" else _end(*end, snapshot) for end in ends)
         # Anchors of one type share their judgements.
         key = (relation.predicate, tail, head, options)
-        axioms = Properties.of(snapshot.stored).key if options.match != "literal" else None
-        return snapshot.keep(("matches", key, axioms), lambda: _match(*key, snapshot.stored))
+        declared = _declarations(snapshot.stored) if options.match != "literal" else None
+        return snapshot.keep(("matches", key, declared), lambda: _match(*key, snapshot.stored))
 
     return snapshot.remember(("matches", relation, options), by_types)
 
 
-def reads_ahead(
-    predicates: Collection[str], options: MatchOptions, snapshot: Snapshot
-) -> list[Callable[[], object]]:
-    """What `match` is going to read, and has not yet. None of it depends on an anchor."""
-    if options.match == "literal" or not predicates:
-        return []
-    known, names = snapshot.statistics.cache, predicates if _has_embedding(snapshot) else ()
-    reads: list[Callable[[], object]] = [
-        partial(similarities_of, snapshot, name) for name in names if ("prior", name) not in known
-    ]
-    return reads if CENSUS in known else [*reads, lambda: snapshot.census]
+def _declarations(snapshot: Snapshot) -> Hashable:
+    """What the graph says about its predicates. Judgements rest on it, and no count tells of a change."""
+    return Properties.of(snapshot).key, frozenset(Names.of(snapshot, "predicate").labels.items())
 
 
 def _end(types: frozenset[Type], anchor: int | None, snapshot: Snapshot) -> End:

@@ -45,13 +45,13 @@ def store_evidence(
     deadline = time.monotonic() + seconds
     migrate(database)
     snapshot = Snapshots(database).current()
-    census = snapshot.census_now().with_checksums(database) if scans else snapshot.census_now()
+    census = snapshot.census_now(with_checksums=scans)
     predicates = sorted(census.edges, key=lambda name: (-census.edges[name], name))
     steps = (Step(name, forward) for name in predicates for forward in (True, False))
     subjects = [CONTAINMENT, *map(shape_subject, predicates), *map(_subject, steps)]
     holding, gathered = kept.in_database(snapshot, subjects, census), dict[str, Gathered]()
     if jobs := [*_jobs(snapshot, predicates, holding)] if predicates else []:
-        census = census.with_checksums(database)
+        census = snapshot.census_now(with_checksums=True)
         with progress.task("Gathering evidence", len(jobs)) as advance:
             for batch in (jobs[start : start + _AT_ONCE] for start in range(0, len(jobs), _AT_ONCE)):
                 for found in together(batch) if time.monotonic() < deadline else ():

@@ -50,7 +50,7 @@ class Glossary:
             declared = {} if kind == "attribute" else ontology(self.snapshot).labels
             return {**declared, **Names.of(self.snapshot, kind).labels}
 
-        return self.snapshot.keep(("labels", kind), read)
+        return self.snapshot.remember(("labels", kind), read)
 
     def aliases(self, kind: Kind) -> list[str]:
         """What a question may write beside the graph's own names. Blank nodes are of no use there."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from kgneo.profile.vocabulary import descriptions, split_name
-from kgneo.store.axioms import nodes_with_iris, read_iris
+from kgneo.store.axioms import entities_with_iris, read_iris
 from kgneo.store.catalogue import RESOURCE, Kind
 from kgneo.store.entities import Entity, naming_keys
 from kgneo.store.snapshot import Snapshot
@@ -33,7 +33,7 @@ class Names:
         # A table can describe a code such as P19 in a row with that id. A word could be any entity's id.
         wanted = {name: name for name in snapshot.catalogue.names[kind] if re.search(r"\d", name)}
         wanted |= {described: name for name, iri in iris.items() for described in descriptions(iri)}
-        entities = snapshot.entities.describe(nodes_with_iris(snapshot, wanted))
+        entities = entities_with_iris(snapshot, kind, wanted)
         nodes = {
             node: wanted[entity.properties["uri"]] for node, entity in entities.items() if entity.properties
         }
@@ -47,7 +47,7 @@ class Names:
 
 
 def iris_of(snapshot: Snapshot, kind: Kind) -> dict[str, str]:
-    known = snapshot.keep("iris", lambda: read_iris(snapshot))
+    known = snapshot.keep(("iris", snapshot.catalogue), lambda: read_iris(snapshot))
     return {name: iri for (its_kind, name), iri in known.items() if its_kind == kind}
 
 

@@ -1,14 +1,22 @@
 """What a graph declares about its types and predicates, in RDFS and OWL or their usual spellings."""
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from kgneo.arrays import Ints, among, distinct, ints, joined
+from kgneo.arrays import Ints, distinct, ints, joined
 from kgneo.profile.names import Names, folded, iris_of, label_of
 from kgneo.profile.vocabulary import axiom_of, split_name
-from kgneo.store.axioms import ends_named, is_iri, read_chains, read_edges
+from kgneo.store.axioms import (
+    ends_named,
+    is_iri,
+    read_above,
+    read_chains,
+    read_edges,
+    read_marked,
+    terms_described,
+)
 from kgneo.store.catalogue import RESOURCE, Kind
 from kgneo.store.entities import Entity
 from kgneo.store.snapshot import Snapshot
@@ -52,23 +60,19 @@ class Classes:
     @classmethod
     def _read(cls, snapshot: Snapshot) -> "Classes":
         equal = declaring(snapshot, "equivalent_class")
-        predicates = [*declaring(snapshot, "subclass"), *equal]
-        if not predicates:
+        subclass = declaring(snapshot, "subclass")
+        if not subclass and not equal:
             return cls({}, {})
-        steps = [*map(Step, predicates), *(Step(name, forward=False) for name in equal)]
-        seen = ring = _describing(snapshot, "type", predicates)
-        pairs: list[tuple[int, int]] = []
-        while len(ring):
-            edges = snapshot.expand(ring, steps)
-            pairs += zip(ring[edges.row].tolist(), edges.neighbour.tolist(), strict=True)
-            ring = distinct(edges.neighbour[~among(edges.neighbour, seen)])
-            seen = distinct(joined([seen, ring]))
-        terms = _Terms.of(snapshot, "type", seen)
+        starts = _describing_types(snapshot, [*subclass, *equal])
+        above = read_above(snapshot, starts, subclass, equal)
+        seen = _reached(starts.tolist(), lambda lower: above.get(lower, ()))
+        pairs = [(lower, upper) for lower in seen for upper in above.get(lower, ())]
+        terms = _Terms.of(snapshot, "type", ints(sorted(seen)))
         return cls(_grouped((terms.names[upper], terms.names[lower]) for lower, upper in pairs), terms.labels)
 
     def meaning(self, name: str, snapshot: Snapshot) -> Type:
         """The labels that a node of this type may have."""
-        labels = _reached(name, lambda upper: self.below.get(upper, ())) & {name, *snapshot.catalogue.types}
+        labels = _reached([name], lambda upper: self.below.get(upper, ())) & {name, *snapshot.catalogue.types}
         return name if len(labels) == 1 else frozenset(labels)
 
 
@@ -79,7 +83,8 @@ def is_blank(name: str) -> bool:
 
 def is_declared_class(snapshot: Snapshot, name: str) -> bool:
     """Whether an axiom names this class, even if nothing is of it. It scans the axioms."""
-    return bool(len(ends_named(snapshot, declaring(snapshot, "subclass", "equivalent_class"), [name])))
+    predicates = declaring(snapshot, "subclass", "equivalent_class")
+    return bool(len(ends_named(snapshot, "the class that was asked for", predicates, [name])))
 
 
 @dataclass(frozen=True)
@@ -102,10 +107,10 @@ class Properties:
     def _read(cls, snapshot: Snapshot) -> "Properties":
         kinds = ("subproperty", "equivalent_property", "inverse")
         axioms = {name: kind for kind in kinds for name in declaring(snapshot, kind)}
-        edges = read_edges(snapshot, axioms)
+        edges = read_edges(snapshot, "axioms on properties", axioms)
         chains = read_chains(snapshot, *(declaring(snapshot, part) for part in ("chain", "first", "rest")))
         marked = {
-            trait: joined(snapshot.members([t]) for t in snapshot.catalogue.types if axiom_of(t) == trait)
+            trait: read_marked(snapshot, trait, [t for t in snapshot.catalogue.types if axiom_of(t) == trait])
             for trait in ("transitive", "symmetric")
         }
         linked = [ints([whole, *members]) for whole, members in chains]
@@ -141,7 +146,7 @@ class Properties:
 
     def implying(self, step: Step) -> set[Step]:
         """The step, and every step that the axioms make a case of it."""
-        return _reached(step, lambda upper: self.implied_by.get(upper, ()))
+        return _reached([step], lambda upper: self.implied_by.get(upper, ()))
 
     def equivalents(self, step: Step) -> set[Step]:
         return {other for other in self.implying(step) if step in self.implying(other)}
@@ -160,7 +165,7 @@ class _Terms:
             return cls({}, {})
         known, in_graph = Names.of(snapshot, kind), snapshot.catalogue.names[kind]
         without_iri = {folded(name): name for name in in_graph if name not in known.iris and name != RESOURCE}
-        entities = snapshot.entities.describe(nodes)
+        entities = terms_described(snapshot, kind, nodes)
         names, labels, taken = {}, {}, {*in_graph}
         for node in sorted(entities, key=lambda node: _identifier(entities[node])):
             identifier = _identifier(entities[node])
@@ -178,11 +183,11 @@ def _identifier(entity: Entity) -> str:
     return str(entity.properties.get("uri", entity.name))
 
 
-def _describing(snapshot: Snapshot, kind: Kind, predicates: Iterable[str]) -> Ints:
-    """The nodes that stand for the graph's names. Those without an IRI are looked for by name."""
-    known = Names.of(snapshot, kind)
-    plain = [name for name in snapshot.catalogue.names[kind] if name not in known.iris and name != RESOURCE]
-    return distinct(joined([ints([*known.nodes]), ends_named(snapshot, [*predicates], plain)]))
+def _describing_types(snapshot: Snapshot, predicates: Collection[str]) -> Ints:
+    """The nodes that stand for the graph's types. Those without an IRI are looked for by name."""
+    known = Names.of(snapshot, "type")
+    plain = [name for name in snapshot.catalogue.types if name not in known.iris and name != RESOURCE]
+    return distinct(joined([ints([*known.nodes]), ends_named(snapshot, "named classes", predicates, plain)]))
 
 
 def _grouped(pairs: Iterable[tuple[Hashable, T]]) -> dict[Any, frozenset[T]]:
@@ -192,8 +197,8 @@ def _grouped(pairs: Iterable[tuple[Hashable, T]]) -> dict[Any, frozenset[T]]:
     return {key: frozenset(members) for key, members in groups.items()}
 
 
-def _reached(start: T, following: Callable[[T], Iterable[T]]) -> set[T]:
-    reached, waiting = {start}, [start]
+def _reached(starts: Collection[T], following: Callable[[T], Iterable[T]]) -> set[T]:
+    reached, waiting = {*starts}, [*starts]
     while waiting:
         new = set(following(waiting.pop())) - reached
         reached |= new

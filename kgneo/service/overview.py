@@ -22,7 +22,7 @@ _ONE_AT_A_TIME = threading.Lock()
 
 def recent_schema(snapshot: Snapshot) -> Schema:
     """It is kept like a statistic, so on a large graph its counts may be a minute old."""
-    return snapshot.keep("schema", lambda: read_schema(snapshot))
+    return snapshot.keep_summary("schema", lambda: read_schema(snapshot))
 
 
 def overview(graph: Graph) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def overview(graph: Graph) -> dict[str, Any]:
         }
 
     with _ONE_AT_A_TIME:
-        return graph._look(lambda snapshot: snapshot.keep("overview", lambda: read(snapshot)))
+        return graph._look(lambda snapshot: snapshot.keep_summary("overview", lambda: read(snapshot)))
 
 
 def _questions(graph: Graph, snapshot: Snapshot, schema: Schema) -> Iterator[str | None]:

@@ -1,27 +1,32 @@
 """Finding the nodes that a statement names by their properties."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 from unicodedata import normalize
 from urllib.parse import quote as percent_encoded
 
 from kgneo.arrays import distinct, ints
 from kgneo.errors import QuestionError, suggest
+from kgneo.store.batches import Read
 from kgneo.store.catalogue import RESOURCE
-from kgneo.store.database import Record
 from kgneo.store.entities import Entity, naming_keys
 from kgneo.store.lookup import all_are_named
 from kgneo.store.provenance import ALIASES
 from kgneo.store.resources import other_labels
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import Type, all_of, combine, labels_of, quote, statement
+from kgneo.store.statements import Cypher, Type, all_of, any_of, combine, labels_of, quote, statement
 
 LISTED = 5
 SLOW_SCAN = 50_000
 _SUGGESTION_POOL = 200_000
 MOST_FOUND = 1000
 """More than are listed, because several nodes of one name may be one entity."""
+
+
+class Degrees(NamedTuple):
+    outgoing: int
+    incoming: int
 
 
 class Lookup:
@@ -32,6 +37,9 @@ class Lookup:
         self._type_names = sorted(types)
         self._types = set(types.values())
         self._properties = properties
+        self._spellings = {key: _spellings(value) for key, value in properties.items()}
+        self.degrees = Degrees(0, 0)
+        """Those of the nodes that were found last, together."""
         self._others = other_labels(snapshot)
         self._labels = self._types if self._others is None else {*self._types, RESOURCE}
         names = naming_keys(snapshot.catalogue.attributes)
@@ -39,18 +47,20 @@ class Lookup:
 
     def exactly(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
         """The first nodes that Cypher's property map matches."""
-        return self._remembered(
-            ("exactly", limit), lambda: self._equal({k: [v] for k, v in self._properties.items()}, limit)
-        )
+        return self._found(self.first_reads(limit)[0])
 
     def loosely(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
         """The first nodes that have the values in any spelling. Failing that, also under other keys."""
-        values = {key: _spellings(value) for key, value in self._properties.items()}
-        if all(len(spellings) == 1 for spellings in values.values()):
-            found = self.exactly(limit)
-        else:
-            found = self._remembered(("spelt", limit), lambda: self._equal(values, limit))
-        return found or self._remembered(("alike", limit), lambda: self._alike(values, limit))
+        return self._found(self._equal(self._spellings, limit)) or self._found(self._alike(limit))
+
+    def first_reads(self, limit: int = MOST_FOUND) -> list[Read]:
+        """What `exactly` and `loosely` send first, for a caller who batches several lookups."""
+        as_written = {key: [value] for key, value in self._properties.items()}
+        return [self._equal(as_written, limit), self._equal(self._spellings, limit)]
+
+    def last_reads(self, limit: int = MOST_FOUND) -> list[Read]:
+        """The scan that `loosely` is going to need after those, if any."""
+        return [] if self._found(self._equal(self._spellings, limit)) else [self._alike(limit)]
 
     def are_resources(self, found: Sequence[int]) -> bool:
         """Whether all nodes that match are, given those that were found."""
@@ -87,36 +97,36 @@ class Lookup:
     def _wanted(self) -> str:
         return ", ".join(f"{key} {value!r}" for key, value in self._properties.items())
 
-    def _remembered(self, way: Hashable, find: Callable[[], list[Record]]) -> tuple[int, ...]:
-        def entities() -> tuple[int, ...]:
-            return tuple(
-                distinct(self._snapshot.representatives(ints([record[0] for record in find()]))).tolist()
-            )
+    def _found(self, read: Read) -> tuple[int, ...]:
+        rows = self._snapshot.batches.fetch(read)
+        self._snapshot.stored.entities.note_labels({node: labels for node, labels, *_ in rows})
+        self.degrees = Degrees(sum(row[2] for row in rows), sum(row[3] for row in rows))
+        return tuple(distinct(self._snapshot.representatives(ints([node for node, *_ in rows]))).tolist())
 
-        key = ("lookup", way, frozenset(self._types), repr(sorted(self._properties.items())))
-        return self._snapshot.remember(key, entities)
+    def _measured(self, search: Cypher, **parameters: Any) -> Read:
+        same_as = self._snapshot.same_as
+        twins = statement("anchors/twins", types=any_of(same_as)) if same_as else Cypher("")
+        parameters["hidden"] = self._snapshot.catalogue.hidden_labels
+        return Read(statement("anchors/measure", search=search, twins=twins), parameters)
 
-    def _equal(self, values: Mapping[str, list[object]], limit: int) -> list[Record]:
+    def _equal(self, values: Mapping[str, list[object]], limit: int) -> Read:
         tests = combine("AND", (statement("anchors/equals", key=quote(key)) for key in values))
         choices = [self._labels, *([{*self._types, self._others}] if self._others else [])]
         text = combine("UNION", (statement("anchors/find", labels=all_of(c), tests=tests) for c in choices))
-        return self._snapshot.read(
-            text, values=values, hidden=self._snapshot.catalogue.hidden_labels, limit=limit
-        )
+        return self._measured(text, values=values, limit=limit)
 
-    def _alike(self, values: Mapping[str, list[object]], limit: int) -> list[Record]:
+    def _alike(self, limit: int) -> Read:
         name, first = str(self._properties.get("name", "")), next(iter(self._properties))
         by_iri = ["uri"] if first == "name" and not all_are_named(self._snapshot) else []
-        return self._snapshot.read(
+        return self._measured(
             statement("anchors/find_loosely", labels=all_of(self._types)),
-            spellings=values[first],
+            spellings=self._spellings[first],
             start=str(self._properties[first]),
             sieve=[*self._sources[first], *by_iri],
             sources=self._sources,
             tagged={key: [f"{value}@", f"{value}^^"] for key, value in self._properties.items()},
             endings=[mark + text for mark in "/#:" for text in (name, percent_encoded(name))],
-            values=values,
-            hidden=self._snapshot.catalogue.hidden_labels,
+            values=self._spellings,
             limit=limit,
         )
 

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal
 
 from kgneo.errors import QuestionError, suggest
+from kgneo.store.batches import Read
 from kgneo.store.database import Database
 from kgneo.store.statements import statement
 from kgneo.store.steps import Step
@@ -31,7 +32,10 @@ class Catalogue:
 
     @classmethod
     def read(cls, database: Database) -> "Catalogue":
-        labels, types, keys, nodes = database.read(statement("catalogue/names"))[0]
+        return cls.of(*all_names().run(database)[0])
+
+    @classmethod
+    def of(cls, labels: list[str], types: list[str], keys: list[str], nodes: int) -> "Catalogue":
         hidden = set(filter(is_hidden, labels))
         return cls(
             types=tuple(sorted(set(labels) - hidden)),
@@ -100,6 +104,11 @@ class Catalogue:
     @property
     def names(self) -> dict[Kind, tuple[str, ...]]:
         return {"type": self.types, "predicate": self.predicates, "attribute": self.attributes}
+
+
+def all_names() -> Read:
+    """Its one row has every label, relationship type and property key, and the number of nodes."""
+    return Read(statement("catalogue/names"))
 
 
 def is_hidden(label: str) -> bool:

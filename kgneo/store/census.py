@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from kgneo.store.batches import Read
 from kgneo.store.catalogue import RESOURCE, Catalogue
 from kgneo.store.database import Database
 from kgneo.store.statements import any_of, combine, literal, statement
@@ -46,10 +47,9 @@ class Census:
     checksums: Mapping[str, int] | None = None
 
     @classmethod
-    def read(cls, database: Database, catalogue: Catalogue) -> "Census":
-        if (records := database.read_if_permitted(statement("catalogue/census"))) is None:
-            return cls.one_by_one(database, catalogue)
-        (nodes, groups), known = records[0], catalogue.predicate_numbers
+    def of(cls, nodes: list[Any], groups: list[Any], catalogue: Catalogue) -> "Census":
+        """From the row that `count_store` gives."""
+        known = catalogue.predicate_numbers
         steps: dict[str, dict[Step, int]] = {label: {} for label in ("", *catalogue.types)}
         for label, forward, names, counts in (group for group in groups if group[0] in steps):
             pairs = zip(names, counts, strict=True)
@@ -68,12 +68,19 @@ class Census:
         unions = (combine("UNION ALL", texts[start : start + 16]) for start in range(0, len(texts), 16))
         return cls({catalogue.predicates[place]: n for text in unions for place, n in database.read(text)})
 
-    def with_checksums(self, database: Database) -> "Census":
-        """It scans every edge, unless it has them."""
-        if self.checksums is not None:
-            return self
-        found = dict(map(tuple, database.read(statement("catalogue/checksums"))))
+    def with_checksums(self, rows: Iterable[Any]) -> "Census":
+        """From the rows that `checksums` gives."""
+        found = dict(rows)
         return replace(self, checksums={name: found.get(name, 0) for name in self.edges})
+
+    def leaving(self, labels: Iterable[str], steps: Iterable[Step]) -> int:
+        """At most how many edges leave the nodes with one of some labels, or any node, along some steps."""
+        rows = [self.steps.get(label, {}) for label in labels] if self.steps is not None else []
+        total = 0
+        for step in steps:
+            everywhere = self.edges.get(step.predicate, 0)
+            total += min(everywhere, sum(row.get(step, 0) for row in rows)) if rows else everywhere
+        return total
 
     def share_leaving(self, labels: Collection[str], step: Step) -> float:
         """An upper bound on the share of a step's edges that leave a node with one of the labels."""
@@ -83,7 +90,9 @@ class Census:
         return leaving / max(self.edges.get(step.predicate, 0), 1)
 
     def has_moved_from(self, earlier: "Census") -> bool:
-        """Whether any count has moved, or a label has gained or lost a step."""
+        """Whether any count has moved, or a label has gained or lost a step. Checksums tell any change."""
+        if self.checksums is not None:
+            return self.checksums != earlier.checksums or self._steps_in_use != earlier._steps_in_use
         tables: list[tuple[Mapping[Any, int], Mapping[Any, int]]] = [(self.edges, earlier.edges)]
         tables += ((row, (earlier.steps or {}).get(label, {})) for label, row in (self.steps or {}).items())
         return any(
@@ -114,6 +123,10 @@ class Census:
         old, new = ({key: count for key, (count, _) in side.items()} for side in (before, now))
         return old == new or not any(_has_moved(old.get(key, 0), new.get(key, 0)) for key in {*old, *new})
 
+    @property
+    def _steps_in_use(self) -> dict[str, Mapping[Step, int]]:
+        return {label: row for label, row in (self.steps or {}).items() if row}
+
     @cached_property
     def _by_predicate(self) -> dict[str, Signature]:
         return {f">{name}": (count, (self.checksums or {}).get(name)) for name, count in self.edges.items()}
@@ -131,6 +144,15 @@ class Census:
 
     def _of(self, predicates: Iterable[str]) -> dict[str, Signature]:
         return {key: self._by_predicate.get(key, _NONE) for key in (f">{name}" for name in predicates)}
+
+
+def count_store() -> Read:
+    return Read(statement("catalogue/census"))
+
+
+def checksums() -> Read:
+    """It scans every edge."""
+    return Read(statement("catalogue/checksums"))
 
 
 def _has_moved(before: int, now: int) -> bool:

@@ -6,6 +6,7 @@ from typing import Literal
 
 from kgneo.progress import SILENT, Progress
 from kgneo.store.blocks import BLOCK_SIZE, change_in_blocks
+from kgneo.store.catalogue import all_names
 from kgneo.store.database import Database
 from kgneo.store.lease import Lease
 from kgneo.store.statements import Cypher, all_of, any_of, quote, statement
@@ -26,7 +27,7 @@ class Cleaned:
 def clean(database: Database, progress: Progress = SILENT) -> Cleaned:
     """Remove `Kgneo*` nodes, `KGNEO_*` relationships, and `kgneo_*` properties, indexes and constraints."""
     with Lease(database, "refresh"), Lease(database, "load"), Lease(database, "migration"):
-        labels, types, keys, _ = database.read(statement("catalogue/names"))[0]
+        labels, types, keys, _ = all_names().run(database)[0]
         own_labels = [label for label in labels if label.startswith("Kgneo") and label != "KgneoLease"]
         own_keys = [key for key in keys if key.startswith("kgneo_")]
         nodes = sum(_delete_nodes(database, label) for label in _FIRST)

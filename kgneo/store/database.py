@@ -309,5 +309,10 @@ class Database:
             raise ServerError(explained(error, self.address, self.name, self.timeout)) from error
 
 
+def values_of(record: Record) -> list[Any]:
+    """A record refuses to give a date that Python cannot hold. As a plain tuple, it gives a placeholder."""
+    return [*tuple.__iter__(record)]
+
+
 def _lacks_bookmark(error: Exception) -> bool:
     return isinstance(error, exceptions.Neo4jError) and "Bookmark" in (error.code or "")

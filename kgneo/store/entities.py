@@ -1,6 +1,6 @@
 """The types and properties of nodes, fetched lazily in columns and cached by node."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
@@ -11,9 +11,10 @@ import numpy as np
 
 from kgneo.arrays import Ints, Mask, Objects, among, distinct, first_rows, ints, joined, objects
 from kgneo.digits import users_own
+from kgneo.store.batches import Batches, Read
 from kgneo.store.cache import Cache
 from kgneo.store.catalogue import RESOURCE, Catalogue, is_hidden, with_local_name
-from kgneo.store.database import Record
+from kgneo.store.database import Record, values_of
 from kgneo.store.dates import unreadable_date
 from kgneo.store.neighbourhoods import PAGE, Reader, in_halves, pages
 from kgneo.store.statements import Type, all_of, combine, labels_of, statement, unsized
@@ -52,8 +53,9 @@ class Stored(NamedTuple):
 class Entities:
     """Nodes are given as sorted arrays of distinct ids. An id that no entity has is no error."""
 
-    def __init__(self, read: Reader, catalogue: Catalogue, cache: Cache) -> None:
+    def __init__(self, read: Reader, batches: Batches, catalogue: Catalogue, cache: Cache) -> None:
         self._read = read
+        self._batches = batches
         self._catalogue = catalogue
         self._cache = cache
         self._numbers = {name: number for number, name in enumerate(catalogue.types)}
@@ -168,21 +170,24 @@ class Entities:
         owners, (codes,) = rows.all()
         return owners, codes
 
+    def note_labels(self, labels: Mapping[int, list[str]]) -> None:
+        """Cache the labels of some nodes, where another statement has brought them."""
+        if len(missing := self._types.find(ints(sorted(labels))).missing):
+            self._types.add(self._labelled(missing, ((labels[node], [node]) for node in missing.tolist())))
+
     def describe(self, nodes: Ints) -> dict[int, Entity]:
         """Those of the nodes that exist."""
-        return {
-            node: self._entity(node, labels, properties)
-            for page in pages(nodes)
-            for node, labels, properties in self._read(statement("graph/properties"), nodes=unsized(page))
-        }
+        records = (self._read(statement("graph/properties"), nodes=unsized(page)) for page in pages(nodes))
+        return described(values_of(record)[0] for record in chain.from_iterable(records))
+
+    def first_value(self, attribute: str, types: Collection[Type] = ()) -> Read:
+        """If an entity with the types has the attribute, a row with that value's type and any text."""
+        text = statement("catalogue/first_value", labels=all_of(types))
+        return Read(text, {"key": attribute, "hidden": self._catalogue.hidden_labels})
 
     def has_attribute(self, attribute: str, types: Collection[Type] = ()) -> bool:
         """Whether any entity with the types has a value of the attribute."""
-        text = statement("catalogue/has_attribute", labels=all_of(types))
-        hidden = list(self._catalogue.hidden_labels)
-        return self._cache.remember(
-            (text, attribute), lambda: bool(self._read(text, key=attribute, hidden=hidden))
-        )
+        return bool(self._batches.fetch(self.first_value(attribute, types)))
 
     def _scan(self, labels: Collection[Type]) -> Ints:
         text = statement("graph/members", labels=all_of(labels))
@@ -191,13 +196,19 @@ class Entities:
             found.append(ints(self._read(text, after=int(found[-1].max()), limit=4 * PAGE)[0][0]))
         return np.sort(joined(found))
 
-    def _entity(self, node: int, labels: list[str], stored: dict[str, Any]) -> Entity:
-        properties = {key: native(value) for key, value in users_own(stored).items()}
-        texts = [key for key, value in properties.items() if isinstance(value, str)]
-        keys = [key for key in (*naming_keys(properties), "title", "uri", "id", *texts) if key in properties]
-        name = properties[keys[0]] if keys else f"node {node}"
-        name = name[0] if isinstance(name, list) and name else name
-        return Entity(tuple(sorted(set(labels) - {RESOURCE})), properties, str(name))
+
+def described(rows: Iterable[Sequence[Any]]) -> dict[int, Entity]:
+    """From rows of a node's id, labels and properties."""
+    return {node: _entity(node, labels, properties) for node, labels, properties in rows}
+
+
+def _entity(node: int, labels: list[str], stored: dict[str, Any]) -> Entity:
+    properties = {key: native(value) for key, value in users_own(stored).items()}
+    texts = [key for key, value in properties.items() if isinstance(value, str)]
+    keys = [key for key in (*naming_keys(properties), "title", "uri", "id", *texts) if key in properties]
+    name = properties[keys[0]] if keys else f"node {node}"
+    name = name[0] if isinstance(name, list) and name else name
+    return Entity(tuple(sorted(set(labels) - {RESOURCE})), properties, str(name))
 
 
 def naming_keys(keys: Collection[str]) -> list[str]:

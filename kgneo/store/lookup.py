@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
+from kgneo.store.batches import Read
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import naming_keys
 from kgneo.store.overview import count_entities
@@ -68,7 +69,7 @@ def all_are_named(snapshot: Snapshot) -> bool:
     if RESOURCE not in snapshot.catalogue.types:
         return False
     named = statement("lookup/count_named", labels=all_of([RESOURCE]), key=quote("name"))
-    return bool(snapshot.read(named)[0][0] >= count_entities(snapshot))
+    return bool(snapshot.recurring("named", Read(named))[0] >= count_entities(snapshot))
 
 
 def scan(snapshot: Snapshot, types: Collection[str], pieces: Iterable[str], nameless: bool) -> Names:
@@ -90,7 +91,7 @@ def degrees(snapshot: Snapshot, nodes: Iterable[int]) -> dict[int, int]:
 
 def named(snapshot: Snapshot, names: Collection[str]) -> Names:
     """The entities that have one of some names. Only loaded entities have an index for that."""
-    if not snapshot.remember("all are named", lambda: all_are_named(snapshot)):
+    if not all_are_named(snapshot):
         return scanned_for(snapshot, names, name_keys(snapshot))
     record = snapshot.read(statement("lookup/named"), names=unsized(names), limit=MOST_NAMES)[0]
     return list(zip(*record, strict=True))

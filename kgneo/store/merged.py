@@ -14,6 +14,7 @@ import numpy as np
 
 from kgneo.arrays import Ints, Mask, among, distinct, first_rows, ints, join, locate
 from kgneo.store.axioms import read_edges
+from kgneo.store.batches import Read
 from kgneo.store.entities import Entities
 from kgneo.store.neighbourhoods import Edges, Neighbourhoods
 from kgneo.store.snapshot import Snapshot
@@ -38,11 +39,12 @@ class Twins:
         from scipy.sparse.csgraph import connected_components
 
         text = statement("ontology/twins", types=any_of(predicates), order=best_described(Cypher("n")))
-        ranked = ints(snapshot.read(text)[0][0])
+        ranked = ints(snapshot.recurring("twins", Read(text)))
         if not len(ranked):
             return cls(ranked, ranked, ranked)
         rank = np.argsort(ranked)
-        edges = np.concatenate([np.zeros((0, 2), np.int64), *read_edges(snapshot, predicates).values()])
+        by_predicate = read_edges(snapshot, "sameAs edges", predicates)
+        edges = np.concatenate([np.zeros((0, 2), np.int64), *by_predicate.values()])
         places, known = locate(ranked[rank], edges.ravel())
         ends = rank[places.reshape(-1, 2)[known.reshape(-1, 2).all(axis=1)]]
         links = coo_array((np.ones(len(ends), dtype=bool), tuple(ends.T)), shape=(len(ranked),) * 2)
@@ -83,6 +85,7 @@ class MergedSnapshot(Snapshot):
         self.same_as = frozenset(predicates)
         self.database, self.state, self.cache = stored.database, stored.state, stored.cache
         self.catalogue, self.settings, self.statistics = stored.catalogue, stored.settings, stored.statistics
+        self.batches = stored.batches
         self._serve(_MergedNeighbourhoods(stored, twins), _MergedEntities(stored, twins))
 
     @property
@@ -143,7 +146,7 @@ class _MergedNeighbourhoods(Neighbourhoods):
 
 class _MergedEntities(Entities):
     def __init__(self, stored: Snapshot, twins: Twins) -> None:
-        super().__init__(stored.read, stored.catalogue, stored.cache)
+        super().__init__(stored.read, stored.batches, stored.catalogue, stored.cache)
         self._stored, self._twins = stored.entities, twins
 
     def id_range(self, types: Collection[Type]) -> range:

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection
 from dataclasses import dataclass, field
 
+from kgneo.store.batches import Read
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import all_of, any_of, statement, unsized
 
@@ -41,7 +42,7 @@ def count_entities(snapshot: Snapshot) -> int:
     """The nodes, without those that only keep books."""
     if not (hidden := snapshot.catalogue.hidden_labels):
         return snapshot.catalogue.nodes
-    own = snapshot.read(statement("catalogue/count_nodes", labels=any_of(hidden)))[0][0]
+    own = snapshot.recurring("own nodes", Read(statement("catalogue/count_nodes", labels=any_of(hidden))))[0]
     return snapshot.catalogue.nodes - int(own)
 
 

@@ -8,9 +8,9 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from kgneo.iris import RDFS, split_term
-from kgneo.store.loads import known_terms
+from kgneo.store.axioms import loaded_terms
+from kgneo.store.catalogue import all_names
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import statement
 
 ORIGIN = "kgneo_name_origin"
 ALIASES = "kgneo_aliases"
@@ -49,13 +49,12 @@ class Provenance:
 
     @classmethod
     def of(cls, snapshot: Snapshot) -> "Provenance":
-        return snapshot.keep("provenance", lambda: cls._read(snapshot))
+        return snapshot.remember("provenance", lambda: cls._read(snapshot))
 
     @classmethod
     def _read(cls, snapshot: Snapshot) -> "Provenance":
-        is_loaded = "KgneoTerm" in snapshot.catalogue.hidden_labels
         terms, prefixes = defaultdict(list), defaultdict(list)
-        for role, term in sorted(known_terms(snapshot.database)) if is_loaded else ():
+        for role, term in sorted(loaded_terms(snapshot)):
             terms[role].append(term.partition(" ")[::2])
         for prefix, iri in (
             *terms[PREFIX],
@@ -63,12 +62,12 @@ class Provenance:
         ):
             prefixes[prefix].append(iri)
         return cls(
-            is_loaded or "KgneoFile" in snapshot.catalogue.hidden_labels,
+            not {"KgneoTerm", "KgneoFile"}.isdisjoint(snapshot.catalogue.hidden_labels),
             dict(prefixes),
             frozenset(iri for iri, _ in terms[LABEL]),
             frozenset(tag for _, tag in terms[LABEL]),
             frozenset(tag for tag, _ in terms[LANGUAGE]),
-            ALIASES in snapshot.read(statement("catalogue/names"))[0][2],
+            ALIASES in snapshot.batches.fetch(all_names())[0][2],
             any(node.get("_keepLangTag") for node in snapshot.settings["_GraphConfig"]),
         )
 

@@ -1,9 +1,12 @@
 """Where the nodes are that lack the label Resource, and so escape the indexes of the loaded entities."""
 
+from collections.abc import Iterator
+
+from kgneo.store.axioms import loaded_terms
+from kgneo.store.batches import Read
 from kgneo.store.catalogue import RESOURCE
-from kgneo.store.loads import known_terms
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import any_of, statement
+from kgneo.store.statements import Cypher, any_of, statement
 
 _OTHERS = "other labels"
 
@@ -19,37 +22,37 @@ def other_labels(snapshot: Snapshot) -> frozenset[str] | None:
 
 
 def _found(snapshot: Snapshot) -> frozenset[str] | None:
-    """It checks the labels of the state before, then a guess, and then those that a scan finds."""
-    known = snapshot.statistics.cache
-    labels = known.get(_OTHERS, frozenset())
-    for guess in (_not_loaded, _scanned, None) if labels is not None else ():
-        resources, missed = _counts(snapshot, labels)
-        # A node that is deleted between two of the counts seems to be missed, so they are taken again.
-        if missed <= 0 or (labels and _counts(snapshot, labels)[1] <= 0):
-            known.note(_OTHERS, labels)
-            return frozenset(labels)
-        if not guess or 2 * resources < snapshot.catalogue.nodes:
+    """It checks the labels of the state before, then two guesses, and then those that a scan finds."""
+    known, types = snapshot.statistics.cache, frozenset(snapshot.catalogue.types)
+    earlier, earlier_types = known.get(_OTHERS, (frozenset(), types))
+    if earlier is None:
+        return None
+    for labels in _guesses(snapshot, earlier, types - earlier_types):
+        resources, missed = snapshot.recurring(_OTHERS, _counting(snapshot, labels))[0]
+        if missed <= 0 or 2 * resources < snapshot.catalogue.nodes:
             break
-        labels = guess(snapshot)
-    known.note(_OTHERS, None)
-    return None
+    # A node that is deleted between two of the counts seems to be missed, so they are taken again.
+    is_whole = missed <= 0 or (labels and _counting(snapshot, labels).run(snapshot.database)[0][1] <= 0)
+    known.note(_OTHERS, (labels if is_whole else None, types))
+    return labels if is_whole else None
 
 
-def _counts(snapshot: Snapshot, labels: frozenset[str]) -> tuple[int, int]:
-    """How many nodes are resources, and how many others have none of the labels."""
-    if not (others := [*labels, *snapshot.catalogue.hidden_labels]):
-        resources = snapshot.entities.count([RESOURCE])
-        return resources, snapshot.catalogue.nodes - resources
-    resources, missed = snapshot.read(statement("anchors/uncovered", labels=any_of(others)))[0]
-    return resources, missed
+def _guesses(snapshot: Snapshot, earlier: frozenset[str], new: frozenset[str]) -> Iterator[frozenset[str]]:
+    yield earlier
+    yield earlier | new
+    # The types that no load has brought are nearly always the others' labels.
+    if loaded := {name for (role, _), name in loaded_terms(snapshot).items() if role == "type"}:
+        yield frozenset(snapshot.catalogue.types) - loaded - {RESOURCE}
+    yield _scanned(snapshot)
 
 
-def _not_loaded(snapshot: Snapshot) -> frozenset[str]:
-    """The types that no load has brought, where there was one. They are nearly always the others' labels."""
-    if "KgneoTerm" not in snapshot.catalogue.hidden_labels:
-        return frozenset()
-    loaded = {name for (role, _), name in known_terms(snapshot.database).items() if role == "type"}
-    return frozenset(snapshot.catalogue.types) - loaded - {RESOURCE}
+def _counting(snapshot: Snapshot, labels: frozenset[str]) -> Read:
+    """Its row tells how many nodes are resources, and how many others have none of the labels."""
+    others = [*labels, *snapshot.catalogue.hidden_labels]
+    labelled = (
+        statement("anchors/labelled", labels=any_of(others)) if others else Cypher("RETURN 0 AS others")
+    )
+    return Read(statement("anchors/uncovered", labelled=labelled))
 
 
 def _scanned(snapshot: Snapshot) -> frozenset[str]:

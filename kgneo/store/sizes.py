@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from kgneo.store.catalogue import RESOURCE, Catalogue
+from kgneo.store.catalogue import RESOURCE, Catalogue, all_names
 from kgneo.store.database import Database
 from kgneo.store.statements import all_of, any_of, statement
 
@@ -23,9 +23,7 @@ def read_sizes(database: Database) -> Sizes:
         return int(database.read(statement("catalogue/count_edges", type=any_of(types)))[0][0])
 
     catalogue = Catalogue.read(database)
-    own_types = [
-        name for name in database.read(statement("catalogue/names"))[0][1] if name.startswith("KGNEO_")
-    ]
+    own_types = [name for name in all_names().run(database)[0][1] if name.startswith("KGNEO_")]
     return Sizes(
         nodes=nodes() - sum(map(nodes, catalogue.hidden_labels)),
         edges=edges() - sum(map(edges, own_types)),

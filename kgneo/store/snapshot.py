@@ -3,16 +3,20 @@
 import time
 from collections.abc import Callable, Collection, Hashable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from kgneo.arrays import Ints
+from kgneo.errors import ServerError
+from kgneo.store.batches import Batches, Read
 from kgneo.store.cache import Cache
-from kgneo.store.catalogue import Catalogue
-from kgneo.store.census import SMALL_GRAPH, Census
+from kgneo.store.catalogue import Catalogue, all_names
+from kgneo.store.census import SMALL_GRAPH, Census, checksums, count_store
 from kgneo.store.database import Database, Record, State
 from kgneo.store.entities import CENSUS, Entities, id_range
+from kgneo.store.faults import is_refusal
 from kgneo.store.neighbourhoods import Neighbourhoods
-from kgneo.store.settings import read_settings
+from kgneo.store.settings import settings_by
 from kgneo.store.statements import Cypher, Type, any_of, labels_of, statement
 from kgneo.store.steps import Step
 
@@ -43,14 +47,22 @@ class Snapshot:
 
     def __init__(self, database: Database, state: State, cache: Cache, earlier: "Snapshot | None") -> None:
         self.database, self.state, self.cache = database, state, cache.part()
-        self.catalogue = Catalogue.read(database)
-        self.settings = read_settings(database, self.catalogue)
+        self.batches = Batches(database, self.cache)
+        self._recurring: dict[Hashable, Read] = {**earlier._recurring} if earlier else {}
+        self._may_count: bool = earlier._may_count if earlier else True
+        if not self.is_small:
+            self._recurring.pop("checksums", None)
+        self.batches.prefetch(self._recurring.values())
+        self.catalogue = Catalogue.of(*self.recurring("names", all_names())[0])
+        self.settings = settings_by(partial(self.recurring, "settings"), self.catalogue)
         if earlier and self._is_much_as(earlier):
             self.statistics: Statistics = earlier.statistics
         else:
             self.statistics = Statistics(cache.part(), time.monotonic())
-        parts = (self.read, self.catalogue, self.cache)
-        self._serve(Neighbourhoods(*parts), Entities(*parts))
+        self._serve(
+            Neighbourhoods(self.read, self.catalogue, self.cache),
+            Entities(self.read, self.batches, self.catalogue, self.cache),
+        )
 
     def _serve(self, neighbourhoods: Neighbourhoods, entities: Entities) -> None:
         self.neighbourhoods = neighbourhoods
@@ -63,6 +75,16 @@ class Snapshot:
     def read(self, text: Cypher, /, **parameters: Any) -> list[Record]:
         return self.database.read(text, **parameters)
 
+    def recurring(self, subject: Hashable, read: Read) -> list[Any]:
+        """Fetch what most questions need anew after each write, such as the graph's names and axioms.
+
+        The next snapshot sends the latest read on each subject in its first statement. Where a write has
+        changed what has to be asked, that read goes unused, and the new one is sent alone.
+        """
+        rows = self.batches.fetch(read)
+        self.stored._recurring[subject] = read
+        return rows
+
     def remember(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
         """Cache something that holds for this state of the graph alone."""
         return self.cache.remember(key, build, grows=grows)
@@ -70,6 +92,14 @@ class Snapshot:
     def keep(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
         """Cache a statistic. It must hold no id and no snapshot, because later states may share it."""
         return self.statistics.cache.remember(key, build, grows=grows)
+
+    def keep_summary(self, key: Hashable, build: Callable[[], T]) -> T:
+        """Cache a description of the whole graph. It follows any new name, and on a small graph any write."""
+        return (self.remember if self.is_small else self.keep)((key, self.catalogue), build)
+
+    @property
+    def is_small(self) -> bool:
+        return self.state.edges <= SMALL_GRAPH
 
     @property
     def stored(self) -> "Snapshot":
@@ -81,12 +111,18 @@ class Snapshot:
         """It may be of an earlier state, from which no count has moved."""
         return self.stored.keep(CENSUS, self.census_now)
 
-    def census_now(self) -> Census:
-        def read() -> Census:
-            census = Census.read(self.database, self.catalogue)
-            return census.with_checksums(self.database) if self.state.edges <= SMALL_GRAPH else census
+    @property
+    def counts(self) -> Census:
+        """It has counts by label only if those are of this very state, so that a zero can be relied on."""
+        return self.stored._count_store() or self.census
 
-        return self.cache.remember(CENSUS, read)
+    def census_now(self, *, with_checksums: bool = False) -> Census:
+        census = self.stored._count_store() or self.cache.remember(
+            "counted one by one", partial(Census.one_by_one, self.database, self.catalogue)
+        )
+        if self.is_small or with_checksums:
+            return census.with_checksums(self.recurring("checksums", checksums()))
+        return census
 
     def representatives(self, nodes: Ints) -> Ints:
         """The node that stands for each one's entity. In the stored graph, that is the node itself."""
@@ -103,27 +139,40 @@ class Snapshot:
         return found
 
     def edge_count(self, predicate: str) -> int:
-        if census := self.cache.get(CENSUS):
-            return int(census.edges.get(predicate, 0))
-        text = statement("catalogue/count_edges", type=any_of([predicate]))
-        return self.remember(text, lambda: int(self.read(text)[0][0]))
+        return self.counts.edges.get(predicate, 0)
 
     def edge_id_range(self, predicate: str) -> range:
         """A range that holds the id of every relationship of the predicate."""
         text = statement("catalogue/edge_id_range", type=any_of([predicate]))
         return self.remember(text, lambda: id_range(self.read(text)))
 
+    def _count_store(self) -> Census | None:
+        """None for a login that may not read it as a whole."""
+
+        def read() -> Census:
+            nodes, steps = self.recurring("counts", count_store())[0]
+            return Census.of(nodes, steps, self.catalogue)
+
+        try:
+            return self.cache.remember(CENSUS, read) if self._may_count else None
+        except ServerError as error:
+            if not is_refusal(error):
+                raise
+            self._may_count = False
+            return None
+
     def _is_much_as(self, earlier: "Snapshot") -> bool:
         """Whether the writes since an earlier snapshot have left its statistics as they were."""
         now, before = self.state, earlier.state
         if (
-            now.edges <= SMALL_GRAPH
-            or (now.database, now.restarted) != (before.database, before.restarted)
-            or (self.catalogue, self.settings) != (earlier.catalogue, earlier.settings)
+            (now.database, now.restarted) != (before.database, before.restarted)
+            or self.catalogue.predicates != earlier.catalogue.predicates
+            or self.catalogue.hidden_labels != earlier.catalogue.hidden_labels
+            or self.settings != earlier.settings
             or time.monotonic() > earlier.statistics.begun + STATISTICS_SECONDS
         ):
             return False
-        if now.edges == before.edges:
-            return True
         census = earlier.statistics.cache.get(CENSUS)
+        if not self.is_small and (now.edges, self.catalogue) == (before.edges, earlier.catalogue):
+            return True
         return census is not None and not self.census_now().has_moved_from(census)

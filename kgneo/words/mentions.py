@@ -77,7 +77,7 @@ class Text:
 def known_mentions(text: Text, snapshot: Snapshot) -> list[Mention]:
     """All but those of entities."""
     lexicons = {
-        kind: snapshot.keep(("lexicon", kind), partial(_Lexicon, snapshot, kind))
+        kind: snapshot.keep_summary(("lexicon", kind), partial(_Lexicon, snapshot, kind))
         for kind in snapshot.catalogue.names
     }
     cues = [*_cues(text, lexicons["attribute"])]

@@ -11,6 +11,7 @@ from kgneo.matching import MatchOptions, Relation, format_pattern, match, store_
 from kgneo.matching.verdicts import decide
 from kgneo.profile import measures
 from kgneo.store import census, subjects
+from kgneo.store.batches import Read
 from kgneo.store.database import Database
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.snapshots import Snapshots
@@ -250,7 +251,7 @@ def test_a_login_without_the_count_store_uses_what_an_administrator_stored(world
     world.plant(world.factories())
     world.cypher(UNRELATED)
     store_evidence(world.database)
-    monkeypatch.setattr(census.Census, "read", census.Census.one_by_one)
+    monkeypatch.setattr("kgneo.store.snapshot.count_store", lambda: Read("CALL db.absent()"))
     with monkeypatch.context() as patch:
         forbid_gathering(patch)
         assert accepted(world) == CLIMBING

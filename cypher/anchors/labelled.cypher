@@ -1,0 +1,1 @@
+MATCH (n{{labels}}) WHERE NOT n:Resource RETURN count(n) AS others

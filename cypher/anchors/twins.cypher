@@ -1,0 +1,1 @@
+MATCH (n)-[{{types}}*0..]-(twin) WITH DISTINCT twin AS n

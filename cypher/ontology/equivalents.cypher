@@ -1,0 +1,1 @@
+UNION MATCH (start)-[{{types}}]->() RETURN start
