@@ -65,16 +65,16 @@ def _sharing_a_top(up: sparse.csr_array) -> sparse.csr_array:
 
 def weighted_by(weights: Callable[[Chain], Floats], strategies: Strategies) -> Strategy:
     """The paper's sampler with other transition weights."""
-    branch = branches(strategies.bound)[0]
+    branch = branches(strategies.frame)[0]
 
     def build() -> Distribution:
-        subgraph, chain = bounded_chain(strategies.bound, branch, 3)
+        subgraph, chain = bounded_chain(strategies.frame, branch, 3)
         return Distribution.over(
-            strategies.bound, branch, subgraph, replace(chain, weight=weights(chain)).stationary()
+            strategies.frame, branch, subgraph, replace(chain, weight=weights(chain)).stationary()
         )
 
-    distribution = strategies.bound.snapshot.remember(
-        (weights, strategies.bound.automaton(branch.edges[-1], branch.last_start)), build
+    distribution = strategies.frame.snapshot.remember(
+        (weights, strategies.frame.automaton(branch.edges[-1], branch.last_start)), build
     )
     return Strategy("stationary", "", branch, partial(Stationary, distribution), lambda _: math.nan)
 

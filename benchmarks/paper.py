@@ -19,7 +19,7 @@ from kgneo.graph import Graph
 from kgneo.options import Options
 from kgneo.sampling.branches import branches
 from kgneo.sampling.greedy import greedy_answers
-from kgneo.search.join import Join
+from kgneo.sampling.ssb import ssb_pairs
 from kgneo.store.database import Database
 
 PARTS = ("shapes", "tightening", "ablations", "sensitivity")
@@ -136,9 +136,9 @@ def sensitivity(graph: Graph, questions: Sequence[Labelled]) -> Charts:
 
 
 def _missed(graph: Graph, question: Labelled, repeat: int) -> float:
-    bound = bound_to(graph, question.text(), question.parameters, Options())
-    answers = Join(bound).from_end(next(iter(bound.anchors)), ["x"]).columns["x"]
-    return 100 * (1 - float(np.isin(answers, greedy_answers(bound, branches(bound)[0], 3, repeat)).mean()))
+    frame = bound_to(graph, question.text(), question.parameters, Options()).core.frame
+    ((answers, _),) = ssb_pairs(frame).values()
+    return 100 * (1 - float(np.isin(answers, greedy_answers(frame, branches(frame)[0], 3, repeat)).mean()))
 
 
 @click.command(help=__doc__)

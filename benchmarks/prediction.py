@@ -17,11 +17,11 @@ from scipy.special import log_softmax
 from benchmarks.graphs import folder_options, served, table
 from kgneo.arrays import Floats, Ints, distinct, ints, joined
 from kgneo.binding import bind, parsed
+from kgneo.binding.frames import Frame
 from kgneo.estimation.classifier import calibrated
+from kgneo.execution.silence import Silence
 from kgneo.graph import Graph
 from kgneo.options import Options
-from kgneo.search.bound import BoundQuestion
-from kgneo.search.silence import Silence
 from kgneo.store.database import Database
 from kgneo.store.statements import Cypher, quote
 from kgneo.store.steps import Step
@@ -50,10 +50,8 @@ CASES = (
 )
 
 
-def bound_to(graph: Graph, case: Case, uri: str) -> BoundQuestion:
-    bound = bind(*parsed(case.question, {"uri": uri}), graph._snapshots.current(), Options(), forgiving=True)
-    assert isinstance(bound, BoundQuestion)
-    return bound
+def frame_of(graph: Graph, case: Case, uri: str) -> Frame:
+    return bind(*parsed(case.question, {"uri": uri}), graph._snapshots.current(), Options()).core.frame
 
 
 def hide(database: Database, nodes: Ints, steps: set[Step]) -> None:
@@ -81,7 +79,7 @@ def restore(database: Database, case: Case) -> None:
     database.write(Cypher(text), type=case.type)
 
 
-def link_prediction(bounds: Sequence[BoundQuestion], silent: Ints, rng: np.random.Generator) -> list[float]:
+def link_prediction(frames: Sequence[Frame], silent: Ints, rng: np.random.Generator) -> list[float]:
     """The expected answers among the silent by TransE, calibrated on a fifth of the others.
 
     It is trained on the edges of the type's entities, with each answer's fact written out as one more.
@@ -92,12 +90,12 @@ def link_prediction(bounds: Sequence[BoundQuestion], silent: Ints, rng: np.rando
     from kgneo.embedding.models import MODELS
     from kgneo.embedding.sample import Sample
 
-    snapshot, members = bounds[0].snapshot, bounds[0].snapshot.members(bounds[0].types["x"])
-    known, anchors = np.setdiff1d(members, silent), ints([min(b.anchors.values()) for b in bounds])
+    snapshot, members = frames[0].snapshot, frames[0].snapshot.members(frames[0].nodes["x"].types)
+    known, anchors = np.setdiff1d(members, silent), ints([min(b.anchors.values()) for b in frames])
     held_out = known[rng.random(len(known)) < 0.2]
-    answers = [known[Silence(bound).are_answers(known)] for bound in bounds]
+    answers = [known[Silence(frame).are_answers(known)] for frame in frames]
     edges, fact = snapshot.expand(members, None), snapshot.catalogue.step_count
-    barred = [snapshot.catalogue.code(step) for bound in bounds for step in Silence(bound).first_steps]
+    barred = [snapshot.catalogue.code(step) for frame in frames for step in Silence(frame).first_steps]
     kept = ~(np.isin(edges.step, barred) & np.isin(members[edges.row], held_out))
     taught = [np.setdiff1d(own, held_out) for own in answers]
     tails = joined([members[edges.row[kept]], *taught])
@@ -125,9 +123,9 @@ def rows(case: Case, database: Database, *, with_pykeen: bool) -> Iterator[list[
     heads = f"MATCH (:{quote(case.type)})-[:{quote(case.predicate)}]->(k:{quote(case.head)})"
     commonest = Cypher(f"{heads} RETURN k.uri, count(*) AS n ORDER BY n DESC, k.uri LIMIT {ANCHORS}")
     uris = [uri for uri, _ in database.read(commonest)]
-    bounds = [bound_to(graph, case, uri) for uri in uris]
-    snapshot, silences = bounds[0].snapshot, [*map(Silence, bounds)]
-    members = snapshot.members(bounds[0].types["x"])
+    frames = [frame_of(graph, case, uri) for uri in uris]
+    snapshot, silences = frames[0].snapshot, [*map(Silence, frames)]
+    members = snapshot.members(frames[0].nodes["x"].types)
     known = members[np.any([silence.speak(members) for silence in silences], axis=0)]
     answers = [silence.are_answers(known) for silence in silences]
     truths, degrees = np.sum(answers, axis=1), np.bincount(snapshot.expand(known, None).row)
@@ -146,7 +144,7 @@ def rows(case: Case, database: Database, *, with_pykeen: bool) -> Iterator[list[
         stated = np.array([result.stated[0][0] for result in results])
         guesses = [stated, stated / (1 - len(silent) / len(known)), [r.rows[0][0] for r in results]]
         if with_pykeen:
-            guesses.append(stated + link_prediction([bound_to(graph, case, u) for u in uris], silent, rng))
+            guesses.append(stated + link_prediction([frame_of(graph, case, u) for u in uris], silent, rng))
         restore_edges(database)
         low, high = np.transpose([result.intervals[0][0] for result in results])
         errors = (f"{fmean(abs(guess / truths - 1)):.1%}" for guess in guesses)

@@ -9,7 +9,10 @@ from typing import Any
 import numpy as np
 
 from kgneo.arrays import Ints, distinct, ints, join, locate
-from kgneo.binding import Bound, bind
+from kgneo.binding import bind
+from kgneo.binding.bound import BoundStatement
+from kgneo.binding.outputs import NoIntervalError
+from kgneo.execution.answers import Answers
 from kgneo.execution.execute import source_for
 from kgneo.execution.results import result_of
 from kgneo.execution.sampling import Sampling
@@ -17,9 +20,8 @@ from kgneo.execution.sources import Source
 from kgneo.graph import Graph
 from kgneo.language import parse
 from kgneo.options import Options
-from kgneo.planning import SamplingPlan, planner, plans
+from kgneo.planning import SamplingPlan, planner, sampling_plan
 from kgneo.planning.strategies import Strategies, Strategy
-from kgneo.search.answers import Answers
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Cypher, any_of
 from kgneo.values.order import identity
@@ -57,8 +59,8 @@ class Outcomes:
         )
 
 
-def bound_to(graph: Graph, text: str, parameters: Mapping[str, Any], options: Options) -> Bound:
-    return bind(parse(text), parameters, graph._snapshots.current(), options, forgiving=True)
+def bound_to(graph: Graph, text: str, parameters: Mapping[str, Any], options: Options) -> BoundStatement:
+    return bind(parse(text), parameters, graph._snapshots.current(), options)
 
 
 def trials(
@@ -82,11 +84,12 @@ def trials(
     true_values = {identity(row[:-1]): row[-1] for row in exact.rows}
     bound = bound_to(graph, text, {}, checked)
     bound.snapshot.neighbourhoods.probe = partial(_probe_a_copy, bound.snapshot)
-    plan = next((plan for plan in plans(bound, checked) if isinstance(plan, SamplingPlan)), None)
-    if plan is None:
+    try:
+        plan = sampling_plan(bound, checked)
+    except NoIntervalError:
         return Outcomes(ended_exactly=runs)
     if sampler != "auto":
-        strategies = Strategies(plan.bound, plan.summary, plan.workload, checked)
+        strategies = Strategies(plan.core, checked)
         strategy = (SAMPLERS[sampler] if isinstance(sampler, str) else sampler)(strategies)
         plan, checked = (
             replace(plan, strategies=(strategy,), needs_pilot=False),
@@ -127,14 +130,15 @@ def _to_the_end(rounds):
 def _looking_up(plan: SamplingPlan, options: Options, validated: bool) -> Source:
     source = source_for(plan, options)
     sampler = plan.strategies[0].sampler(np.random.default_rng(0))
-    answers = source.validate(distinct(sampler.candidates()))
-
-    def validate(targets: Ints, strategy: Strategy | None = None) -> Answers:
-        return (
-            answers.take(join(targets, answers.target)[1])
-            if validated
-            else Answers.of(targets, np.zeros_like(targets))
+    candidates = distinct(sampler.candidates())
+    answers = source.validate(candidates)
+    if not validated:
+        answers = source._rows = Answers.of(
+            candidates, np.zeros_like(candidates), len(source.summary.measures)
         )
+
+    def validate(targets: Ints) -> Answers:
+        return answers.take(join(targets, answers.target)[1])
 
     source.validate = validate
     return source

@@ -8,8 +8,9 @@ from typing import Any, TypeVar
 
 import neo4j
 
-from kgneo.binding import Source, parsed
+from kgneo.binding import Source, bind, parsed
 from kgneo.errors import InputError
+from kgneo.execution.exact import standalone
 from kgneo.execution.handle import Handle
 from kgneo.explanation import Explanation
 from kgneo.options import Options
@@ -60,12 +61,10 @@ class Graph:
         return self.query(text, parameters, **options).explain()
 
     def cypher(self, text: str, parameters: Parameters = None, **options: Any) -> str:
-        """A plain statement that gives the question's exact result on Neo4j alone."""
-        from kgneo.execution.printing import standalone
-
+        """The statement that gives the question's exact result, ready to run on Neo4j alone."""
         checked = Options().changed(options)
         statement = _parsed(text, parameters)
-        return self._look(lambda snapshot: standalone(*statement, snapshot, checked))
+        return self._look(lambda snapshot: standalone(bind(*statement, snapshot, checked), checked))
 
     def interpret(self, text: str) -> list[Reading]:
         """The statements that plain words may mean, the likeliest first."""

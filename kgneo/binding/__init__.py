@@ -7,15 +7,16 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kgneo.binding.bound import BoundStatement
+from kgneo.binding.cores import with_core
 from kgneo.binding.question import bind_question
-from kgneo.binding.statement import bind_patterns, bind_statement
+from kgneo.binding.statement import bind_names, bind_statement
 from kgneo.errors import InputError
 from kgneo.language import Statement, parse
 from kgneo.language.parameters import used_parameters
 from kgneo.language.plain import plain_question
+from kgneo.language.question import Question
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
-from kgneo.search.bound import BoundQuestion
 from kgneo.sparql import is_sparql
 from kgneo.store.loads import unfinished_among, units_among
 from kgneo.store.snapshot import Snapshot
@@ -25,7 +26,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 
-Bound = BoundQuestion | BoundStatement
+_NOT_INFERRED = "types are inferred only in plain questions, and this statement is none"
+
 Source: TypeAlias = "Statement | Select"
 """A parsed question, in Cypher or in SPARQL."""
 
@@ -56,24 +58,22 @@ def bind(
     snapshot: Snapshot,
     options: Options,
     *,
-    forgiving: bool,
-) -> Bound:
-    """As a plain question if it is one, and else by Cypher's rules.
+    compares: bool = False,
+) -> BoundStatement:
+    """As a plain question if it is one, and else by Cypher's rules. No later stage asks which it was.
 
-    If `forgiving`, a name or an anchor is also found where it is spelt otherwise than in the graph.
+    A statement that `compares` gives another its literal reading. It finds a name or an anchor that is
+    spelt otherwise than in the graph even under `strict`, and infers no type.
     """
     if isinstance(source, Statement):
-        return _bind(source, parameters, snapshot, options, forgiving=forgiving)
+        return _bind(source, parameters, snapshot, options, compares=compares)
     from kgneo.binding.sparql import translation, without_places
 
     found = translation(source, snapshot, options)
     with without_places():
-        bound = _bind(found.statement, found.parameters, snapshot, options, forgiving=forgiving)
-        if found.for_a_sample and isinstance(bound, BoundStatement):
-            other = bind_patterns(
-                found.for_a_sample, found.parameters, snapshot, options, forgiving=forgiving
-            )
-            bound = replace(bound, for_a_sample=other)
+        bound = _bind(
+            found.statement, found.parameters, snapshot, options, found.for_a_sample, compares=compares
+        )
     return replace(bound, warnings=(*found.warnings, *bound.warnings))
 
 
@@ -82,20 +82,53 @@ def _bind(
     parameters: Mapping[str, Any],
     snapshot: Snapshot,
     options: Options,
+    for_a_sample: Statement | None = None,
     *,
-    forgiving: bool,
-) -> Bound:
+    compares: bool,
+) -> BoundStatement:
+    forgiving = compares or not options.strict
     try:
         question = None if options.strict else plain_question(statement, parameters)
-        bound = (question and bind_question(question, snapshot, options)) or bind_statement(
-            statement, parameters, snapshot, options, forgiving=forgiving
-        )
+        bound = None
+        if question:
+            bound = bind_question(question, statement, parameters, snapshot, options, infers=not compares)
+        _check_options(question if bound else None, options)
+        if bound is None:
+            bound = bind_statement(statement, parameters, snapshot, options, forgiving=forgiving)
+            if options.infer_types:
+                bound = replace(bound, warnings=(*bound.warnings, _NOT_INFERRED))
+            if for_a_sample:
+                other = bind_names(for_a_sample, parameters, snapshot, options, forgiving=forgiving)
+                bound = replace(bound, for_a_sample=with_core(other))
     except InputError as error:  # What the graph lacks may be still to come.
         error.args = ("; ".join([str(error), *map(str, unfinished_among(snapshot.settings))]),)
         raise
-    log.debug("bound a %s", "plain question" if isinstance(bound, BoundQuestion) else "statement")
-    mixed = tuple(_mixed_units(statement, snapshot))
-    return replace(bound, warnings=(*bound.warnings, *mixed)) if mixed else bound
+    log.debug("bound %d edges", len(bound.edges))
+    return replace(bound, warnings=(*bound.warnings, *_mixed_units(statement, snapshot)))
+
+
+def _check_options(question: Question | None, options: Options) -> None:
+    """Refuse the options that need a plain question, where the statement is none or not of their kind."""
+    if (options.top or options.why) and not (question and question.is_listing):
+        raise InputError(
+            "top and why rank listed answers of a plain question; return the answers, as in RETURN x.name"
+        )
+    if options.validation == "greedy" and (question is None or question.is_listing):
+        raise InputError(
+            "greedy validation misses answers, so it can only estimate a plain question's aggregates"
+        )
+    if options.predict and not (question and _is_predictable(question)):
+        raise InputError(
+            "a prediction needs a plain question for a count, sum or average of a type with one edge to an "
+            "anchor, as in MATCH (x:Car)-[:madeIn]->({name: 'Sweden'}) RETURN count(x)"
+        )
+
+
+def _is_predictable(question: Question) -> bool:
+    anchors = sum(node.is_anchor for node in question.nodes.values())
+    aggregates = {column.aggregate for column in question.columns if column.is_aggregate}
+    is_anchored = len(question.edges) == anchors == 1 and question.nodes[question.target].types
+    return bool(is_anchored and aggregates and aggregates.isdisjoint(("min", "max")))
 
 
 def _mixed_units(statement: Statement, snapshot: Snapshot) -> Iterator[str]:

@@ -1,37 +1,24 @@
 """A statement with all that the graph says about it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from math import inf
-from typing import Any, Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
 
-from kgneo.language import Column, Edge, Node, Question, Statement
-from kgneo.language.expressions import Call, Variable
-from kgneo.language.syntax import Entity, Match, NodePattern, Relationship
+from kgneo.binding.frames import Frame, Known, Scope
+from kgneo.binding.scripts import Columns, Core, Script
+from kgneo.language import Edge, Statement
+from kgneo.language.syntax import Entity, Match, NodePattern, Relationship, is_named
 from kgneo.language.tokens import Span
-from kgneo.search.bound import BoundQuestion, Meaning
+from kgneo.matching import MatchOptions
+from kgneo.search.meaning import Meaning
+from kgneo.store.anchors import Degrees
+from kgneo.store.returned import for_users
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import Type
+from kgneo.store.statements import Type, plain_name
 
-_NOWHERE = Span(0, 0)
-
-
-@dataclass(frozen=True)
-class Known:
-    """What is known of a variable at one place in a statement."""
-
-    kind: Literal["node", "relationship", "aggregate", "other"] = "other"
-    node: Node = field(default_factory=lambda: Node((1, 1)))
-    """For a node: its types as they were written, and its properties if it is an anchor."""
-    types: frozenset[Type] = frozenset()
-    anchor: int | None = None
-    size: float = inf
-    """At most how many nodes it can be."""
-    is_outer: bool = False
-    """Whether it belongs to a query around this subquery, so that no WITH drops it."""
-
-
-Scope = Mapping[str, Known]
+Run = Callable[[Script, Mapping[str, Any]], list[Any]]
+"""Compiles a script, runs it with some parameters beside the statement's own, and returns its rows."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +52,19 @@ class Found:
     """Whether Neo4j would not find just these by the map, so that a rewrite has to name their ids."""
     are_resources: bool
     """Whether all that the map matches have the label by which loaded entities are indexed."""
+    degrees: Degrees
+
+
+class Retry(NamedTuple):
+    """What to do once Neo4j has failed on a value."""
+
+    faults: tuple[str, ...]
+    """The ends of the error codes that an untidy value may cause."""
+    lenient: Callable[["BoundStatement", Run, bool], "BoundStatement"]
+    """Gives the statement that reads untidy values, for which it may survey them.
+
+    The flag tells whether that survey sees every row that the statement is going to meet.
+    """
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,9 +72,13 @@ class BoundStatement:
     statement: Statement
     parameters: Mapping[str, Any]
     snapshot: Snapshot
+    script: Script = ()
+    """The exact answer."""
     columns: tuple[str, ...] = ()
     aggregated: tuple[str, ...] = ()
     """The columns that hold an aggregate."""
+    finite: tuple[str, ...] = ()
+    """Those of them that take in only finite numbers, so that an infinite result has overflowed."""
     orders_groups: bool = False
     """Whether its rows are groups without an ORDER BY, which then come in the order of their keys."""
     warnings: tuple[str, ...] = ()
@@ -96,18 +100,45 @@ class BoundStatement:
     for_a_sample: "BoundStatement | None" = None
     """A simpler statement to estimate in its place, which has the same rows wherever a sample can tell."""
 
-    def question_on(
-        self, known: Scope, meanings: Mapping[Edge, Meaning], target: str, key: str | None = None
-    ) -> BoundQuestion:
-        """The plain question that counts one variable of some edges, without the statement's filters."""
-        place = known[target].node.place
-        columns = [Column(key, Variable(place, _NOWHERE, key))] if key else []
-        columns.append(Column("count(*)", Call(place, _NOWHERE, "count", ())))
-        nodes = {variable: facts.node for variable, facts in known.items()}
-        return BoundQuestion(
-            Question(nodes, tuple(meanings), (), target, tuple(columns)),
-            self.snapshot,
-            {variable: facts.types for variable, facts in known.items()},
-            {v: facts.anchor for v, facts in known.items() if facts.anchor is not None and v != target},
-            meanings,
-        )
+    core: Core | None = None
+    """It lets a sample answer the statement."""
+    unsampled: str = ""
+    """Why there is no core."""
+    explained: tuple[Core, ...] = ()
+    """The answers by which patterns and doubts are told: the statement's, or else each edge's own."""
+    ranked: Script = ()
+    """For `top` and `why`: the rows of some seeds, each with its rank."""
+    retry: Retry | None = None
+    reads_quantities: bool = False
+    """Whether the numbers in the user's own expressions are read leniently."""
+    sample_warnings: Callable[[Run], list[str]] = lambda _: []
+    """What there is to say about the untidy values in the rows that `Run` sees."""
+    shown: Callable[[Any], Any] = for_users
+    """A value as the user gets it."""
+    matching: MatchOptions = field(default_factory=MatchOptions)
+    """The options by which its edges were read, in the graph's own names."""
+
+    @cached_property
+    def own(self) -> Columns:
+        return Columns.after(self.statement.unused_prefix)
+
+    def spelt(self, variable: str) -> str:
+        """A variable as Cypher. One that has no name is given one."""
+        return plain_name(variable) if is_named(variable) else self._unnamed[variable]
+
+    def within(self, frame: Frame) -> "BoundStatement":
+        """The same statement, where some edges have the patterns that they have in a frame."""
+        readings = {**self.readings}
+        for each in self.edges:
+            if (meaning := frame.meanings.get(each.edge, each.meaning)) is not each.meaning:
+                readings[each.relationship] = [
+                    Reading(each.edge.predicate, not each.relationship.leftward, meaning)
+                ]
+        return replace(self, readings=readings)
+
+    @cached_property
+    def _unnamed(self) -> dict[str, str]:
+        entities = (entity for match in self.scopes for entity in match.entities())
+        ordered = sorted(entities, key=lambda entity: (not isinstance(entity, NodePattern), entity.span))
+        variables = dict.fromkeys(entity.variable for entity in ordered if not is_named(entity.variable))
+        return {name: f"{self.statement.unused_prefix}it{number}" for number, name in enumerate(variables, 1)}

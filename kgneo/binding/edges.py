@@ -3,14 +3,16 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from kgneo.binding.bound import BoundEdge, BoundStatement, Known, Reading, Scope
+from kgneo.binding.bound import BoundEdge, BoundStatement, Reading
+from kgneo.binding.frames import Known, Scope
 from kgneo.binding.meanings import in_own_names, meaning_of, one_step
 from kgneo.binding.names import Names
 from kgneo.language import Edge
-from kgneo.language.syntax import Group, Match, NodePattern, Path, Relationship
+from kgneo.language.syntax import Group, NodePattern, Path, Relationship
 from kgneo.language.tokens import Token
 from kgneo.matching import MatchOptions, Relation
-from kgneo.search.bound import Meaning
+from kgneo.search.meaning import Meaning
+from kgneo.store.steps import Step
 
 
 class _Asked(NamedTuple):
@@ -35,11 +37,11 @@ class Edges:
         self._bound, self._names = bound, names
         self._asked: list[_Asked] = []
 
-    def add(self, path: Path, match: Match, before: Scope, within: Scope, *, is_fixed: bool = True) -> None:
+    def add(self, path: Path, before: Scope, within: Scope, *, is_fixed: bool = True) -> None:
         is_fixed &= path.selects == "every"
         for number, element in enumerate(path.elements):
             if isinstance(element, Group):
-                self.add(element.path, match, before, within, is_fixed=False)
+                self.add(element.path, before, within, is_fixed=False)
             if not isinstance(element, Relationship) or element.labels is None:
                 continue
             if element.labels.form not in ("one", "any") or element.variable in before:
@@ -58,7 +60,7 @@ class Edges:
             for name in element.labels.names:
                 own = self._names.resolved("predicate", name.text, name.place) or name.text
                 directed = element.leftward or element.rightward
-                edge = Edge(tail, own, head, directed, name.place, match.span.start)
+                edge = Edge(tail, own, head, directed, name.place)
                 self._asked.append(_Asked(edge, *ends, name, element))
 
     def add_names(self, names: Iterable[Token]) -> None:
@@ -69,7 +71,8 @@ class Edges:
                 _Asked(Edge("\0tail", own, "\0head", True, name.place), Known(), Known(), name, None)
             )
 
-    def judge(self, options: MatchOptions) -> None:
+    def judge(self, options: MatchOptions) -> MatchOptions:
+        """Returns the options in the graph's own names."""
         bound = self._bound
         options = in_own_names(options, {asked.edge: asked.relation for asked in self._asked}, bound.snapshot)
         for asked in self._asked:
@@ -77,9 +80,8 @@ class Edges:
             is_fixed = relationship in bound.fixed
             along = self._meaning(asked.relation, options, is_fixed=is_fixed)
             if relationship is None:
-                bound.labels[asked.name.span] = frozenset(
-                    {edge.predicate, *(s.predicate for s in along.single_steps)}
-                )
+                own = [edge.predicate] if along.takes(Step(edge.predicate)) else []
+                bound.labels[asked.name.span] = frozenset([*own, *(s.predicate for s in along.single_steps)])
                 continue
             readings = bound.readings.setdefault(relationship, [])
             readings.append(Reading(edge.predicate, not relationship.leftward, along))
@@ -92,6 +94,7 @@ class Edges:
                 else along
             )
             bound.edges.append(BoundEdge(edge, either, asked.tail, asked.head, relationship, is_fixed))
+        return options
 
     def _meaning(self, relation: Relation, options: MatchOptions, *, is_fixed: bool) -> Meaning:
         meaning = meaning_of(relation, True, options, self._bound.snapshot)

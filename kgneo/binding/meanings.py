@@ -11,7 +11,7 @@ from kgneo.matching.options import resolved
 from kgneo.matching.patterns import Pattern, narrowed, steps_of
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.ontology import Classes, identities
-from kgneo.search.bound import Meaning
+from kgneo.search.meaning import Meaning
 from kgneo.store.loads import unfinished_among
 from kgneo.store.merged import merged
 from kgneo.store.migrations import check_settings
@@ -81,6 +81,8 @@ def one_step(meaning: Meaning) -> Meaning:
 
     matches = meaning.matches
     accepted = [matches.judgement_of((step,)) for step in sorted(meaning.single_steps) if step.forward]
+    # A predicate that the catalogue lacks, such as one of kgneo's own, is no step but still stands.
+    accepted += (j for j in kept(matches.accepted) if j.pattern[0] not in meaning.catalogue.steps)
     matches = replace(
         matches,
         accepted=tuple(accepted),

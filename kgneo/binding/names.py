@@ -4,22 +4,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from kgneo.binding.bound import Found, Known
+from kgneo.binding.bound import Found
+from kgneo.binding.frames import Known
 from kgneo.binding.meanings import type_meant
-from kgneo.binding.question import attribute_warning, case_warning
 from kgneo.errors import QuestionError
-from kgneo.language.expressions import Attribute, Expression, Literal, Parameter
+from kgneo.language.expressions import Attribute, Call, Expression, Literal, Parameter
 from kgneo.language.syntax import NodePattern
-from kgneo.language.tokens import Place, Token
+from kgneo.language.tokens import Place, Span, Token
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
-from kgneo.store.anchors import MOST_FOUND, Lookup
+from kgneo.store.anchors import Degrees, Lookup
+from kgneo.store.batches import Read
 from kgneo.store.catalogue import Kind
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
+from kgneo.values.survey import STRICT
 
 _OWN_PREFIXES = ("Kgneo", "KGNEO_", "kgneo_")
-_ALL = 2**62
 
 
 @dataclass
@@ -28,6 +29,8 @@ class Names:
     parameters: Mapping[str, Any]
     options: Options
     forgiving: bool
+    calculated: Mapping[Span, Any] = field(default_factory=dict)
+    """By span: the values in property maps that are constants although they are no literals."""
     warnings: list[str] = field(default_factory=list)
 
     def slip(self, error: QuestionError) -> None:
@@ -49,7 +52,8 @@ class Names:
         except QuestionError as error:
             self.slip(error)
             return None
-        self.warnings += case_warning(name, own) if kind == "attribute" else ()
+        if kind == "attribute" and name != own and name.casefold() == own.casefold():
+            self.warnings.append(f'read the attribute "{name}" as "{own}", which Cypher would not; {STRICT}')
         return own
 
     def type_of(self, name: Token) -> tuple[str, Type]:
@@ -65,12 +69,7 @@ class Names:
         """The graph's key for an attribute of a node or a relationship."""
         own = self.resolved("attribute", attribute.key, attribute.place)
         if own and owner.kind == "node":
-            try:
-                self.warnings += attribute_warning(
-                    replace(attribute, key=own), owner.node.types, owner.types, self.snapshot
-                )
-            except QuestionError as error:
-                self.slip(error)
+            self._check_presence(replace(attribute, key=own), owner)
         return own or attribute.key
 
     def possible_attribute(self, key: str) -> str:
@@ -86,16 +85,21 @@ class Names:
     def constants(self, pattern: NodePattern) -> dict[str, Any] | None:
         """A property map's values, if it has any and all are single constants."""
         values = {key.text: self._constant(value) for key, value in pattern.properties}
-        is_single = all(isinstance(value, str | int | float) for value in values.values())
-        return values if values and is_single else None
+        are_single = (
+            isinstance(values[key.text], str | int | float) or value.span in self.calculated
+            for key, value in pattern.properties
+        )
+        return values if values and all(are_single) else None
 
     def found(self, pattern: NodePattern, types: Mapping[str, Type], properties: Mapping[str, Any]) -> Found:
-        lookup = Lookup(self.snapshot, types, properties)
-        by_id = bool(self.snapshot.same_as)
-        nodes = lookup.exactly(_ALL if by_id else MOST_FOUND)
+        lookup, by_id = Lookup(self.snapshot, types, properties), bool(self.snapshot.same_as)
+        nodes = lookup.exactly()
         if not nodes and self.forgiving:
-            nodes, by_id = lookup.loosely(_ALL), True
+            nodes, by_id = lookup.loosely(), True
             self.warnings += lookup.as_text()
+        by_id |= any(
+            isinstance(value, Call) and value.span in self.calculated for _, value in pattern.properties
+        )
         if not nodes:
             self.slip(lookup.missing(pattern.place))
         elif len(nodes) == 1:
@@ -104,9 +108,41 @@ class Names:
             self.slip(lookup.ambiguous(nodes, pattern.place))
         elif "name" in properties:
             self.warnings.append(lookup.shared())
-        return Found(nodes, by_id, lookup.are_resources(nodes))
+        return Found(nodes, by_id, lookup.are_resources(nodes), lookup.degrees)
+
+    def _check_presence(self, attribute: Attribute, owner: Known) -> None:
+        """Refuse an attribute that no entity has, and warn of one that only other types have."""
+        if self.snapshot.entities.has_attribute(attribute.key, owner.types):
+            return
+        if self.snapshot.entities.has_attribute(attribute.key):
+            self.warnings.append(f'no {" ".join(owner.node.types)} has an attribute "{attribute.key}"')
+        else:
+            self.slip(Glossary(self.snapshot.stored).unknown("attribute", attribute.key, attribute.place))
 
     def _constant(self, value: Expression) -> Any:
+        if value.span in self.calculated:
+            return self.calculated[value.span]
         if isinstance(value, Parameter):
             return self.parameters[value.name]
         return value.value if isinstance(value, Literal) else None
+
+
+@dataclass
+class Lookups(Names):
+    """Stands in for `Names` on a first pass, and lists what it would ask the graph, to ask it all at once."""
+
+    _anchors: list[Lookup] = field(default_factory=list)
+    _attributes: list[Read] = field(default_factory=list)
+
+    def found(self, pattern: NodePattern, types: Mapping[str, Type], properties: Mapping[str, Any]) -> Found:
+        self._anchors.append(Lookup(self.snapshot, types, properties))
+        return Found((), False, False, Degrees(0, 0))
+
+    def prefetch(self) -> None:
+        batches, anchors = self.snapshot.batches, self._anchors
+        batches.prefetch([*(read for each in anchors for read in each.first_reads()), *self._attributes])
+        missed = [each for each in anchors if self.forgiving and not each.exactly()]
+        batches.prefetch(read for each in missed for read in each.last_reads())
+
+    def _check_presence(self, attribute: Attribute, owner: Known) -> None:
+        self._attributes.append(self.snapshot.entities.first_value(attribute.key, owner.types))

@@ -1,154 +1,146 @@
-"""Binds a plain question."""
+"""Binds a plain question, as one MATCH whose rules are then spelt out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
-from kgneo.binding.meanings import in_own_names, meaning_of, standing_warnings, type_meant, view_of
-from kgneo.language import Question
+from kgneo.binding.bound import BoundStatement
+from kgneo.binding.frames import Scope
+from kgneo.binding.scripts import Patterns
+from kgneo.binding.spelling import spelt_out
+from kgneo.binding.statement import bind_names
+from kgneo.language import Statement
 from kgneo.language.expressions import Attribute, Call, Expression, Literal, is_aggregate
-from kgneo.language.tokens import Place
-from kgneo.matching import Relation
+from kgneo.language.question import Question
+from kgneo.language.syntax import Match, NodePattern, Query, Unwind
+from kgneo.language.tokens import Span
 from kgneo.options import Options
-from kgneo.profile.glossary import Glossary
-from kgneo.search.bound import BoundQuestion
-from kgneo.store.anchors import Lookup
+from kgneo.store.database import values_of
 from kgneo.store.entities import native
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import Type
-from kgneo.values.requests import calculation
+from kgneo.values.terms import calculation
 
 
-def bind_question(question: Question, snapshot: Snapshot, options: Options) -> BoundQuestion | None:
+def bind_question(
+    question: Question,
+    statement: Statement,
+    parameters: Mapping[str, Any],
+    snapshot: Snapshot,
+    options: Options,
+    *,
+    infers: bool,
+) -> BoundStatement | None:
     """None if it proves to be no plain question, as where a map matches several nodes."""
-    glossary, matching, warnings = Glossary(snapshot), options.matching, [*standing_warnings(snapshot)]
-    question = _in_own_names(question, glossary, warnings).rewritten(partial(_calculated, snapshot))
+    question = _with_constants(question, snapshot)
     if not _has_plain_constants(question):
         return None
-    snapshot = view_of(snapshot, [edge.predicate for edge in question.edges], matching)
-    written = {
-        variable: {name: type_meant(name, snapshot, matching) for name in node.types}
-        for variable, node in question.nodes.items()
-    }
-    types = {variable: frozenset(names.values()) for variable, names in written.items()}
-    warnings += _attribute_warnings(question, types, snapshot)
-    if (anchors := _anchors(question, written, snapshot, warnings)) is None:
+    matches = [clause for clause in statement.query.parts[0] if isinstance(clause, Match)]
+    match = _as_one(matches)
+    # The binder needs to see only the attributes, since all else is spelt anew.
+    reads = (Unwind(attribute.span, attribute, "\0read") for attribute in _attributes(question))
+    bound = bind_names(
+        replace(statement, query=Query(statement.query.span, ((match, *reads),))),
+        parameters,
+        snapshot,
+        options,
+        forgiving=True,
+        calculated=dict(_map_values(question, match)),
+    )
+    before, within = bound.scopes[match]
+    if any(node.is_anchor and within[variable].anchor is None for variable, node in question.nodes.items()):
         return None
-    relations = {
-        e: Relation(e.predicate, types[e.tail], types[e.head], anchors.get(e.tail), anchors.get(e.head))
-        for e in question.edges
-    }
-    matching = in_own_names(matching, relations, snapshot)
-    meanings = {edge: meaning_of(relations[edge], edge.directed, matching, snapshot) for edge in relations}
-    warnings += (warning for meaning in meanings.values() for warning in meaning.matches.warnings)
+    question = question.rewritten(
+        lambda part: (
+            replace(part, key=bound.keys.get(part.span, part.key)) if isinstance(part, Attribute) else part
+        )
+    )
+    if infers:
+        bound.scopes[match] = before, _with_inference(within, question, options)
+    patterns = Patterns(match, (), tuple(clause.span for clause in matches), question.counts_rows)
+    return spelt_out(replace(bound, statement=statement), question, patterns)
+
+
+def _as_one(matches: Sequence[Match]) -> Match:
+    """All the patterns as one MATCH, in which a variable's first node has the entries of all its maps."""
+    entries: dict[str, dict[str, Any]] = {}
+    for entity in (entity for match in matches for entity in match.entities()):
+        entries.setdefault(entity.variable, {}).update({entry[0].text: entry for entry in entity.properties})
+    paths = []
+    for path in (path for match in matches for path in match.paths):
+        elements = [
+            replace(each, properties=tuple(entries.pop(each.variable, {}).values()))
+            if isinstance(each, NodePattern)
+            else each
+            for each in path.elements
+        ]
+        paths.append(replace(path, elements=tuple(elements)))
+    return Match(Span(matches[0].span.start, matches[-1].span.end), tuple(paths), None)
+
+
+def _map_values(question: Question, match: Match) -> Iterator[tuple[Span, Any]]:
+    for entity in match.entities():
+        for key, value in entity.properties:
+            attribute = Attribute(key.place, key.span, entity.variable, key.text)
+            yield value.span, _value(question.nodes[entity.variable].properties[attribute])
+
+
+def _with_inference(scope: Scope, question: Question, options: Options) -> Scope:
     # A wrong guess about an answer or a group would show as a fact, so those wait to be asked for.
     shown = () if options.infer_types else {question.target}.union(*(key.variables for key in question.keys))
-    inferable = frozenset(variable for variable, node in question.nodes.items() if node.types).difference(
-        shown, anchors
-    )
-    return BoundQuestion(
-        question, snapshot, types, anchors, meanings, inferable, tuple(dict.fromkeys(warnings))
-    )
-
-
-def _anchors(
-    question: Question, types: Mapping[str, Mapping[str, Type]], snapshot: Snapshot, warnings: list[str]
-) -> dict[str, int] | None:
-    glossary, anchors = Glossary(snapshot.stored), {}
-    for variable, node in question.nodes.items():
-        if node.is_anchor:
-            properties = {map_key(glossary, at.key, at.place): _value(v) for at, v in node.properties.items()}
-            lookup = Lookup(snapshot, types[variable], properties)
-            if len(found := lookup.loosely()) != 1:
-                if not found:
-                    raise lookup.missing(node.place)
-                if "name" in properties and not node.types:
-                    raise lookup.ambiguous(found, node.place)
-                return None
-            anchors[variable] = found[0]
-            warnings += (*lookup.slowness(found[0]), *lookup.as_text())
-            for at, own in zip(node.properties, properties, strict=False):
-                warnings += case_warning(at.key, own)
-    return anchors
-
-
-def map_key(glossary: Glossary, key: str, place: Place) -> str:
-    """A name is looked for under several keys, so the graph need not have this one."""
-    return key if key == "name" else glossary.resolve("attribute", key, place)
-
-
-def case_warning(written: str, own: str) -> Iterator[str]:
-    if written != own and written.casefold() == own.casefold():
-        yield f'read the attribute "{written}" as "{own}", which Cypher would not; --strict follows Cypher'
-
-
-def attribute_warning(
-    attribute: Attribute, names: Mapping[str, Place], types: frozenset[Type], snapshot: Snapshot
-) -> Iterator[str]:
-    """Refuse an attribute that no entity has, and warn of one that only other types have."""
-    if not snapshot.entities.has_attribute(attribute.key, types):
-        if not snapshot.entities.has_attribute(attribute.key):
-            raise Glossary(snapshot.stored).unknown("attribute", attribute.key, attribute.place)
-        yield f'no {" ".join(names)} has an attribute "{attribute.key}"'
-
-
-def _attribute_warnings(
-    question: Question, types: Mapping[str, frozenset[Type]], snapshot: Snapshot
-) -> Iterator[str]:
-    expressions = [
-        *question.conditions,
-        *(c.expression for c in question.columns),
-        *(k for k, _ in question.order),
-    ]
-    for attribute in dict.fromkeys(
-        attribute for expression in expressions for attribute in expression.attributes
-    ):
-        variable = attribute.variable
-        yield from attribute_warning(attribute, question.nodes[variable].types, types[variable], snapshot)
-
-
-def _in_own_names(question: Question, glossary: Glossary, warnings: list[str]) -> Question:
-    def attribute(part: Expression) -> Expression:
-        if isinstance(part, Attribute):
-            own = glossary.resolve("attribute", part.key, part.place)
-            warnings.extend(case_warning(part.key, own))
-            return replace(part, key=own)
-        return part
-
-    nodes = {
+    return {
         variable: replace(
-            node, types={glossary.resolve("type", name, at): at for name, at in node.types.items()}
+            known, is_inferable=bool(known.types) and known.anchor is None and variable not in shown
         )
-        for variable, node in question.nodes.items()
+        for variable, known in scope.items()
     }
-    edges = (
-        replace(e, predicate=glossary.resolve("predicate", e.predicate, e.place)) for e in question.edges
+
+
+def _expressions(question: Question) -> list[Expression]:
+    order = (key for key, _ in question.order)
+    return [*question.conditions, *(column.expression for column in question.columns), *order]
+
+
+def _attributes(question: Question) -> list[Attribute]:
+    """One for each place in the text, since each is resolved by its span."""
+    parts = (part for expression in _expressions(question) for part in expression.walk())
+    return [*{part.span: part for part in parts if isinstance(part, Attribute)}.values()]
+
+
+def _with_constants(question: Question, snapshot: Snapshot) -> Question:
+    """Each operation on constants as a constant. A date that these rules cannot read is left to Neo4j."""
+    calls: list[Call] = []
+
+    def listed(part: Expression) -> Expression:
+        if isinstance(part, Call) and not part.variables and not is_aggregate(part):
+            calls.append(part)
+        return part
+
+    question.rewritten(listed)
+    if not calls:
+        return question
+    text, parameters = calculation(calls)
+    values = iter(
+        snapshot.keep(
+            (text, repr(parameters)), lambda: native(values_of(snapshot.read(text, **parameters)[0])[0])
+        )
     )
-    return replace(question, nodes=nodes, edges=tuple(edges)).rewritten(attribute)
 
+    def calculated(part: Expression) -> Expression:
+        if not isinstance(part, Call) or part.variables or is_aggregate(part):
+            return part
+        value = next(values)
+        is_unread = part.function == "date" and value is None and _value(part.arguments[0]) is not None
+        if is_unread or not all(isinstance(argument, Literal) for argument in part.arguments):
+            return part
+        return Literal(part.place, part.span, tuple(value) if isinstance(value, list) else value)
 
-def _calculated(snapshot: Snapshot, part: Expression) -> Expression:
-    """An operation on constants as a constant. A date that these rules cannot read is left to Neo4j."""
-    if (
-        not isinstance(part, Call)
-        or is_aggregate(part)
-        or not all(isinstance(a, Literal) for a in part.arguments)
-    ):
-        return part
-    text, parameters = calculation(part)
-    value = snapshot.remember(part, lambda: native(snapshot.read(text, **parameters)[0][0]))
-    if part.function == "date" and value is None and _value(part.arguments[0]) is not None:
-        return part
-    return Literal(part.place, part.span, tuple(value) if isinstance(value, list) else value)
+    return question.rewritten(calculated)
 
 
 def _has_plain_constants(question: Question) -> bool:
     counts = [_value(count) for count in (question.skip, question.limit) if count]
     values = [_value(value) for node in question.nodes.values() for value in node.properties.values()]
-    parts = (
-        part for e in (*question.conditions, *(c.expression for c in question.columns)) for part in e.walk()
-    )
+    parts = (part for expression in _expressions(question) for part in expression.walk())
     return (
         all(type(count) is int and count >= 0 for count in counts)
         and not any(isinstance(value, tuple | None) for value in values)

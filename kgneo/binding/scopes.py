@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from kgneo.binding.bound import BoundStatement, Known, Scope
+from kgneo.binding.bound import BoundStatement
 from kgneo.binding.edges import Edges
+from kgneo.binding.frames import Known, Scope
 from kgneo.binding.names import Names
 from kgneo.language import Node
 from kgneo.language.expressions import (
@@ -123,7 +124,7 @@ class Binder:
         paths = {path.variable: Known() for path in _paths(match.paths) if path.variable}
         outside = {**within, **dict.fromkeys(lists, Known()), **paths}
         for path in match.paths:
-            self._edges.add(path, match, scope, within)
+            self._edges.add(path, scope, within)
         for entity in match.entities():
             self._filters(entity, {**outside, **within})
         self._expressions(
@@ -170,7 +171,8 @@ class Binder:
             )
             for key, _ in pattern.properties
         }
-        return replace(known, node=replace(node, properties=properties), anchor=found.nodes[0], size=1)
+        anchored = replace(node, properties=properties)
+        return replace(known, node=anchored, anchor=found.nodes[0], degrees=found.degrees, size=1)
 
     def _map_key(self, key: Token, *, is_constant: bool) -> str:
         """A constant name is looked for under several keys, so the graph need not have this one."""

@@ -6,21 +6,28 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from kgneo.binding.bound import BoundStatement
+from kgneo.binding.bound import BoundStatement, Retry, Run
 from kgneo.binding.checking import checked_columns
+from kgneo.binding.cores import edge_cores, with_core
 from kgneo.binding.edges import Edges
 from kgneo.binding.meanings import standing_warnings, view_of
-from kgneo.binding.names import Names
+from kgneo.binding.names import Lookups, Names
 from kgneo.binding.scopes import Binder
 from kgneo.errors import QuestionError
 from kgneo.language import Statement
 from kgneo.language.syntax import Projection
+from kgneo.language.tokens import Span
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
 from kgneo.store.control import together
 from kgneo.store.snapshot import Snapshot
 
 MAX_PREDICATES = 256
+
+_LENIENT = (
+    "Cypher fails on some values here, so a number as text was read as the number, other text was left out, "
+    "and a list gave its mean; --strict refuses them"
+)
 
 
 def bind_statement(
@@ -33,42 +40,57 @@ def bind_statement(
 ) -> BoundStatement:
     if (count := len(statement.predicates)) > MAX_PREDICATES:
         raise QuestionError(f"the question names {count:,} predicates; the limit is {MAX_PREDICATES}")
-    warnings = standing_warnings(snapshot)
     # Neo4j checks while the client binds. The check's error comes first, and explains any of the binder's.
     stages: list[Callable[[], Any]] = [
         partial(checked_columns, statement, parameters, snapshot),
-        partial(bind_patterns, statement, parameters, snapshot, options, forgiving=forgiving),
+        partial(bind_names, statement, parameters, snapshot, options, forgiving=forgiving),
     ]
     columns, found = together(stages)
-    bound: BoundStatement = found
+    bound: BoundStatement = with_core(found)
     projections = [
         clause for part in statement.query.parts for clause in part if isinstance(clause, Projection)
     ]
     is_unordered = len(statement.query.parts) == 1 and not any(clause.order for clause in projections)
-    orders_groups = forgiving and is_unordered and any(clause.aggregates for clause in projections)
-    return replace(bound, columns=columns, orders_groups=orders_groups, warnings=warnings + bound.warnings)
+    return replace(
+        bound,
+        script=(statement.text[statement.options.start : statement.query.span.start], statement.query),
+        columns=columns,
+        orders_groups=forgiving and is_unordered and any(clause.aggregates for clause in projections),
+        explained=edge_cores(bound),
+        retry=None if options.strict else Retry(("TypeError",), _reading_quantities),
+    )
 
 
-def bind_patterns(
+def bind_names(
     statement: Statement,
     parameters: Mapping[str, Any],
     snapshot: Snapshot,
     options: Options,
     *,
-    forgiving: bool = True,
+    forgiving: bool,
+    calculated: Mapping[Span, Any] | None = None,
 ) -> BoundStatement:
-    """The same without Neo4j's check, which a plain question need not pass."""
+    """Resolve the names, find the anchors and judge the edges. Neo4j does not check the statement."""
+    warnings = standing_warnings(snapshot)
     snapshot = view_of(snapshot, asked_predicates(statement, snapshot), options.matching)
-    hidden = (
+    hidden = [
         label for label in snapshot.catalogue.hidden_labels if not options.strict or label.startswith("Kgneo")
-    )
+    ]
+    arguments = (snapshot, parameters, options, forgiving, calculated or {})
+
+    draft, lookups = BoundStatement(statement, parameters, snapshot), Lookups(*arguments)
+    Binder(draft, lookups, Edges(draft, lookups)).query(statement.query, {})
+    lookups.prefetch()
+
     bound = BoundStatement(statement, parameters, snapshot, hidden_labels=tuple(hidden))
-    names = Names(snapshot, parameters, options, forgiving)
-    edges = Edges(bound, names)
+    edges = Edges(bound, names := Names(*arguments))
     returned = Binder(bound, names, edges).query(statement.query, {})
-    edges.judge(options.matching)
-    aggregated = tuple(name for name, known in returned.items() if known.kind == "aggregate")
-    return replace(bound, aggregated=aggregated, warnings=tuple(dict.fromkeys(names.warnings)))
+    return replace(
+        bound,
+        matching=edges.judge(options.matching),
+        aggregated=tuple(name for name, known in returned.items() if known.kind == "aggregate"),
+        warnings=(*warnings, *dict.fromkeys(names.warnings)),
+    )
 
 
 def asked_predicates(statement: Statement, snapshot: Snapshot) -> list[str]:
@@ -78,3 +100,7 @@ def asked_predicates(statement: Statement, snapshot: Snapshot) -> list[str]:
         with suppress(QuestionError):
             found.add(Glossary(snapshot).resolve("predicate", name.text))
     return sorted(found)
+
+
+def _reading_quantities(bound: BoundStatement, _: Run, __: bool) -> BoundStatement:
+    return replace(bound, reads_quantities=True, warnings=(*bound.warnings, _LENIENT), retry=None)

@@ -22,7 +22,7 @@ class Values:
 
     row: Ints
     value: NDArray[Any]
-    """Floats, or Python objects where whole numbers, dates and text must stay as they are."""
+    """Floats, or Python objects where whole numbers must stay as they are."""
 
     @property
     def are_whole(self) -> bool:
@@ -62,21 +62,8 @@ class Aggregate:
     is_signed: ClassVar[bool] = True
     hides_in_few: ClassVar[bool] = False
     """Whether a group too small to be drawn can carry much of it."""
-
-
-class Counted(Aggregate, ABC):
-    """An aggregate that a plain question may have, and that the client therefore also computes exactly."""
-
-    takes: ClassVar[str] = "mean"
-    """The word for what `of_several` does."""
-
-    @abstractmethod
-    def exact(self, group: Ints, values: NDArray[Any], groups: int) -> list[Any]:
-        """Each group's aggregate of exactly these values."""
-
-    def of_several(self, values: NDArray[Any], firsts: Ints) -> NDArray[Any]:
-        """What each answer gives that has several values, from `firsts` on: their mean."""
-        return np.asarray(np.add.reduceat(values.astype(float), firsts) / np.diff(firsts, append=len(values)))
+    in_cypher: ClassVar[str] = ""
+    """How Neo4j computes it exactly from one value for each answer, where a statement does not say."""
 
 
 class Smooth(Aggregate, ABC):
@@ -94,11 +81,9 @@ class Smooth(Aggregate, ABC):
         return False
 
 
-class Count(Counted, Smooth):
+class Count(Smooth):
     reads_numbers, is_total, is_signed = False, True, False
-
-    def exact(self, group: Ints, values: NDArray[Any], groups: int) -> list[Any]:
-        return list(np.bincount(group, minlength=groups).tolist())
+    in_cypher = "count({0})"
 
     def influence(self, sampled: Sampled) -> Influence:
         return estimators.count(sampled.design, sampled.hits, sampled.counts, sampled.groups)
@@ -107,11 +92,9 @@ class Count(Counted, Smooth):
         return True
 
 
-class Sum(Counted, Smooth):
+class Sum(Smooth):
     is_total = hides_in_few = True
-
-    def exact(self, group: Ints, values: NDArray[Any], groups: int) -> list[Any]:
-        return [0 if total is None else total for total in _reduced(np.add, group, values, groups)]
+    in_cypher = "sum({0})"
 
     def influence(self, sampled: Sampled) -> Influence:
         return sampled.estimate(estimators.total, sampled.values.value)
@@ -120,14 +103,9 @@ class Sum(Counted, Smooth):
         return values is None or values.are_whole
 
 
-class Mean(Counted, Smooth):
-    def exact(self, group: Ints, values: NDArray[Any], groups: int) -> list[Any]:
-        pairs = zip(
-            _reduced(np.add, group, values, groups),
-            np.bincount(group, minlength=groups).tolist(),
-            strict=True,
-        )
-        return [total / size if size else None for total, size in pairs]
+class Mean(Smooth):
+    # Cypher's avg keeps a running mean, whose last digits depend on the order of the rows.
+    in_cypher = "toFloat(sum({0})) / nullIf(count({0}), 0)"
 
     def influence(self, sampled: Sampled) -> Influence:
         return sampled.estimate(estimators.mean, sampled.values.value)
@@ -184,19 +162,20 @@ class Percentile(Aggregate):
 
 
 @dataclass(frozen=True)
-class Extreme(Counted):
+class Extreme(Aggregate):
     """MIN or MAX. A sample's bounds the true one from one side, however many draws there are."""
 
     is_least: bool
 
-    reads_numbers, takes = False, "extreme"
+    reads_numbers = False
 
-    def exact(self, group: Ints, values: NDArray[Any], groups: int) -> list[Any]:
-        extremes = _reduced(np.minimum if self.is_least else np.maximum, group, values, groups)
-        return [value[-1] if isinstance(value, tuple) else value for value in extremes]
-
-    def of_several(self, values: NDArray[Any], firsts: Ints) -> NDArray[Any]:
-        return np.asarray((np.minimum if self.is_least else np.maximum).reduceat(values, firsts))
+    def of_sample(self, sampled: Sampled) -> list[Any]:
+        """Each group's extreme among the values drawn, or None for a group without any."""
+        order = np.argsort(sampled.group, kind="stable")
+        firsts = np.flatnonzero(run_starts(sampled.group[order]))
+        found = (np.minimum if self.is_least else np.maximum).reduceat(sampled.values.value[order], firsts)
+        extremes = dict(zip(sampled.group[order[firsts]].tolist(), found.tolist(), strict=True))
+        return [extremes.get(group) for group in range(sampled.groups)]
 
     def share_beyond(self, sampled: Sampled, answers: Estimates, confidence: float) -> Floats:
         """At most what share of a group's answers lies beyond the sample's extreme.
@@ -221,18 +200,6 @@ AGGREGATES: Mapping[str, Callable[..., Aggregate]] = {
     "percentiledisc": Percentile,
 }
 """By Cypher's name. Each takes the function's constant arguments."""
-
-
-def _reduced(reducer: np.ufunc, group: Ints, values: NDArray[Any], groups: int) -> list[Any]:
-    """None for a group without values."""
-    order = np.argsort(group, kind="stable")
-    firsts = np.flatnonzero(run_starts(group[order]))
-    results: list[Any] = [None] * groups
-    with np.errstate(over="ignore", invalid="ignore"):
-        found = reducer.reduceat(values[order], firsts).tolist()
-    for number, value in zip(group[order[firsts]].tolist(), found, strict=True):
-        results[number] = value
-    return results
 
 
 def _quantiles(values: Floats, group: Ints, weights: Floats, shares: Floats) -> Floats:

@@ -1,1 +1,1 @@
-"""Carries out plans, and explains their results."""
+"""Runs statements and samples, and explains their results."""

@@ -7,82 +7,73 @@ from dataclasses import replace
 import numpy as np
 
 from kgneo.arrays import Ints, among, distinct, first_rows, ints, run_starts
-from kgneo.binding import Bound
 from kgneo.binding.bound import BoundStatement
+from kgneo.binding.frames import Frame
+from kgneo.binding.outputs import NoIntervalError
 from kgneo.estimation.stopping import FIRST_DRAWS
-from kgneo.execution.rounds import Fetched, Round
+from kgneo.execution.following import Following
+from kgneo.execution.rounds import Round
 from kgneo.execution.sample import Weighted
 from kgneo.execution.sampling import pilot
-from kgneo.execution.sources import SearchSource
-from kgneo.execution.what_if import Members, edge_questions, free_strategies, roughly
-from kgneo.explanation import Cost, Doubt, EdgeReport, Explanation, PatternReport
+from kgneo.execution.sources import Source
+from kgneo.execution.statements import FailedValueError
+from kgneo.execution.trace import Trace
+from kgneo.execution.what_if import WhatIf
+from kgneo.explanation import Cost, EdgeReport, Explanation, PatternReport
 from kgneo.language import Edge
 from kgneo.matching import Judgement, Matches, Pattern, format_pattern
 from kgneo.matching.options import DEFAULT_HOPS
 from kgneo.matching.patterns import is_closure, narrowed, renamed, steps_of
 from kgneo.options import Options
 from kgneo.planning import planner
-from kgneo.planning.strategies import cheapest
-from kgneo.planning.summary import Summary
+from kgneo.planning.strategies import Strategies, cheapest
 from kgneo.profile.glossary import Glossary
 from kgneo.result import Result
-from kgneo.search.bound import BoundQuestion
-from kgneo.search.trace import Trace
-from kgneo.search.untidy import UntidyValues
 from kgneo.store.steps import Step
 
 
 def explanation(
-    bound: Bound, latest: Round, result: Result, doubts: tuple[Doubt, ...], options: Options
+    bound: BoundStatement, latest: Round, result: Result, options: Options, following: Following
 ) -> Explanation:
-    edges, is_plain = [], isinstance(bound, BoundQuestion)
-    for question, answers in _explained(bound, latest, options):
-        for edge, report in zip(question.question.edges, _edge_reports(question, answers), strict=True):
-            misses = _near_misses(question, edge, answers, options)
-            edges.append(
-                replace(report, near_misses=tuple(m if is_plain else replace(m, moved=None) for m in misses))
-            )
+    """Without its doubts."""
+    edges = []
+    for core in bound.explained:
+        what_if = WhatIf(bound, core, options)
+        for edge, report in zip(core.frame.edges, _edge_reports(what_if, latest), strict=True):
+            edges.append(replace(report, near_misses=tuple(_near_misses(what_if, edge, following))))
     plan = replace(latest.plan, costs=tuple(_costs(bound, options)))
-    notes = dict.fromkeys(_notes(bound))
+    notes = tuple(dict.fromkeys(_notes(bound)))
     return Explanation(
-        result.columns, result.rows, result.exact, tuple(edges), plan, result.warnings, doubts, tuple(notes)
+        result.columns, result.rows, result.exact, tuple(edges), plan, result.warnings, (), notes
     )
 
 
-def edge_reports(bound: Bound, latest: Round, options: Options) -> tuple[EdgeReport, ...]:
-    return tuple(report for each in _explained(bound, latest, options) for report in _edge_reports(*each))
+def edge_reports(bound: BoundStatement, latest: Round, options: Options) -> tuple[EdgeReport, ...]:
+    what_ifs = (WhatIf(bound, core, options) for core in bound.explained)
+    return tuple(report for what_if in what_ifs for report in _edge_reports(what_if, latest))
 
 
-def _explained(bound: Bound, latest: Round, options: Options) -> list[tuple[BoundQuestion, Weighted]]:
-    """A plain question with its answers, or else each edge of a statement with its own."""
-    if isinstance(bound, BoundStatement):
-        return [(question, roughly(question, options)) for question in edge_questions(bound)]
-    assert not isinstance(latest, Fetched)
-    return [(replace(bound, untidy=UntidyValues()), latest.weighted()[0])]
+def _edge_reports(what_if: WhatIf, latest: Round) -> list[EdgeReport]:
+    if not what_if.core.frame.edges:
+        return []
+    sample = what_if.sample(latest)
+    trace = Trace(what_if.bound, what_if.core, None if sample is None else sample.target)
+    answers = sample or Weighted.exactly(distinct(trace.target))
+    return [_edge_report(what_if.bound, what_if.core.frame, edge, trace, answers) for edge in trace.edges]
 
 
-def _edge_reports(bound: BoundQuestion, answers: Weighted) -> list[EdgeReport]:
-    trace = Trace(bound, answers.target)
-    return [_edge_report(bound, edge, trace, answers) for edge in bound.question.edges]
-
-
-def labelled(bound: BoundQuestion, pattern: Pattern) -> str | None:
+def labelled(bound: BoundStatement, pattern: Pattern) -> str | None:
     """The pattern with labels in place of names, if any of its predicates has one."""
     labels = Glossary(bound.snapshot.stored).labels("predicate")
     spoken = renamed(pattern, lambda name: labels.get(name, name))
     return None if spoken == pattern else format_pattern(spoken)
 
 
-def _notes(bound: Bound) -> Iterator[str]:
+def _notes(bound: BoundStatement) -> Iterator[str]:
     glossary = Glossary(bound.snapshot.stored)
-    if isinstance(bound, BoundStatement):
-        nodes = [
-            (known.node, known.types) for _, within in bound.scopes.values() for known in within.values()
-        ]
-        if bound.edges:
-            yield "Each edge's answers are counted on their own, without the rest of the statement."
-    else:
-        nodes = [(node, bound.types[variable]) for variable, node in bound.question.nodes.items()]
+    nodes = [(known.node, known.types) for _, within in bound.scopes.values() for known in within.values()]
+    if not all(core.is_whole for core in bound.explained):
+        yield "Each edge's answers are counted on their own, without the rest of the statement."
     for name in sorted({name for node, types in nodes for name in node.types if name not in types}):
         if others := glossary.subclasses(name):
             yield f"{glossary.labels('type').get(name, name)} takes in {', '.join(others)}."
@@ -90,8 +81,10 @@ def _notes(bound: Bound) -> Iterator[str]:
         yield f"Nodes that {' or '.join(sorted(bound.snapshot.same_as))} joins count as one entity."
 
 
-def _edge_report(bound: BoundQuestion, edge: Edge, trace: Trace, answers: Weighted) -> EdgeReport:
-    matches, traced = bound.meanings[edge].matches, trace.edges[edge]
+def _edge_report(
+    bound: BoundStatement, frame: Frame, edge: Edge, trace: Trace, answers: Weighted
+) -> EdgeReport:
+    matches, traced = frame.meanings[edge].matches, trace.edges[edge]
     owners = np.searchsorted(answers.target, trace.target[traced.row])
     literal = {(Step(edge.predicate),), (Step(edge.predicate, edge.directed),)}
     is_literal = np.array([judgement.pattern in literal for judgement in traced.patterns], dtype=bool)
@@ -141,32 +134,21 @@ def _shown(paths: tuple[Judgement, ...], matches: Matches) -> tuple[list[Judgeme
     return shown, places
 
 
-def _near_misses(
-    bound: BoundQuestion, edge: Edge, answers: Weighted, options: Options
-) -> list[PatternReport]:
-    reports = []
-    for judgement in bound.meanings[edge].matches.near_misses:
-        alone = bound.reading(edge, [judgement])
-        found = roughly(alone, options)
-        new = np.flatnonzero(
-            ~among(
-                found.target, SearchSource(bound, Summary.of(bound.question)).validate(found.target).entities
-            )
-        )
+def _near_misses(what_if: WhatIf, edge: Edge, following: Following) -> Iterator[PatternReport]:
+    bound, core = what_if.bound, what_if.core
+    for judgement in core.frame.meanings[edge].matches.near_misses:
+        alone = core.within(core.frame.reading(edge, [judgement]))
+        found = what_if.roughly(alone).answers
+        new = np.flatnonzero(~among(found.target, what_if.members(core, found).answers.target))
         if len(new):
-            example = Trace(alone, found.target[new[:1]], [edge]).spelled(edge, ints([0]))[0]
-            report = _report(
-                bound, judgement, found.count(np.arange(len(found.target))), found.count(new), example
-            )
-            after = Members.ungrouped(answers).joined(
-                Members.ungrouped(Weighted(found.target[new], found.weight[new]))
-            )
-            reports.append(replace(report, moved=after.row(bound)))
-    return reports
+            example = Trace(bound, alone, found.target[new[:1]], [edge]).spelled(edge, ints([0]))[0]
+            counts = found.count(np.arange(len(found.target))), found.count(new)
+            report = _report(bound, judgement, *counts, example)
+            yield replace(report, moved=following.moved(edge.predicate, report.pattern))
 
 
 def _report(
-    bound: BoundQuestion, judgement: Judgement, answers: float, added: float, path: tuple[str, ...]
+    bound: BoundStatement, judgement: Judgement, answers: float, added: float, path: tuple[str, ...]
 ) -> PatternReport:
     evidence = (judgement.score, judgement.prior, judgement.hits, judgement.pairs, judgement.reason)
     label = labelled(bound, judgement.pattern)
@@ -175,19 +157,21 @@ def _report(
     )
 
 
-def _costs(bound: Bound, options: Options) -> Iterator[Cost]:
-    """For a plain question, what the planner would expect of each method."""
-    if isinstance(bound, BoundStatement):
+def _costs(bound: BoundStatement, options: Options) -> Iterator[Cost]:
+    """What the planner would expect of each method, where a sample could answer the statement."""
+    bound = bound.for_a_sample or bound
+    if (core := bound.core) is None:
         return
-    bound, summary = replace(bound, untidy=UntidyValues()), Summary.of(bound.question)
-    strategies = free_strategies(bound, options)
+    strategies = Strategies(core, options.changed({"method": "auto", "validation": "exact"}))
     for branch, cost in strategies.exact_costs.items():
         yield Cost("exact", strategies.start_of(branch), 0, cost / 1000)
-    if summary.measures and not summary.has_extreme:
-        choices = strategies.for_method("auto", planner.SMALL)
-        first = choices[0] if choices[0].branch is None else cheapest(choices[:2], FIRST_DRAWS)
-        needed = pilot(first, SearchSource(bound, summary), options, np.random.default_rng(options.seed))
-        for strategy in choices:
-            yield Cost(
-                strategy.method, strategy.start, round(strategy.draws(needed)), strategy.total(needed) / 1000
-            )
+    if not core.summary.measures or core.summary.has_extreme:
+        return
+    choices = strategies.for_method("auto", planner.SMALL)
+    first = choices[0] if choices[0].branch is None else cheapest(choices[:2], FIRST_DRAWS)
+    try:
+        needed = pilot(first, Source(bound), options, np.random.default_rng(options.seed))
+    except (NoIntervalError, FailedValueError):
+        return
+    for each in choices:
+        yield Cost(each.method, each.start, round(each.draws(needed)), each.total(needed) / 1000)

@@ -3,7 +3,6 @@
 import math
 import time
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -52,9 +51,9 @@ class GrowingSample:
 
     def grow(self, source: Source, count: int, error: float) -> None:
         if count:
-            started, validate = time.perf_counter(), partial(source.validate, strategy=self.strategy)
+            started = time.perf_counter()
             self.sample = self.sample.grown(
-                self.sampler, validate, count, error if self.sample.draws else None
+                self.sampler, source.validate, count, error if self.sample.draws else None
             )
             self.seconds_a_draw = (time.perf_counter() - started) / count
 

@@ -10,16 +10,17 @@ from functools import partial
 from typing import Any, TypeVar
 
 from kgneo.binding import Source, bind
+from kgneo.binding.bound import BoundStatement
 from kgneo.errors import CancelledError, InputError
 from kgneo.execution import doubting, explaining
 from kgneo.execution.execute import Execution
+from kgneo.execution.following import Following
 from kgneo.execution.results import result_of
 from kgneo.execution.rounds import Estimated, Round
+from kgneo.execution.statements import leniently
 from kgneo.explanation import Doubt, EdgeReport, Explanation
 from kgneo.options import Options
-from kgneo.planning import plans
 from kgneo.result import Result
-from kgneo.search.bound import BoundQuestion
 from kgneo.store.control import Control, current
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.snapshots import Snapshots, Visit
@@ -28,9 +29,6 @@ T = TypeVar("T")
 
 FIRST_RESULT_SECONDS = 3.0
 """However small its budget, a bound statement has this long for a first result."""
-
-_DOUBTS_TRIED = 8
-"""Each doubt about a statement is tried by asking it again, so only the likeliest are."""
 
 _REFINABLE = ("error", "confidence", "budget", "max_draws")
 _DROPPED = "the graph was written since the earlier result, so its draws were not kept"
@@ -141,16 +139,8 @@ class Handle:
             self._execution = None
 
     def _begun(self, snapshot: Snapshot, options: Options) -> Execution:
-        bound = bind(
-            self._statement,
-            self._parameters,
-            snapshot,
-            options,
-            forgiving=self._compares or not options.strict,
-        )
-        if self._compares and isinstance(bound, BoundQuestion):
-            bound = replace(bound, inferable=frozenset())
-        return Execution(bound, plans(bound, options), options)
+        bound = bind(self._statement, self._parameters, snapshot, options, compares=self._compares)
+        return Execution(bound, options)
 
 
 @dataclass(frozen=True)
@@ -172,16 +162,21 @@ class _Origin:
 
     def patterns(self, result: Result) -> tuple[EdgeReport, ...]:
         return self._inspected(
-            result, lambda own, *_: explaining.edge_reports(own.execution.bound, own.latest, own.options)
+            result, lambda own, bound, *_: explaining.edge_reports(bound, own.latest, own.options)
         )
 
     def doubts(self, result: Result) -> tuple[Doubt, ...]:
-        return self._inspected(result, _Origin._doubts)
+        def doubts(own: _Origin, bound: BoundStatement, _: Result, following: Following) -> tuple[Doubt, ...]:
+            return doubting.doubts(bound, own.latest, own.options, following)
+
+        return self._inspected(result, doubts)
 
     def explain(self, result: Result) -> Explanation:
-        def explanation(own: _Origin, result: Result, visit: Visit) -> Explanation:
-            doubts = own._doubts(result, visit)
-            return explaining.explanation(own.execution.bound, own.latest, result, doubts, own.options)
+        def explanation(
+            own: _Origin, bound: BoundStatement, result: Result, following: Following
+        ) -> Explanation:
+            found = explaining.explanation(bound, own.latest, result, own.options, following)
+            return replace(found, doubts=doubting.doubts(bound, own.latest, own.options, following))
 
         return self._inspected(result, explanation)
 
@@ -205,25 +200,20 @@ class _Origin:
                 raise
             return self.handle.anew(compares=True).answer(options)
 
-    def _doubts(self, result: Result, visit: Visit) -> tuple[Doubt, ...]:
-        if isinstance(bound := self.execution.bound, BoundQuestion):
-            return doubting.doubts(bound, self.latest, self.options)
-        found = []
-        for doubt in doubting.candidates(bound, self.options)[:_DOUBTS_TRIED]:
-            try:
-                followed = self.handle.anew().answer_during(visit, doubting.following(doubt, self.options))
-            except InputError:  # Too many rows, or a value that Neo4j fails on: that is another result too.
-                found.append(replace(doubt, moved=None))
-            else:
-                found += doubting.if_it_moves(doubt, result, followed, self.options.error)
-        return tuple(found)
+    def _inspected(
+        self, result: Result, inspect: Callable[["_Origin", BoundStatement, Result, Following], T]
+    ) -> T:
+        def ask(options: Options) -> Result:
+            return self.handle.anew().answer_during(visit, options)
 
-    def _inspected(self, result: Result, inspect: Callable[["_Origin", Result, Visit], T]) -> T:
         def work(snapshot: Snapshot) -> T:
-            is_current = snapshot.state == self.execution.bound.snapshot.state
-            fresh = result if is_current else self.handle.anew().answer_during(visit, self.options)
-            assert isinstance(fresh._origin, _Origin)
-            return inspect(fresh._origin, fresh, visit)
+            fresh = result if snapshot.state == self.execution.bound.snapshot.state else ask(self.options)
+            own = fresh._origin
+            assert isinstance(own, _Origin)
+            following = Following(ask, fresh, own.options, own.execution.bound)
+            return leniently(
+                own.execution.bound, lambda bound: inspect(own, bound, fresh, following), is_the_answer=False
+            )
 
         with self.handle.lock, Visit(self.handle.snapshots, current().part()) as visit:
             return visit.attempt(work)

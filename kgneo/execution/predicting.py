@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import NormalDist
 from typing import NamedTuple
 
@@ -10,18 +11,20 @@ import numpy as np
 from scipy import sparse
 
 from kgneo.arrays import Floats, Ints, distinct, sums
+from kgneo.binding.bound import BoundStatement
+from kgneo.binding.frames import Frame
+from kgneo.binding.outputs import NoIntervalError
+from kgneo.compiler import Pairs, compiled
 from kgneo.digits import Interval
 from kgneo.errors import InputError
 from kgneo.estimation.classifier import Chances, chances
-from kgneo.execution.rounds import Counted
+from kgneo.execution.answers import Answers, answers_script
 from kgneo.execution.selection import ordered, selected
-from kgneo.execution.sources import SearchSource
+from kgneo.execution.silence import Silence
+from kgneo.execution.sources import Source
+from kgneo.execution.statements import leniently, records_of
 from kgneo.execution.tables import GroupResult, GroupTable, exact_table
 from kgneo.options import Options
-from kgneo.search.answers import Answers
-from kgneo.search.bound import BoundQuestion
-from kgneo.search.join import Join
-from kgneo.search.silence import Silence
 
 MOST_ENTITIES = 100_000
 """Of a larger type, a uniform sample of this size stands for all."""
@@ -31,6 +34,7 @@ MOST_ENTITIES = 100_000
 class Prediction:
     """The three tables have the same groups."""
 
+    source: Source
     whole: GroupTable
     stated: GroupTable
     predicted: GroupTable
@@ -51,45 +55,59 @@ class _Cell(NamedTuple):
     predicted: float | None
 
 
-def prediction(latest: Counted, options: Options) -> Prediction:
-    source, bound = latest.source, latest.source.bound
-    assert isinstance(source, SearchSource)
-    silent, summary = _silent(bound, np.random.default_rng(options.seed or 0)), source.summary
-    passing = Join(bound).from_nodes(bound.question.target, silent.nodes, bound.answer_variables, edges=[])
-    candidates = source.answers(passing)
+def prediction(bound: BoundStatement, options: Options) -> Prediction:
+    assert bound.core is not None
+    silent = _silent(bound.core.frame, np.random.default_rng(options.seed or 0))
+    try:
+        return leniently(bound, partial(_predicted, silent=silent, options=options), is_the_answer=False)
+    except NoIntervalError as error:
+        raise InputError(f"cannot predict: {error}") from None
+
+
+def _predicted(bound: BoundStatement, silent: _Silent, options: Options) -> Prediction:
+    source = Source(bound)
+    frame, summary, script = source.core.frame, source.summary, answers_script(bound, source.core)
+    stated = source.add(records_of(bound, compiled(bound, script)))
+    # The same statement tells what the silent entities would give, once they are joined to the anchor.
+    (edge,), anchors = frame.edges, np.full(len(silent.nodes), min(frame.anchors.values()))
+    pairs = Pairs(silent.nodes, anchors) if edge.tail == frame.target else Pairs(anchors, silent.nodes)
+    candidates = source.add(records_of(bound, compiled(bound, script, pairs={edge: pairs})))
     columns = [
-        _column(latest, candidates, silent, number, options) for number in range(len(summary.measures))
+        _column(source, stated, candidates, silent, number, options)
+        for number in range(len(summary.measures))
     ]
-    groups = distinct(np.append(latest.answers.group, candidates.group)).tolist() if summary.keys else [0]
+    groups = distinct(np.append(stated.group, candidates.group)).tolist() if summary.keys else [0]
     whole = [
         GroupResult(group, tuple(c[group].value for c in columns), tuple(c[group].interval for c in columns))
         for group in groups
     ]
     whole = selected(summary, ordered(summary, source.groups, whole))
-    known = {result.group: result for result in exact_table(source, latest.answers).results}
+    known = {result.group: result for result in exact_table(source).results}
     nothing = tuple(0 if measure.aggregate.is_total else None for measure in summary.measures)
     return Prediction(
+        source,
         GroupTable(whole),
         GroupTable([known.get(result.group) or replace(result, values=nothing) for result in whole]),
         GroupTable([replace(r, values=tuple(c[r.group].predicted for c in columns)) for r in whole]),
-        tuple(_warnings(bound, silent)),
+        tuple(_warnings(frame, silent)),
     )
 
 
-def _silent(bound: BoundQuestion, rng: np.random.Generator) -> _Silent:
-    everyone, silence = bound.snapshot.members(bound.types[bound.question.target]), Silence(bound)
+def _silent(frame: Frame, rng: np.random.Generator) -> _Silent:
+    everyone, silence = frame.snapshot.members(frame.nodes[frame.target].types), Silence(frame)
     nodes = np.sort(rng.choice(everyone, min(len(everyone), MOST_ENTITIES), replace=False))
     are_answers = silence.are_answers(nodes)
     if not (speak := are_answers | silence.speak(nodes)).any():
-        predicate = bound.question.edges[0].predicate
-        raise InputError(f"cannot predict {predicate}: no entity of that type has it to learn from")
+        raise InputError(
+            f"cannot predict {frame.edges[0].predicate}: no entity of that type has it to learn from"
+        )
     features = silence.features(nodes) if not speak.all() else sparse.csr_array((len(nodes), 0))
     found = chances(features[speak], are_answers[speak], features[~speak], rng)
     return _Silent(nodes[~speak], len(everyone) / len(nodes), found)
 
 
 def _column(
-    latest: Counted, candidates: Answers, silent: _Silent, number: int, options: Options
+    source: Source, answers: Answers, candidates: Answers, silent: _Silent, number: int, options: Options
 ) -> list[_Cell]:
     """One measure, for each group.
 
@@ -97,9 +115,9 @@ def _column(
     so the value lies midway, and the interval holds under both. The variance of each is that of the silent
     entities' own chances, of sampling them, and of the calibration.
     """
-    source, size, found, weight = latest.source, len(latest.source.groups), silent.chances, silent.weight
+    size, found, weight = len(source.groups), silent.chances, silent.weight
     is_total = source.summary.measures[number].aggregate.is_total
-    known, guessed = (source.measured(number, a.target, a.group).values for a in (latest.answers, candidates))
+    known, guessed = (source.measured(number, a.target, a.group) for a in (answers, candidates))
     group, values = candidates.group[guessed.row], guessed.value.astype(float)
     places = np.searchsorted(silent.nodes, candidates.target[guessed.row])
 
@@ -110,7 +128,7 @@ def _column(
     def aggregated(both: Floats) -> Floats:
         return np.asarray(both[0] if is_total else both[0] / np.where(both[1] > 0, both[1], np.nan))
 
-    stated = totals(latest.answers.group[known.row], np.ones(len(known.row)), known.value.astype(float))
+    stated = totals(answers.group[known.row], np.ones(len(known.row)), known.value.astype(float))
     predicted, ends = np.zeros((2, size)), list[Floats]()
     for every, information in ((found.value, 1.0), found.shifted()):
         part = totals(group, weight * (chance := every[places]), values)
@@ -134,8 +152,8 @@ def _column(
     ]
 
 
-def _warnings(bound: BoundQuestion, silent: _Silent) -> Iterator[str]:
-    (edge,), count = bound.question.edges, round(len(silent.nodes) * silent.weight)
+def _warnings(frame: Frame, silent: _Silent) -> Iterator[str]:
+    (edge,), count = frame.edges, round(len(silent.nodes) * silent.weight)
     if not count:
         yield f"every entity of the type has {edge.predicate}, so there is nothing to predict"
         return

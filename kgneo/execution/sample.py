@@ -7,8 +7,8 @@ import numpy as np
 
 from kgneo.arrays import Floats, Ints, Mask, distinct, first_rows, ints, join
 from kgneo.estimation import Design, Hits
+from kgneo.execution.answers import Answers
 from kgneo.sampling.sampler import Sampler
-from kgneo.search.answers import Answers
 
 Validate = Callable[[Ints], Answers]
 """Which of some sorted nodes are answers."""
@@ -72,12 +72,13 @@ class Sample:
             aim,
         )
 
-    def weighted(self) -> tuple[Weighted, float]:
-        """The answers regardless of their groups, and how many are estimated to rest on inferred types."""
-        order = np.argsort(self.inferred, kind="stable")
-        once = order[first_rows([self.draw[order]])]
+    def weighted(self) -> Weighted:
+        """The answers, regardless of their groups."""
+        once = first_rows([self.draw])
         targets, owners = np.unique(self.target[once], return_inverse=True)
-        weights = self.hits.answers(self.design)[once]
-        return Weighted(targets, np.bincount(owners, weights, len(targets))), float(
-            weights @ self.inferred[once]
-        )
+        return Weighted(targets, np.bincount(owners, self.hits.answers(self.design)[once], len(targets)))
+
+    def inferred_answers(self) -> float:
+        """How many answers are estimated to rest on an inferred type, in any of their groups."""
+        rows = np.flatnonzero(self.inferred)
+        return float(self.hits.answers(self.design)[rows[first_rows([self.draw[rows]])]].sum())

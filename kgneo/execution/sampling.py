@@ -23,7 +23,6 @@ from kgneo.explanation import Plan
 from kgneo.options import Options
 from kgneo.planning import SamplingPlan
 from kgneo.planning.strategies import Strategy, cheapest
-from kgneo.sampling.sampler import Sampler
 
 log = logging.getLogger(__name__)
 
@@ -33,10 +32,10 @@ _LARGEST_FIRST_ROUND = 20_000
 
 @dataclass(frozen=True)
 class Handover:
-    """Why sampling ended without a result. A `census` is a sampler whose whole population is wanted."""
+    """Why sampling ended without a result. It `is_census` if the sampler's whole population is wanted."""
 
     reason: str
-    census: Sampler | None = None
+    is_census: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,11 +57,11 @@ class Sampling:
     def __init__(
         self, plan: SamplingPlan, source: Source, options: Options, rng: np.random.Generator
     ) -> None:
-        self.plan, self._source, self._summary, self._rng = plan, source, plan.summary, rng
+        self.plan, self._source, self._summary, self._rng = plan, source, source.summary, rng
         self._small_groups = SmallGroups(plan, source)
         self._choice: _Choice | None = None
         strategy, self._first = cheapest(plan.strategies, FIRST_DRAWS), 0.0
-        if plan.needs_pilot and plan.summary.measures:
+        if plan.needs_pilot and source.summary.measures:
             strategy = cheapest(plan.strategies, needed := self._needed(strategy, options))
             self._first = min(strategy.draws(needed), _LARGEST_FIRST_ROUND) if options.budget is None else 0
         self._growing = GrowingSample.by(strategy, rng)
@@ -94,7 +93,7 @@ class Sampling:
         return self.plan.bound.snapshot.remember(self._key(options), run) if options.seed is None else run()
 
     def _key(self, options: Options) -> tuple[str, str]:
-        return "draws needed", repr((self.plan.bound.question, self.plan.core, options))
+        return "draws needed", repr((self.plan.bound.statement.text, self.plan.bound.parameters, options))
 
     def _grown(
         self, options: Options, allowance: Allowance
@@ -121,7 +120,7 @@ class Sampling:
             yield replace(latest, stopped=stopped)
             if not count:
                 return latest
-        return Handover("it went through its whole population", sampler)
+        return Handover("it went through its whole population", is_census=True)
 
     def _estimated(self, options: Options, deadline: float) -> tuple[Estimated, float]:
         """The round, and the sample size at which its intervals should meet the bound."""

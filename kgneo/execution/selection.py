@@ -4,9 +4,9 @@ import math
 import operator
 from collections.abc import Iterator, Sequence
 
+from kgneo.binding.summary import Filter, Summary
+from kgneo.execution.answers import Groups
 from kgneo.execution.tables import GroupResult
-from kgneo.planning.summary import Filter, Summary
-from kgneo.search.answers import Groups
 from kgneo.values.order import sort_key
 
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}

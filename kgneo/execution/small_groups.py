@@ -1,27 +1,24 @@
-"""Counting the small groups of a sampled plain question exactly, and finding those that no draw has met."""
+"""Counting the small groups of a sampled question exactly, and finding those that no draw has met."""
 
 import math
 from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints, distinct, ints
+from kgneo.arrays import Floats, distinct, ints
 from kgneo.execution.sources import Source
-from kgneo.execution.tables import GroupResult, GroupTable, exact_table
+from kgneo.execution.statements import Seeds, remembered
+from kgneo.execution.tables import GroupResult, GroupTable, comparable, comparable_in_cypher, exact_table
 from kgneo.planning import SamplingPlan, planner
-from kgneo.search.answers import answers_of, grouped
-from kgneo.search.bindings import Bindings
-from kgneo.search.evaluation import outside_groups
-from kgneo.search.join import Join
-from kgneo.search.types import population, population_size
-from kgneo.store.neighbourhoods import TooLargeError
 
-# A group's answers come with edges of other types and with paths that are no match.
+# A group's answers come with nodes of the same keys that are no answers.
 _WORK_AN_ANSWER = 8
 
 
 class SmallGroups:
-    """The smaller a group, the more draws it needs, and the cheaper a search from the nodes that name it.
+    """The smaller a group, the more draws it needs, and the cheaper a count from the nodes that name it.
 
     Where a neighbour names the groups, those nodes are few. Where a value of the target does, finding them
     takes a scan of the targets, which is made only if a small group could matter as much as a large one.
@@ -30,18 +27,13 @@ class SmallGroups:
     def __init__(self, plan: SamplingPlan, source: Source) -> None:
         self.complete = False
         self.counted = GroupTable([])
-        self._bound, self._source, self._workload = plan.bound, source, plan.workload
-        naming = plan.bound.naming_variables if plan.core is None else frozenset()
-        self._variable = min(naming) if len(naming) == 1 else None
-        self._scans = self._variable == plan.bound.question.target
-        is_stored = not plan.bound.snapshot.same_as and self._variable not in plan.bound.inferable
-        if self._scans and not (plan.summary.needs_every_group and is_stored):
-            self._variable = None
-
-    @property
-    def can_finish(self) -> bool:
-        return self._variable is not None and (
-            self._scans or population_size(self._bound, self._variable) <= planner.SMALL
+        self._frame, self._source, self._workload = plan.core.frame, source, plan.workload
+        naming, summary = plan.core.naming, plan.core.summary
+        scans = naming is not None and naming.variable == self._frame.target
+        self.can_finish = naming is not None and (
+            summary.needs_every_group
+            if scans
+            else self._frame.population_size(naming.variable) <= planner.SMALL
         )
 
     def split(
@@ -61,31 +53,32 @@ class SmallGroups:
 
     def finish(self, results: Sequence[GroupResult], small: Sequence[GroupResult]) -> bool:
         """Count the small groups and those that are not among `results`. False if that changes nothing."""
-        if self._variable is None or (self.complete and not small):
+        if not self.can_finish or (self.complete and not small):
             return False
-        bound, groups = self._bound, self._source.groups
-        large = sorted({result.group for result in results} - {result.group for result in small})
-        limit = planner.SMALL + _WORK_AN_ANSWER * sum(result.answers for result in small)
-        try:
-            nodes = (
-                outside_groups(bound, [groups.keys[g] for g in large], limit)
-                if self._scans
-                else population(bound, self._variable)
-            )
-            rows, numbers = grouped(bound, Bindings.of({self._variable: nodes}), groups)
-            chosen = (
-                np.isin(numbers, ints([r.group for r in small]))
-                if self.complete
-                else ~np.isin(numbers, ints(large))
-            )
-            starts: Ints = distinct(nodes[rows[chosen]])
-            bindings = Join(bound, limit).from_nodes(self._variable, starts, bound.answer_variables)
-        except TooLargeError:
-            self._variable = None
+        large = [result for result in results if result not in small]
+        # A round limit lets a later asking find the same scan in the cache.
+        limit = 2 ** math.ceil(math.log2(planner.SMALL + _WORK_AN_ANSWER * sum(r.answers for r in small)))
+        counted = self._source.leniently(partial(self._counted, large, limit), ints())
+        if counted is None:
+            self.can_finish = False
             return False
-        answers = answers_of(bound, bindings, groups)
-        answers = answers.take(np.isin(answers.group, numbers[chosen]))
-        bound.untidy.note_repeats(answers.repeated)
-        counted = exact_table(self._source, answers)
+        before = {result.group for result in self.counted.results}
         self.counted, self.complete = self.counted.with_exact(counted), True
-        return bool(counted.results)
+        return any(result.group not in before for result in counted.results)
+
+    def _counted(self, large: Sequence[GroupResult], limit: int) -> GroupTable | None:
+        """Every other group, or None if more nodes than `limit` name those."""
+        source, bound, own = self._source, self._source.bound, self._source.bound.own
+        assert source.core.naming is not None
+        variable, keys = source.core.naming
+        known: list[Any] = sorted(
+            (comparable(source.groups.keys[result.group]) for result in large), key=repr
+        )
+        ending = f" WHERE NOT {comparable_in_cypher(own.keys)} IN ${own.keys}"
+        ending += f"\nRETURN id({bound.spelt(variable)}), {own.keys} LIMIT {limit + 1}"
+        rows = remembered(bound, None, (self._frame.part((), variable), *keys, ending), {own.keys: known})
+        if len(rows) > limit:
+            return None
+        others = {repr(key): key for key in (comparable(keys) for _, keys in rows)}
+        seeds = Seeds(variable, distinct(ints([node for node, _ in rows])))
+        return exact_table(source, seeds, [*others.values()]) if rows else GroupTable([])

@@ -1,7 +1,7 @@
-"""The aggregates of each group: exact from all answers, or estimated from a sample."""
+"""The aggregates of each group: estimated from a sample, or counted by Neo4j beside one."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -9,19 +9,18 @@ from typing import Any
 import numpy as np
 
 from kgneo import estimation
-from kgneo.arrays import Floats, Ints, distinct
+from kgneo.arrays import Floats, Ints, distinct, ints
+from kgneo.binding.summary import Cell, Summary
 from kgneo.digits import Interval
 from kgneo.errors import InputError
 from kgneo.estimation import formulas
-from kgneo.estimation.aggregates import Count, Counted, Extreme, Percentile, Sampled, Smooth
+from kgneo.estimation.aggregates import Count, Extreme, Percentile, Sampled, Smooth, Values
 from kgneo.estimation.formulas import Slot
 from kgneo.estimation.intervals import FEW_HITS, HEAVY_TAIL_FREEDOM
-from kgneo.execution.measures import Measured
 from kgneo.execution.sample import Sample
 from kgneo.execution.sources import Source
+from kgneo.execution.statements import Seeds, remembered
 from kgneo.options import Options
-from kgneo.planning.summary import Cell, Summary
-from kgneo.search.answers import Answers
 
 _LARGEST_VALUE = 1e70
 
@@ -42,11 +41,11 @@ class GroupResult:
 @dataclass(frozen=True)
 class GroupTable:
     results: list[GroupResult]
-    measured: tuple[Measured, ...] = ()
+    measured: tuple[Values, ...] = ()
 
     def with_exact(self, exact: "GroupTable") -> "GroupTable":
         results = {result.group: result for result in (*self.results, *exact.results)}
-        return GroupTable([*results.values()], self.measured + exact.measured)
+        return GroupTable([*results.values()], self.measured)
 
 
 @dataclass(frozen=True)
@@ -59,25 +58,33 @@ class _Column:
     warnings: list[str]
 
 
-def exact_table(source: Source, answers: Answers) -> GroupTable:
-    """For a plain question, whose cells are its measures."""
-    columns, found = [], []
-    for number, (name, aggregate, _) in enumerate(source.summary.measures):
-        assert isinstance(aggregate, Counted)
-        found.append(measured := source.measured(number, answers.target, answers.group))
-        columns.append(
-            aggregate.exact(answers.group[measured.values.row], measured.values.value, len(source.groups))
+def exact_table(source: Source, seeds: Seeds | None = None, only: Sequence[Any] | None = None) -> GroupTable:
+    """For a core whose cells are its measures. `only` has the groups that are wanted, by `comparable`."""
+    bound, core, own = source.bound, source.core, source.bound.own
+    totals = (m.aggregate.in_cypher.format(f"{own.values}[{n}]") for n, m in enumerate(core.summary.measures))
+    wanted = "" if only is None else f"\nWITH * WHERE {comparable_in_cypher(own.keys)} IN ${own.keys}"
+    returned = f"{own.keys}, [{', '.join(totals)}], collect({own.answer}), max({own.repeated})"
+    script = (*core.matches, *core.rows, f"{wanted}\nRETURN {returned}")
+    results = []
+    for keys, values, targets, repeats in remembered(bound, seeds, script, {own.keys: only}):
+        group = int(source.groups.numbered([[key] for key in keys])[0]) if keys else 0
+        results.append(
+            GroupResult(group, tuple(values), tuple(None if v is None else [v, v] for v in values))
         )
-        if any(isinstance(value, float) and not math.isfinite(value) for value in columns[-1]):
-            raise InputError(f"{name} overflows: its values add up to more than a float can hold")
-    rows = (
-        (group, tuple(column[group] for column in columns))
-        for group in _groups_of(source.summary, answers.group)
-    )
-    results = [
-        GroupResult(group, row, tuple(None if v is None else [v, v] for v in row)) for group, row in rows
-    ]
-    return GroupTable(results if columns else [], tuple(found))
+        source.note(ints(targets))
+        source.has_repeats |= repeats
+    return GroupTable(results)
+
+
+def comparable(keys: Sequence[Any]) -> list[Any]:
+    """A group's keys as a parameter: null equals nothing, and a node cannot be sent."""
+    return [[] if key is None else getattr(key, "element_id", key) for key in keys]
+
+
+def comparable_in_cypher(keys: str) -> str:
+    node = "[each, 0, ''][0]"  # Neo4j would check the type of a key that it knows beforehand.
+    key = f"CASE WHEN each IS NULL THEN [] WHEN each IS :: NODE THEN elementId({node}) ELSE each END"
+    return f"[each IN {keys} | {key}]"
 
 
 def sampled_table(
@@ -85,10 +92,8 @@ def sampled_table(
 ) -> GroupTable:
     """For the groups that the sample has, and for `groups`."""
     summary, hits = source.summary, sample.hits
-    found = [
-        source.measured(n, sample.target, hits.group, " in the sample") for n in range(len(summary.measures))
-    ]
-    sampled = [Sampled(sample.design, hits, len(source.groups), measured.values) for measured in found]
+    found = [source.measured(number, sample.target, hits.group) for number in range(len(summary.measures))]
+    sampled = [Sampled(sample.design, hits, len(source.groups), values) for values in found]
     bootstrap = estimation.Bootstrap(options.blb_subsets, options.blb_scale, options.blb_resamples, rng)
     bounded = partial(
         estimation.intervals,
@@ -198,7 +203,7 @@ def _bounds(
     name: str, extreme: Extreme, sampled: Sampled, answers: estimation.Estimates, options: Options
 ) -> _Column:
     """Drawing goes on until, at the asked confidence, at most `error` of the draws would lie beyond it."""
-    values = extreme.exact(sampled.group, sampled.values.value, sampled.groups)
+    values = extreme.of_sample(sampled)
     enough = math.log(1 - options.confidence) / math.log(1 - options.error)
     beyond = "lower" if extreme.is_least else "higher"
     # Two figures, rounded up so that the guarantee still holds.

@@ -1,27 +1,23 @@
-"""How a result would change if an edge were read by other patterns."""
+"""Which answers a question would have if an edge were read by other patterns."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from kgneo.arrays import Floats, Ints, among, distinct, first_rows, row_keys, sums
+from kgneo.arrays import Floats, Ints, among, first_rows, ints, row_keys
 from kgneo.binding.bound import BoundStatement
-from kgneo.estimation.aggregates import Counted, Extreme
-from kgneo.execution.growth import GrowingSample
-from kgneo.execution.measures import measured
-from kgneo.execution.sample import Weighted
-from kgneo.execution.searches import first_finished
-from kgneo.execution.sources import SearchSource
+from kgneo.binding.scripts import Core
+from kgneo.execution.answers import Answers, Groups, answers_script
+from kgneo.execution.rounds import Estimated, Round
+from kgneo.execution.sample import Sample, Weighted
+from kgneo.execution.statements import Seeds, remembered
 from kgneo.options import Options
 from kgneo.planning import planner
-from kgneo.planning.costs import Workload
 from kgneo.planning.strategies import Strategies, cheapest
-from kgneo.planning.summary import Summary
-from kgneo.search.answers import Groups, answers_of
-from kgneo.search.bound import BoundQuestion
-from kgneo.search.join import Join
+from kgneo.sampling.branches import is_small
 
 _DRAWS = 4000
 """Enough to tell a change to within a few percent of itself."""
@@ -34,18 +30,6 @@ class Members:
     target: Ints
     group: Ints
     weight: Floats | Ints
-
-    @classmethod
-    def among(cls, candidates: Weighted, bound: BoundQuestion, groups: Groups) -> "Members":
-        bindings = Join(bound).from_nodes(bound.question.target, candidates.target, bound.answer_variables)
-        found = answers_of(bound, bindings, groups)
-        return cls(
-            found.target, found.group, candidates.weight[np.searchsorted(candidates.target, found.target)]
-        )
-
-    @classmethod
-    def ungrouped(cls, answers: Weighted) -> "Members":
-        return cls(answers.target, np.zeros_like(answers.target), answers.weight)
 
     @property
     def count(self) -> float:
@@ -72,69 +56,47 @@ class Members:
         weight: NDArray[Any] = np.append(self.weight, other.weight)
         return Members(target[kept], group[kept], weight[kept])
 
-    def rows(self, bound: BoundQuestion, groups: int) -> list[list[Any]]:
-        """Each group's aggregates. A listing has its number of answers."""
-        if bound.question.is_listing:
-            return [[self.count]]
-        columns = []
-        for measure in Summary.of(bound.question).measures:
-            aggregate, values = measure.aggregate, measured(bound, measure, self.target).values
-            assert isinstance(aggregate, Counted)
-            group, weights = self.group[values.row], self.weight[values.row]
-            if self.weight.dtype == np.int64 or isinstance(aggregate, Extreme):
-                columns.append(aggregate.exact(group, values.value, groups))
-                continue
-            counts, totals = (
-                sums(group, weights * v, groups).tolist() for v in (1, values.value.astype(float))
-            )
-            means = [total / count if count else None for total, count in zip(totals, counts, strict=True)]
-            columns.append(totals if aggregate.is_total else means)
-        return [*map(list, zip(*columns, strict=True))]
 
-    def row(self, bound: BoundQuestion) -> list[Any] | None:
-        """The result's only row, if it is an ungrouped aggregate."""
-        return None if bound.question.is_listing or bound.question.keys else self.rows(bound, 1)[0]
+class WhatIf:
+    """Finds the answers of one core of a statement, as it is and with other patterns."""
 
+    def __init__(self, bound: BoundStatement, core: Core, options: Options) -> None:
+        self.bound, self.core = bound, core
+        self._options = options.changed({"method": "auto", "validation": "exact"})
+        self._groups = Groups(core.summary.keys)
 
-def free_strategies(bound: BoundQuestion, options: Options) -> Strategies:
-    """Those that `auto` would choose among, whatever method was asked for."""
-    free = options.changed({"method": "auto", "validation": "exact"})
-    return Strategies(bound, Summary.of(bound.question), Workload.of(bound), free)
+    def sample(self, latest: Round) -> Weighted | None:
+        """Those that stand for the answers of a result, or None where all of them are to be found."""
+        if not self.core.is_whole:
+            return self._sampled(self.core)
+        return latest.sample.weighted() if isinstance(latest, Estimated) else None
 
+    def members(self, core: Core, candidates: Weighted | None) -> Members:
+        """All of them, or those among some candidates."""
+        found = self._answers(core, None if candidates is None else candidates.target)
+        if candidates is None:
+            return Members(found.target, found.group, np.ones_like(found.target))
+        weights = candidates.weight[np.searchsorted(candidates.target, found.target)]
+        return Members(found.target, found.group, weights)
 
-def roughly(bound: BoundQuestion, options: Options) -> Weighted:
-    """A question's answers: all of them if that is cheap, or else a small sample."""
-    if (found := first_finished(planner.small_searches(bound))) is not None:
-        return Weighted.exactly(distinct(found.columns[bound.question.target]))
-    strategies = free_strategies(bound, options)
-    source, strategy = (
-        SearchSource(bound, strategies.summary),
-        cheapest(strategies.for_method("auto", planner.SMALL), _DRAWS),
-    )
-    growing = GrowingSample.by(strategy, np.random.default_rng(0))
-    if growing.sampler.population <= _DRAWS:
-        return Weighted.exactly(source.validate(growing.sampler.candidates()).entities)
-    growing.grow(source, _DRAWS, options.error)
-    return growing.sample.weighted()[0]
+    def roughly(self, core: Core) -> Members:
+        """All of them if that is cheap, or else a small sample."""
+        return self.members(core, self._sampled(core))
 
+    def _sampled(self, core: Core) -> Weighted | None:
+        if is_small(core.frame, planner.SMALL):
+            return None
+        strategy = cheapest(Strategies(core, self._options).for_method("auto", planner.SMALL), _DRAWS)
+        sampler = strategy.sampler(np.random.default_rng(0))
+        if sampler.population <= _DRAWS:
+            return None
+        return Sample.empty(sampler).grown(sampler, partial(self._answers, core), _DRAWS).weighted()
 
-def edge_questions(bound: BoundStatement, *, by_pair: bool = False) -> list[BoundQuestion]:
-    """Each distinct edge of a statement as a question that counts its tails, or an anchor's far ends.
-
-    `by_pair` groups those by the other end.
-    """
-    questions = {}
-    for each in bound.edges:
-        edge = replace(each.edge, tail="tail", head="head")
-        target, other = (
-            ("head", "tail")
-            if each.tail.anchor is not None and each.head.anchor is None
-            else ("tail", "head")
-        )
-        known = {"tail": each.tail, "head": each.head}
-        key = other if by_pair and known[other].anchor is None else None
-        ends = ((end.types, end.anchor) for end in known.values())
-        questions[edge.predicate, edge.directed, each.is_fixed, *ends] = bound.question_on(
-            known, {edge: each.meaning}, target, key
-        )
-    return [*questions.values()]
+    def _answers(self, core: Core, targets: Ints | None) -> Answers:
+        if targets is not None:
+            targets = targets[self.bound.snapshot.representatives(targets) == targets]
+            if not len(targets):
+                return Answers.of(ints(), ints())
+        seeds = None if targets is None else Seeds(core.frame.target, targets)
+        records = remembered(self.bound.within(core.frame), seeds, answers_script(self.bound, core))
+        return Answers.read(records, self._groups, measures=0).distinct()

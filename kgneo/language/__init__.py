@@ -1,7 +1,7 @@
 """From the text of a Cypher statement to its syntax tree, and from that to a plain question if it is one."""
 
+from kgneo.language.edges import Edge, Node
 from kgneo.language.parser import parse
-from kgneo.language.question import Column, Edge, Node, Question
 from kgneo.language.syntax import Statement
 
-__all__ = ["Column", "Edge", "Node", "Question", "Statement", "parse"]
+__all__ = ["Edge", "Node", "Statement", "parse"]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from kgneo.errors import QuestionError, suggest
-from kgneo.language.tokens import Place, Span, Token, tokenize
+from kgneo.language.tokens import Place, Span, Token, check_text, tokenize
 
 MAX_NESTING = 100
 MAX_SUBQUERIES = 10
@@ -27,6 +27,7 @@ class UnfinishedError(QuestionError):
 class Cursor:
     def __init__(self, text: str) -> None:
         self.text = text
+        check_text(text)
         self.tokens = tokenize(text)
         self.at = 0
         self._closers = _closers(self.tokens)

@@ -11,6 +11,9 @@ AGGREGATES = frozenset(
 ORDERINGS = ("<", "<=", ">", ">=")
 COMPARISONS = ("=", "<>", *ORDERINGS)
 ARITHMETIC = ("+", "-", "*", "/", "%", "^", "negate")
+NUMERIC_FUNCTIONS = ("abs", "ceil", "floor", "round", "sqrt", "log", "log10")
+DATE_PARTS = (".year", ".month", ".day")
+TEXT_TESTS = ("starts", "ends", "contains")
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,13 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
+from kgneo.language.edges import Edge, Node, joined_to
 from kgneo.language.expressions import (
     ARITHMETIC,
     COMPARISONS,
+    DATE_PARTS,
+    NUMERIC_FUNCTIONS,
+    TEXT_TESTS,
     Attribute,
     Call,
     Expression,
@@ -21,14 +25,11 @@ from kgneo.language.expressions import (
     is_aggregate,
 )
 from kgneo.language.patterns import MAX_RELATIONSHIPS
-from kgneo.language.question import Column, Edge, Node, Question, joined_to
+from kgneo.language.question import Column, Question
 from kgneo.language.syntax import Item, Match, NodePattern, Projection, Relationship, Statement, is_named
 
 MAX_COLUMNS = 100
 
-NUMERIC_FUNCTIONS = ("abs", "ceil", "floor", "round", "sqrt", "log", "log10")
-DATE_PARTS = (".year", ".month", ".day")
-TEXT_TESTS = ("starts", "ends", "contains")
 
 _AGGREGATES = ("count", "sum", "avg", "min", "max")
 _FUNCTIONS = {*NUMERIC_FUNCTIONS, "tointeger", "tofloat", "tolower", "toupper", "date"}
@@ -59,6 +60,7 @@ class _Reader:
         self._parameters = parameters
         self._nodes: dict[str, Node] = {}
         self._edges: list[Edge] = []
+        self._relationships: set[str] = set()
 
     def question(self, statement: Statement) -> Question:
         (*clauses, last), *unions = statement.query.parts
@@ -101,11 +103,11 @@ class _Reader:
                 if link.labels is None or link.labels.form != "one" or left.variable == right.variable:
                     raise _NotPlainError
                 _require(not link.repeats and not link.properties and link.where is None)
+                _require(link.variable not in self._relationships)
+                self._relationships.add(link.variable)
                 tail, head = (right, left) if link.leftward else (left, right)
                 name, directed = link.labels.names[0], link.leftward or link.rightward
-                self._edges.append(
-                    Edge(tail.variable, name.text, head.variable, directed, name.place, match.span.start)
-                )
+                self._edges.append(Edge(tail.variable, name.text, head.variable, directed, name.place))
 
     def _declare(self, pattern: NodePattern) -> None:
         _require(

@@ -1,49 +1,10 @@
 """A plain question: edges, filters and simple aggregates of one variable, with its parameters filled in."""
 
-from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 
-from kgneo.language.expressions import Attribute, Call, Expression, is_aggregate
-from kgneo.language.tokens import Place
-
-
-@dataclass(frozen=True)
-class Node:
-    """`types` maps to where each was written, for errors. The values of `properties` are constants."""
-
-    place: Place
-    types: Mapping[str, Place] = field(default_factory=dict)
-    properties: Mapping[Attribute, Expression] = field(default_factory=dict)
-
-    @property
-    def is_anchor(self) -> bool:
-        return bool(self.properties)
-
-
-@dataclass(frozen=True)
-class Edge:
-    tail: str
-    predicate: str
-    head: str
-    directed: bool
-    place: Place
-    clause: int = 0
-    """Where its MATCH starts in the text. Two edges of one MATCH never stand for the same fact."""
-
-    @property
-    def ends(self) -> frozenset[str]:
-        return frozenset((self.tail, self.head))
-
-    def other(self, end: str) -> str:
-        return self.head if end == self.tail else self.tail
-
-
-def joined_to(variable: str, edges: Collection[Edge]) -> set[str]:
-    """The variable, and all that a chain of the edges joins to it."""
-    joined = {variable}
-    for _ in edges:
-        joined.update(*(edge.ends for edge in edges if edge.ends & joined))
-    return joined
+from kgneo.language.edges import Edge, Node
+from kgneo.language.expressions import Call, Expression, is_aggregate
 
 
 def window_of(skip: int | None, limit: int | None) -> slice:

@@ -63,7 +63,6 @@ def check_text(text: str) -> None:
 
 def tokenize(text: str) -> list[Token]:
     """The tokens, and one of kind "end" after them."""
-    check_text(text)
     resolved, offset = _with_characters(text)
     line_starts = [0, *(newline.end() for newline in re.finditer("\n", text))]
 

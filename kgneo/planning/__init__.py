@@ -1,6 +1,5 @@
-"""Chooses how a bound statement is answered. It fetches statistics, and finds no answer itself."""
+"""Chooses whether a bound statement is sampled, and how. It fetches statistics, and finds no answer."""
 
-from kgneo.planning.planner import plans
-from kgneo.planning.plans import Plan, RewritePlan, SamplingPlan, SearchPlan
+from kgneo.planning.planner import SamplingPlan, sampling_plan
 
-__all__ = ["Plan", "RewritePlan", "SamplingPlan", "SearchPlan", "plans"]
+__all__ = ["SamplingPlan", "sampling_plan"]

@@ -1,11 +1,11 @@
 """What each strategy of answering is expected to take, in microseconds. Only their ratios matter."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from kgneo.binding.scripts import Core
 from kgneo.sampling.frontier import Frontier
-from kgneo.search.bound import BoundQuestion
 from kgneo.store.neighbourhoods import HUB
 from kgneo.store.snapshot import Snapshot
 
@@ -13,7 +13,7 @@ from kgneo.store.snapshot import Snapshot
 LOOKUP = 2.0
 """One node by id: its labels, one value, or its few edges."""
 STATEMENT_LOOKUP = 15.0
-"""The same by a rewritten statement, which shares no work between its rows."""
+"""The same for a draw, whose statement shares little work between its rows and sends each back."""
 TRY = 1.5
 """One relationship id."""
 FETCH = 0.8
@@ -41,24 +41,12 @@ class Workload:
 
     edges: int
     keys: int
-    lookup: float = LOOKUP
-    """What checking one of those costs for a drawn candidate."""
 
     @classmethod
-    def of(cls, bound: BoundQuestion) -> "Workload":
-        question = bound.question
-        expressions = [*question.conditions, *(column.expression for column in question.columns)]
-        keys = {
-            a.key
-            for expression in expressions
-            for a in expression.attributes
-            if a.variable == question.target
-        }
-        return cls(sum(question.target in edge.ends for edge in question.edges), len(keys))
-
-    @classmethod
-    def of_statement(cls, frame: BoundQuestion) -> "Workload":
-        return replace(cls.of(frame), lookup=STATEMENT_LOOKUP)
+    def of(cls, core: Core) -> "Workload":
+        values = {measure.argument for measure in core.summary.measures if measure.argument}
+        edges = sum(core.frame.target in edge.ends for edge in core.frame.edges)
+        return cls(edges, len(values) + core.summary.keys)
 
     @property
     def lookups(self) -> int:
@@ -67,7 +55,7 @@ class Workload:
 
     @property
     def a_candidate(self) -> float:
-        return self.lookup * self.lookups
+        return STATEMENT_LOOKUP * self.lookups
 
     def exact_from_branch(self, last_edges: int) -> float:
         return last_edges * (FETCH + LOOKUP * (self.edges + self.keys))
@@ -77,7 +65,7 @@ class Workload:
 
     def target_probe(self, draws: float, share: float) -> float:
         """`share` of the draws are candidates, whose values are needed too."""
-        return draws * self.lookup * (1 + self.edges + share * self.keys)
+        return draws * STATEMENT_LOOKUP * (1 + self.edges + share * self.keys)
 
 
 @dataclass(frozen=True)

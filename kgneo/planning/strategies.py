@@ -9,19 +9,16 @@ from statistics import NormalDist
 
 import numpy as np
 
+from kgneo.binding.scripts import Core
 from kgneo.estimation.stopping import FIRST_DRAWS
 from kgneo.options import Options
 from kgneo.planning import costs
-from kgneo.planning.summary import Summary
 from kgneo.sampling.branches import Branch, branches
 from kgneo.sampling.frontier import Frontier
 from kgneo.sampling.probe import EdgeProbe, TargetProbe, target_slots
 from kgneo.sampling.sampler import Sampler
 from kgneo.sampling.stationary import Distribution, Stationary
 from kgneo.sampling.walk import Walk
-from kgneo.search.bound import BoundQuestion
-from kgneo.search.join import rival_limit
-from kgneo.search.types import population_size
 from kgneo.store.neighbourhoods import TooLargeError
 
 FRONTIER_LIMIT = 500_000
@@ -39,8 +36,6 @@ class Strategy:
     cost: Callable[[float], float]
     """Microseconds for so many of its own draws."""
     draws: Callable[[float], float] = lambda needed: needed
-    frontier: Frontier | None = None
-    """The last edges of the branch, if it draws from those."""
 
     def total(self, needed: float) -> float:
         return self.cost(self.draws(needed))
@@ -49,16 +44,13 @@ class Strategy:
 class Strategies:
     """Prices come from degrees and counts, fetched only when a choice depends on them."""
 
-    def __init__(
-        self, bound: BoundQuestion, summary: Summary, workload: costs.Workload, options: Options
-    ) -> None:
-        self.bound, self.summary, self.workload = bound, summary, workload
+    def __init__(self, core: Core, options: Options) -> None:
+        self.frame, self.summary, self.workload = core.frame, core.summary, costs.Workload.of(core)
         self._options = options
-        self._target = bound.question.target
 
     @cached_property
     def exact_costs(self) -> dict[Branch | None, float]:
-        """By the branch that the search starts with; None starts from the targets."""
+        """By the branch that counting starts with; None starts from the targets."""
         candidates = min(self._targets, self.narrowest[1].size if self.narrowest else self._targets)
         from_targets = self.workload.exact_from_targets(self._targets, candidates)
         return {
@@ -71,23 +63,18 @@ class Strategies:
         """The most selective branch."""
         return min(self._frontiers.items(), key=lambda entry: entry[1].size, default=None)
 
-    @property
-    def last_edges(self) -> float:
-        """How many that branch has, as far as is known."""
-        return self.narrowest[1].size if self.narrowest else math.inf
-
     def start_of(self, branch: Branch | None) -> str:
-        return self.bound.spoken(branch.root if branch else self._target)
+        return self.frame.nodes[branch.root if branch else self.frame.target].spoken
 
     def for_method(self, method: str, small: int) -> list[Strategy]:
-        """The ways to sample that a method, or "auto", may take. Up to `small` targets are probed as such."""
-        if not self._branches or (method == "probe" and rival_limit(self._targets) <= small):
+        """The ways to sample that a method, or "auto", may take. A small type is probed as such."""
+        if not self._branches or (method == "probe" and 2 * self._targets <= small):
             return [self._target_probe(method if method != "auto" else "probe", None)]
         if method == "stationary":
             return [self._stationary(self.narrowest[0] if self.narrowest else self._branches[0])]
         if method == "walk":
             first = self._branches[0]
-            return [self._walk(*(self.narrowest or (first, Frontier.of(self.bound, first))))]
+            return [self._walk(*(self.narrowest or (first, Frontier.of(self.frame, first))))]
         if not self.narrowest:
             return [self._target_probe("probe", None)]
         branch, frontier = self.narrowest
@@ -101,25 +88,25 @@ class Strategies:
 
     @cached_property
     def _targets(self) -> int:
-        return population_size(self.bound, self._target)
+        return self.frame.population_size(self.frame.target)
 
     @cached_property
     def _branches(self) -> list[Branch]:
-        return branches(self.bound)
+        return branches(self.frame)
 
     @cached_property
     def _frontiers(self) -> dict[Branch, Frontier]:
         found = {}
         for branch in self._branches:
             with suppress(TooLargeError):
-                found[branch] = Frontier.of(self.bound, branch, FRONTIER_LIMIT)
+                found[branch] = Frontier.of(self.frame, branch, FRONTIER_LIMIT)
         return found
 
     def _walk(self, branch: Branch, frontier: Frontier) -> Strategy:
         # A seed promises the same result again, so with one the plan ignores what happens to be cached.
         warm = self._options.seed is None and self._options.method == "auto"
         fetches = (
-            costs.WalkFetches.warm(self.bound.snapshot, frontier, self.workload)
+            costs.WalkFetches.warm(self.frame.snapshot, frontier, self.workload)
             if warm
             else costs.WalkFetches(frontier)
         )
@@ -127,23 +114,22 @@ class Strategies:
             "walk",
             self.start_of(branch),
             branch,
-            partial(Walk, self.bound.snapshot, frontier),
+            partial(Walk, self.frame.snapshot, frontier),
             lambda draws: fetches.cost(draws) + draws * self.workload.a_candidate,
-            frontier=frontier,
         )
 
     def _edge_probe(self, branch: Branch, frontier: Frontier) -> Strategy:
-        snapshot = self.bound.snapshot
+        snapshot = self.frame.snapshot
         ids = sum(len(snapshot.edge_id_range(step.predicate)) for step, _ in frontier.by_step)
         each = costs.TRY * ids / max(frontier.size, 1) + self.workload.a_candidate
         start = f"the last edges from {self.start_of(branch)}"
         sampler = partial(EdgeProbe, snapshot, frontier)
-        return Strategy("probe", start, branch, sampler, lambda draws: draws * each, frontier=frontier)
+        return Strategy("probe", start, branch, sampler, lambda draws: draws * each)
 
     def _target_probe(self, method: str, frontier: Frontier | None) -> Strategy:
         def share() -> float:
             return (
-                min(1.0, max(frontier.size, 1) / max(len(target_slots(self.bound)), 1)) if frontier else 1.0
+                min(1.0, max(frontier.size, 1) / max(len(target_slots(self.frame)), 1)) if frontier else 1.0
             )
 
         def draws(needed: float) -> float:
@@ -151,9 +137,9 @@ class Strategies:
             z = NormalDist().inv_cdf((1 + self._options.confidence) / 2)
             totals = any(measure.aggregate.is_total for measure in self.summary.measures)
             wanted = (needed + totals * (1 - share()) * (z / self._options.error) ** 2) / share()
-            return min(wanted, len(target_slots(self.bound)))
+            return min(wanted, len(target_slots(self.frame)))
 
-        sampler = partial(TargetProbe, self.bound)
+        sampler = partial(TargetProbe, self.frame)
         return Strategy(
             method,
             self.start_of(None),
@@ -164,7 +150,7 @@ class Strategies:
         )
 
     def _stationary(self, branch: Branch) -> Strategy:
-        distribution = Distribution.of(self.bound, branch, self._options.hops)
+        distribution = Distribution.of(self.frame, branch, self._options.hops)
         return Strategy(
             "stationary",
             self.start_of(branch),

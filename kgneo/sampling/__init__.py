@@ -1,1 +1,1 @@
-"""Samplers: each yields candidate answers with known probabilities."""
+"""Samplers: each yields candidate answers with known probabilities. SSB is their exact baseline."""

@@ -5,12 +5,15 @@ from math import inf
 
 import numpy as np
 
-from kgneo.arrays import Ints
+from kgneo.arrays import Ints, ints
+from kgneo.binding.frames import Frame
+from kgneo.compiler.frames import frame_query
 from kgneo.language import Edge
-from kgneo.search.bound import BoundQuestion
-from kgneo.search.join import Join
-from kgneo.search.types import population, population_size
+from kgneo.store.batches import Read
 from kgneo.store.neighbourhoods import TooLargeError
+from kgneo.store.statements import combine, statement
+
+_ALL = 2**62
 
 
 @dataclass(frozen=True)
@@ -22,26 +25,39 @@ class Branch:
     last_start: str
     """The variable from which the last edge leads to the target."""
 
-    def starts(self, bound: BoundQuestion, limit: float = inf) -> Ints:
+    def starts(self, frame: Frame, limit: float = inf) -> Ints:
         """The nodes from which the last edge starts. The edges before it are matched exactly."""
-        if population_size(bound, self.root) > limit:
+        if frame.population_size(self.root) > limit:
             raise TooLargeError
         if len(self.edges) == 1:
-            return population(bound, self.root)
-        bindings = Join(bound, limit).from_end(self.root, [self.last_start], self.edges[:-1])
-        return np.sort(bindings.columns[self.last_start])
+            return frame.population(self.root)
+        text = statement("graph/targets", patterns=frame_query(frame.part(self.edges[:-1], self.last_start)))
+        (nodes,) = frame.snapshot.batches.fetch(Read(text, {"limit": int(min(limit + 1, _ALL))}))
+        if len(nodes) > limit:
+            raise TooLargeError
+        return np.sort(ints(nodes))
 
 
-def branches(bound: BoundQuestion) -> list[Branch]:
+def branches(frame: Frame) -> list[Branch]:
     """Through each edge of the target, the shortest branch from each anchor, or else from each node."""
-    question, found = bound.question, []
-    for last in (edge for edge in question.edges if question.target in edge.ends):
-        start = last.other(question.target)
+    found = []
+    for last in (edge for edge in frame.edges if frame.target in edge.ends):
+        start = last.other(frame.target)
         reached = [Branch(start, (last,), start)]
         for branch in reached:
-            for edge in question.edges if branch.root not in bound.anchors else ():
+            for edge in frame.edges if branch.root not in frame.anchors else ():
                 further = edge.other(branch.root)
-                if branch.root in edge.ends and further not in {question.target, *(b.root for b in reached)}:
+                if branch.root in edge.ends and further not in {frame.target, *(b.root for b in reached)}:
                     reached.append(Branch(further, (edge, *branch.edges), start))
-        found += [branch for branch in reached if branch.root in bound.anchors or not bound.anchors]
-    return sorted(found, key=lambda branch: (population_size(bound, branch.root), len(branch.edges)))
+        found += [branch for branch in reached if branch.root in frame.anchors or not frame.anchors]
+    return sorted(found, key=lambda branch: (frame.population_size(branch.root), len(branch.edges)))
+
+
+def is_small(frame: Frame, most: int) -> bool:
+    """Whether the target's type, or one branch, has at most so many nodes. It takes one statement at most."""
+    if frame.population_size(frame.target) <= most:
+        return True
+    parts = (frame.part(branch.edges, frame.target).untyped(frame.target) for branch in branches(frame))
+    counts = [statement("graph/count_matches", patterns=frame_query(part)) for part in parts]
+    read = Read(combine("UNION ALL", counts), {"limit": most + 1})
+    return bool(counts) and min(frame.snapshot.batches.fetch(read)) <= most

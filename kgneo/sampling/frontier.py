@@ -8,15 +8,14 @@ from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import count
 from math import inf
-from typing import NamedTuple
 
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, among, distinct, first_rows, ints, join, joined
+from kgneo.binding.frames import Frame
 from kgneo.sampling.branches import Branch
 from kgneo.sampling.weights import EdgeWeights
 from kgneo.search.automaton import START, Automaton
-from kgneo.search.bound import BoundQuestion
 from kgneo.search.paths import Moves
 from kgneo.store.neighbourhoods import Edges, TooLargeError
 from kgneo.store.snapshot import Snapshot
@@ -25,16 +24,6 @@ from kgneo.store.steps import Step, reversed_codes
 # A stratum with less of the edges than this would get too few draws to tell its variance.
 _LEAST_STRATUM = 0.05
 _DEGREE_CLASS = 16
-
-
-class _SimpleRoutes(NamedTuple):
-    """What tells that a last edge completes a match. All three are sorted."""
-
-    starts: Ints
-    keys: Ints
-    """Those of the bundles to which a route is known that visits no node twice."""
-    barred: Ints
-    """The nodes at which such a route might not be allowed to end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,15 +49,14 @@ class Frontier:
     """node * (number of step codes) + step, sorted."""
     back_steps: frozenset[Step]
     """The steps from an answer back to a bundle's node."""
-    simple: _SimpleRoutes
     name: object = field(default_factory=object)
     """What a cache's key holds in its place, so as not to keep its arrays alive."""
 
     @classmethod
-    def of(cls, bound: BoundQuestion, branch: Branch, limit: float = inf) -> "Frontier":
+    def of(cls, frame: Frame, branch: Branch, limit: float = inf) -> "Frontier":
         """Raises TooLargeError if the steps before the last read more than `limit` nodes and edges."""
-        snapshot, edge = bound.snapshot, branch.edges[-1]
-        starts, automaton = branch.starts(bound, limit), bound.automaton(edge, branch.last_start)
+        snapshot, edge = frame.snapshot, branch.edges[-1]
+        starts, automaton = branch.starts(frame, limit), frame.automaton(edge, branch.last_start)
         key = ("frontier", automaton, hash(starts.tobytes()), limit)
 
         def build() -> "Frontier | None":
@@ -95,20 +83,6 @@ class Frontier:
             np.searchsorted(nodes, targets)
         ]
 
-    def proven(self, snapshot: Snapshot, targets: Ints) -> Ints:
-        """Those of some sorted targets that the routes show to match. The others take a search to tell.
-
-        A target with several edges to a start is among the others, because Cypher would repeat its row.
-        """
-        starts, keys, barred = self.simple
-        edges = snapshot.expand(targets, self.back_steps)
-        is_route = among(_bundles_of(edges, snapshot), keys) & (edges.neighbour != targets[edges.row])
-        routes, stated = (
-            np.bincount(edges.row[chosen], minlength=len(targets))
-            for chosen in (is_route, among(edges.neighbour, starts))
-        )
-        return targets[(routes > 0) & (stated < 2) & ~among(targets, barred)]
-
     def candidates(self, snapshot: Snapshot) -> Ints:
         found = (snapshot.expand(self.node[bundles], [step]).neighbour for step, bundles in self.by_step)
         return distinct(joined(found))
@@ -126,7 +100,6 @@ def _frontier(
     node, state, log_weight = starts, np.full(len(starts), START), np.zeros(len(starts))
     nodes, steps, route_weights = [], [], [np.zeros(0)]
     seen = node * len(automaton.accepting) + state
-    is_simple, simple_keys = np.ones(len(starts), dtype=bool), []
     for depth in count():
         if not len(node):
             break
@@ -137,7 +110,6 @@ def _frontier(
         nodes.append(node[rows])
         steps.append(last_steps[lasts])
         route_weights.append(np.exp((log_weight[rows] + np.log(weights.by_step[steps[-1]])) / (depth + 1)))
-        simple_keys.append((nodes[-1] * automaton.width + steps[-1])[is_simple[rows]])
         here, inner = distinct(node), automaton.leaving(state, inner=True)
         counted = [snapshot.catalogue.step(code) for code in distinct(steps[-1]).tolist()]
         onward = snapshot.neighbourhoods.going_on(here, inner, counted)
@@ -153,18 +125,12 @@ def _frontier(
         keys = node[best] * len(automaton.accepting) + state[best]
         new = automaton.continues[state[best]] & ~among(keys, seen)
         best = best[new]
-        is_simple = is_simple[rows[best]] & ~among(node[best], seen // len(automaton.accepting))
         seen = np.sort(np.append(seen, keys[new]), kind="stable")
         node, state, log_weight = node[best], state[best], log_weight[best]
     node, step, weight = joined(nodes), joined(steps), np.concatenate(route_weights)
     best = _best(weight, node, step)
     back_steps = {snapshot.catalogue.step(code).reverse() for code in distinct(last_steps).tolist()}
-    # A closure's walk may end at a node that it has passed, unless it started there.
-    barred = (
-        starts if automaton.cyclic and not automaton.parts else distinct(seen // len(automaton.accepting))
-    )
-    routes = _SimpleRoutes(starts, distinct(joined(simple_keys)), barred)
-    return _stratified(snapshot, node[best], step[best], weight[best], back_steps, routes)
+    return _stratified(snapshot, node[best], step[best], weight[best], back_steps)
 
 
 def _best(weight: Floats, *columns: Ints) -> Ints:
@@ -179,7 +145,6 @@ def _stratified(
     step: Ints,
     weight: Floats,
     back_steps: Collection[Step],
-    routes: _SimpleRoutes,
 ) -> Frontier:
     """Strata are by last step and by degree: answers under a hub tend to differ from the rest."""
     nodes, codes = distinct(node), distinct(step)
@@ -214,5 +179,4 @@ def _stratified(
         ),
         keys=np.sort(node * snapshot.catalogue.step_count + step),
         back_steps=frozenset(back_steps),
-        simple=routes,
     )

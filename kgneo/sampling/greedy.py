@@ -5,19 +5,19 @@ import heapq
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, distinct, first_rows
+from kgneo.binding.frames import Frame
 from kgneo.sampling.branches import Branch
 from kgneo.sampling.stationary import bounded_chain
 from kgneo.search.automaton import DEAD, START, Automaton
-from kgneo.search.bound import BoundQuestion
 from kgneo.search.subgraph import Subgraph, radius
 
 
-def greedy_answers(bound: BoundQuestion, branch: Branch, hops: int | None, repeat: int) -> Ints:
+def greedy_answers(frame: Frame, branch: Branch, hops: int | None, repeat: int) -> Ints:
     """The nodes that greedy validation finds matched by a branch's last edge."""
-    subgraph, chain = bounded_chain(bound, branch, hops)
-    automaton = bound.automaton(branch.edges[-1], branch.last_start)
+    subgraph, chain = bounded_chain(frame, branch, hops)
+    automaton = frame.automaton(branch.edges[-1], branch.last_start)
     return _matched(
-        subgraph, branch.starts(bound), chain.stationary(), automaton, radius(automaton, hops), repeat
+        subgraph, branch.starts(frame), chain.stationary(), automaton, radius(automaton, hops), repeat
     )
 
 

@@ -5,28 +5,27 @@ import math
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, among, ints, joined
+from kgneo.binding.frames import Frame
 from kgneo.sampling.frontier import Frontier
 from kgneo.sampling.sampler import Draws, Sampler, Urn
-from kgneo.search.bound import BoundQuestion
-from kgneo.search.types import population, population_size
 from kgneo.store.neighbourhoods import PAGE
 from kgneo.store.snapshot import Snapshot
 
 
-def target_slots(bound: BoundQuestion) -> Ints | range:
+def target_slots(frame: Frame) -> Ints | range:
     """Ids that include every possible target: a list where that is cheap to fetch, or else a range."""
-    target = bound.question.target
-    if population_size(bound, target) <= PAGE:
-        return population(bound, target)
-    return bound.snapshot.entities.id_range(() if target in bound.inferable else bound.types[target])
+    known = frame.nodes[frame.target]
+    if frame.population_size(frame.target) <= PAGE:
+        return frame.population(frame.target)
+    return frame.snapshot.entities.id_range(() if known.is_inferable else known.types)
 
 
 class TargetProbe(Sampler):
     """Uniform draws of targets: p = 1 / N. A gap in the ids is a miss, so it biases nothing."""
 
-    def __init__(self, bound: BoundQuestion, rng: np.random.Generator) -> None:
-        self._bound = bound
-        self._slots = target_slots(bound)
+    def __init__(self, frame: Frame, rng: np.random.Generator) -> None:
+        self._frame = frame
+        self._slots = target_slots(frame)
         self._urn = Urn(len(self._slots), rng)
         self.sizes = self.heaviest = np.array([float(len(self._slots))])
 
@@ -39,7 +38,7 @@ class TargetProbe(Sampler):
         return self.sizes[strata]
 
     def candidates(self) -> Ints:
-        return population(self._bound, self._bound.question.target)
+        return self._frame.population(self._frame.target)
 
     @property
     def exhausted(self) -> bool:

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from kgneo.arrays import Floats, Ints, among, distinct, ints
+from kgneo.binding.frames import Frame
 from kgneo.sampling.branches import Branch
 from kgneo.sampling.chain import Chain
 from kgneo.sampling.sampler import Draws, Sampler
 from kgneo.sampling.weights import EdgeWeights
-from kgneo.search.bound import BoundQuestion
 from kgneo.search.subgraph import Subgraph
-from kgneo.search.types import admitted
 
 
 @dataclass(frozen=True)
@@ -25,33 +24,33 @@ class Distribution:
     """The least probability of a candidate that has an edge with which an accepted pattern ends."""
 
     @classmethod
-    def of(cls, bound: BoundQuestion, branch: Branch, hops: int | None) -> "Distribution":
-        edge, target = branch.edges[-1], bound.question.target
-        automaton, starts = bound.automaton(edge, branch.last_start), branch.starts(bound)
-        admission = (bound.types[target], target in bound.inferable)
+    def of(cls, frame: Frame, branch: Branch, hops: int | None) -> "Distribution":
+        edge, target = branch.edges[-1], frame.nodes[frame.target]
+        automaton, starts = frame.automaton(edge, branch.last_start), branch.starts(frame)
+        admission = (target.types, target.is_inferable)
 
         def build() -> "Distribution":
-            subgraph, chain = bounded_chain(bound, branch, hops)
-            return cls.over(bound, branch, subgraph, chain.stationary())
+            subgraph, chain = bounded_chain(frame, branch, hops)
+            return cls.over(frame, branch, subgraph, chain.stationary())
 
-        return bound.snapshot.remember(("pi", automaton, hash(starts.tobytes()), hops, admission), build)
+        return frame.snapshot.remember(("pi", automaton, hash(starts.tobytes()), hops, admission), build)
 
     @classmethod
-    def over(cls, bound: BoundQuestion, branch: Branch, subgraph: Subgraph, pi: Floats) -> "Distribution":
-        fits = admitted(bound, bound.question.target, subgraph.nodes)[0] & (pi > 0)
+    def over(cls, frame: Frame, branch: Branch, subgraph: Subgraph, pi: Floats) -> "Distribution":
+        fits = frame.in_population(frame.target, subgraph.nodes) & (pi > 0)
         candidates, probability = subgraph.nodes[fits], pi[fits] / pi[fits].sum()
-        last_steps = bound.automaton(branch.edges[-1], branch.last_start).last_steps()[1]
+        last_steps = frame.automaton(branch.edges[-1], branch.last_start).last_steps()[1]
         possible = among(candidates, distinct(subgraph.neighbour[np.isin(subgraph.step, last_steps)]))
         return cls(
             candidates, probability, np.cumsum(probability), float(probability[possible].min(initial=1))
         )
 
 
-def bounded_chain(bound: BoundQuestion, branch: Branch, hops: int | None) -> tuple[Subgraph, Chain]:
+def bounded_chain(frame: Frame, branch: Branch, hops: int | None) -> tuple[Subgraph, Chain]:
     """The n-bounded subgraph around the start of a branch's last edge, and the walk on it."""
-    starts, weights = branch.starts(bound), EdgeWeights.of(bound.snapshot, branch.edges[-1].predicate)
-    automaton = bound.automaton(branch.edges[-1], branch.last_start)
-    subgraph = Subgraph.around(bound.snapshot, starts, automaton, hops, induced=True, weight=weights.stored)
+    starts, weights = branch.starts(frame), EdgeWeights.of(frame.snapshot, branch.edges[-1].predicate)
+    automaton = frame.automaton(branch.edges[-1], branch.last_start)
+    subgraph = Subgraph.around(frame.snapshot, starts, automaton, hops, induced=True, weight=weights.stored)
     return subgraph, Chain.on(subgraph, starts, weights.on(subgraph.step, subgraph.stored_weight))
 
 

@@ -1,1 +1,1 @@
-"""Which entities answer a question: exact search along the accepted patterns."""
+"""Patterns as automata, and the client's search for the paths of one edge, as the paper's SSB needs it."""

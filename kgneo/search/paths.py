@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from math import inf
 from typing import Protocol
 
 import numpy as np
@@ -22,7 +21,7 @@ from kgneo.arrays import (
 )
 from kgneo.errors import InputError
 from kgneo.search.automaton import DEAD, START, Automaton
-from kgneo.store.neighbourhoods import Edges, TooLargeError
+from kgneo.store.neighbourhoods import Edges
 from kgneo.store.steps import Step
 
 MAX_PATHS = 500_000_000
@@ -31,7 +30,7 @@ BATCH = 1_000_000
 
 
 class Expand(Protocol):
-    def __call__(self, nodes: Ints, steps: Collection[Step], *, limit: float = inf) -> Edges: ...
+    def __call__(self, nodes: Ints, steps: Collection[Step]) -> Edges: ...
 
 
 @dataclass(frozen=True)
@@ -79,25 +78,22 @@ class Moves:
 
 
 class Search:
-    """One search. It raises TooLargeError once the nodes and edges it has read exceed `limit`."""
+    """One search, for paths to any node or only to some sorted `ends`."""
 
-    def __init__(
-        self, expand: Expand, automaton: Automaton, limit: float = inf, ends: Ints | None = None
-    ) -> None:
+    def __init__(self, expand: Expand, automaton: Automaton, ends: Ints | None = None) -> None:
         self._expand = expand
         self._automaton = automaton
-        self._limit = limit
         self._ends = ends
-        self.work = 0
+        self._work = 0
         self.first_edges = Edges(ints(), ints(), ints())
         """The edges that left the starts, once the search has run."""
 
     def _moves(self, nodes: Ints, states: Ints, *, last: bool = False) -> tuple[Edges, Moves]:
         """The ways to go on from each node in its state. A `last` step has to lead to one of the ends."""
         here = distinct(nodes)
-        is_first = not self.work
+        is_first = not self._work
         self._spend(len(here))
-        edges = self._expand(here, self._automaton.leaving(states), limit=self._limit - self.work)
+        edges = self._expand(here, self._automaton.leaving(states))
         self.first_edges = edges if is_first else self.first_edges
         self._spend(len(edges))
         if last and self._ends is not None:
@@ -112,10 +108,8 @@ class Search:
         return accepted if self._ends is None else accepted & among(nodes, self._ends)
 
     def _spend(self, work: int) -> None:
-        self.work += work
-        if self.work > self._limit:
-            raise TooLargeError
-        check_size(self.work, MAX_PATHS)
+        self._work += work
+        check_size(self._work, MAX_PATHS)
 
 
 class PathSearch(Search):

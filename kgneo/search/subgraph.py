@@ -2,18 +2,17 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from math import inf
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints, among, distinct, join, joined
+from kgneo.arrays import Floats, Ints, among, distinct, first_rows, join, joined
 from kgneo.matching.options import DEFAULT_HOPS
 from kgneo.search.automaton import Automaton
 from kgneo.search.walks import WalkSearch
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.neighbourhoods import Edges
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.steps import Step
+from kgneo.store.steps import Step, reversed_codes
 
 
 def radius(automaton: Automaton, hops: int | None) -> int:
@@ -71,7 +70,15 @@ class Subgraph:
         stored = np.concatenate(weights)[order] if weights else None
         return cls(snapshot.catalogue, nodes, origin[order], step[order], neighbour[order], stored)
 
-    def expand(self, nodes: Ints, steps: Collection[Step], *, limit: float = inf) -> Edges:
+    @classmethod
+    def of_edges(cls, catalogue: Catalogue, tails: Ints, codes: Ints, heads: Ints) -> "Subgraph":
+        """Just some edges, from either end. `codes` are those of their steps from the tails."""
+        origin, neighbour = np.append(tails, heads), np.append(heads, tails)
+        step = np.append(codes, reversed_codes(codes))
+        order = first_rows([origin, step, neighbour])
+        return cls(catalogue, distinct(origin), origin[order], step[order], neighbour[order], None)
+
+    def expand(self, nodes: Ints, steps: Collection[Step]) -> Edges:
         """As the store's `expand`, from what was fetched."""
         rows, taken = join(nodes, self.origin)
         wanted = np.isin(self.step[taken], [self.catalogue.code(step) for step in steps])

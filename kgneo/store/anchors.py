@@ -20,6 +20,7 @@ from kgneo.store.statements import Cypher, Type, all_of, any_of, combine, labels
 LISTED = 5
 SLOW_SCAN = 50_000
 _SUGGESTION_POOL = 200_000
+_ALL = 2**62
 MOST_FOUND = 1000
 """More than are listed, because several nodes of one name may be one entity."""
 
@@ -45,22 +46,23 @@ class Lookup:
         names = naming_keys(snapshot.catalogue.attributes)
         self._sources = {key: [*names, ALIASES] if key == "name" else [key] for key in properties}
 
-    def exactly(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
-        """The first nodes that Cypher's property map matches."""
-        return self._found(self.first_reads(limit)[0])
+    def exactly(self) -> tuple[int, ...]:
+        """The nodes that Cypher's property map matches: the first few, or with sameAs, all."""
+        return self._found(self.first_reads()[0])
 
-    def loosely(self, limit: int = MOST_FOUND) -> tuple[int, ...]:
-        """The first nodes that have the values in any spelling. Failing that, also under other keys."""
-        return self._found(self._equal(self._spellings, limit)) or self._found(self._alike(limit))
+    def loosely(self) -> tuple[int, ...]:
+        """All nodes that have the values in any spelling. Failing that, also under other keys."""
+        return self._spelt_otherwise() or self._found(self._alike())
 
-    def first_reads(self, limit: int = MOST_FOUND) -> list[Read]:
+    def first_reads(self) -> list[Read]:
         """What `exactly` and `loosely` send first, for a caller who batches several lookups."""
         as_written = {key: [value] for key, value in self._properties.items()}
-        return [self._equal(as_written, limit), self._equal(self._spellings, limit)]
+        exact = self._equal(as_written, _ALL if self._snapshot.same_as else MOST_FOUND)
+        return [exact] if self._spellings == as_written else [exact, self._equal(self._spellings, _ALL)]
 
-    def last_reads(self, limit: int = MOST_FOUND) -> list[Read]:
+    def last_reads(self) -> list[Read]:
         """The scan that `loosely` is going to need after those, if any."""
-        return [] if self._found(self._equal(self._spellings, limit)) else [self._alike(limit)]
+        return [] if self._spelt_otherwise() else [self._alike()]
 
     def are_resources(self, found: Sequence[int]) -> bool:
         """Whether all nodes that match are, given those that were found."""
@@ -80,8 +82,8 @@ class Lookup:
         return QuestionError(f"several nodes have {self._wanted}: {listing}", place, advice)
 
     def as_text(self) -> tuple[str, ...]:
-        """A warning if a value was found only as text. A command line cannot tell a name from a number."""
-        if all(isinstance(value, str) for value in self._properties.values()) or self.exactly():
+        """A warning if `exactly` has missed a value that is stored as text."""
+        if all(isinstance(value, str) for value in self._properties.values()):
             return ()
         return (f"found {self._wanted} only as text, which Cypher would not; --strict follows Cypher",)
 
@@ -96,6 +98,9 @@ class Lookup:
     @property
     def _wanted(self) -> str:
         return ", ".join(f"{key} {value!r}" for key, value in self._properties.items())
+
+    def _spelt_otherwise(self) -> tuple[int, ...]:
+        return self._found(self.first_reads()[-1])
 
     def _found(self, read: Read) -> tuple[int, ...]:
         rows = self._snapshot.batches.fetch(read)
@@ -115,7 +120,7 @@ class Lookup:
         text = combine("UNION", (statement("anchors/find", labels=all_of(c), tests=tests) for c in choices))
         return self._measured(text, values=values, limit=limit)
 
-    def _alike(self, limit: int) -> Read:
+    def _alike(self) -> Read:
         name, first = str(self._properties.get("name", "")), next(iter(self._properties))
         by_iri = ["uri"] if first == "name" and not all_are_named(self._snapshot) else []
         return self._measured(
@@ -127,7 +132,7 @@ class Lookup:
             tagged={key: [f"{value}@", f"{value}^^"] for key, value in self._properties.items()},
             endings=[mark + text for mark in "/#:" for text in (name, percent_encoded(name))],
             values=self._spellings,
-            limit=limit,
+            limit=_ALL,
         )
 
     def _near(self) -> str:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from kgneo.store.batches import Read
 from kgneo.store.catalogue import RESOURCE, Catalogue
 from kgneo.store.database import Database
-from kgneo.store.statements import any_of, combine, literal, statement
+from kgneo.store.statements import Type, any_of, combine, labels_of, literal, statement
 from kgneo.store.steps import Step
 
 DRIFT = 0.1
@@ -35,6 +35,16 @@ class Basis(NamedTuple):
     """Of the labels and of the predicates that touch them, by ":label" and ">predicate"."""
     unrelated: list[str]
     """The other predicates."""
+
+
+class _Labels(NamedTuple):
+    """The labels of the nodes that a step leaves: those that some of them have, and those that all have."""
+
+    ever: set[str]
+    always: set[str]
+
+
+_NO_LABELS = _Labels(set(), set())
 
 
 @dataclass(frozen=True)
@@ -82,6 +92,18 @@ class Census:
             total += min(everywhere, sum(row.get(step, 0) for row in rows)) if rows else everywhere
         return total
 
+    def may_leave(self, types: Iterable[Type], step: Step) -> bool:
+        """False if no node with all the types has an edge along the step."""
+        return all(self.leaving(labels_of(type_), [step]) for type_ in types)
+
+    def may_follow(self, first: Step, second: Step) -> bool:
+        """False if no node ends one step and starts the other.
+
+        The counts show that where all the edges of one meet a label that no edge of the other meets.
+        """
+        arriving, leaving = (self._labels_at.get(step, _NO_LABELS) for step in (first.reverse(), second))
+        return arriving.always <= leaving.ever and leaving.always <= arriving.ever
+
     def share_leaving(self, labels: Collection[str], step: Step) -> float:
         """An upper bound on the share of a step's edges that leave a node with one of the labels."""
         if self.steps is None:
@@ -122,6 +144,17 @@ class Census:
             return all([*before.get(key, _NONE)] == [*now.get(key, _NONE)] for key in {*before, *now})
         old, new = ({key: count for key, (count, _) in side.items()} for side in (before, now))
         return old == new or not any(_has_moved(old.get(key, 0), new.get(key, 0)) for key in {*old, *new})
+
+    @cached_property
+    def _labels_at(self) -> dict[Step, "_Labels"]:
+        found: dict[Step, _Labels] = {}
+        for label, row in (self.steps or {}).items():
+            for step, count in row.items():
+                labels = found.setdefault(step, _Labels(set(), set()))
+                labels.ever.add(label)
+                if count >= self.edges.get(step.predicate, 0):
+                    labels.always.add(label)
+        return found
 
     @property
     def _steps_in_use(self) -> dict[str, Mapping[Step, int]]:

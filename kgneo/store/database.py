@@ -6,6 +6,7 @@ import math
 import time
 import uuid
 import weakref
+from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -137,6 +138,10 @@ class Database:
     def read_first(self, count: int, text: Cypher, parameters: dict[str, Any]) -> list[Record]:
         """The same for at most `count` records. The server does not go on to the rest."""
         return self._read(text, parameters, lambda result: [*itertools.islice(result, count)])
+
+    def run_through(self, text: Cypher, parameters: dict[str, Any]) -> None:
+        """The same for none of the records, to see whether it fails."""
+        self._read(text, parameters, partial(deque, maxlen=0))
 
     def read_if_permitted(self, text: Cypher, /, **parameters: Any) -> list[Record] | None:
         """None where the login's role may not run the statement."""

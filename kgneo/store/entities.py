@@ -4,21 +4,20 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import neo4j.time
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, Objects, among, distinct, first_rows, ints, joined, objects
+from kgneo.arrays import Ints, Mask, among, distinct, first_rows, ints, joined
 from kgneo.digits import users_own
 from kgneo.store.batches import Batches, Read
 from kgneo.store.cache import Cache
 from kgneo.store.catalogue import RESOURCE, Catalogue, is_hidden, with_local_name
-from kgneo.store.database import Record, values_of
+from kgneo.store.database import values_of
 from kgneo.store.dates import unreadable_date
 from kgneo.store.neighbourhoods import PAGE, Reader, in_halves, pages
 from kgneo.store.statements import Type, all_of, combine, labels_of, statement, unsized
-from kgneo.store.steps import Step
 from kgneo.store.tables import Segment, Table
 
 CENSUS = "census"
@@ -36,18 +35,6 @@ class Entity:
     types: tuple[str, ...]
     properties: dict[str, Any]
     name: str
-
-
-class Stored(NamedTuple):
-    """Sorted nodes that exist, and the value of one property on each, with [] for none."""
-
-    nodes: Ints
-    values: Objects
-
-    @classmethod
-    def of(cls, owners: Ints, parts: Iterable[list[Any]]) -> "Stored":
-        once = first_rows([owners])
-        return cls(owners[once], objects([*chain(*parts)])[once])
 
 
 class Entities:
@@ -132,19 +119,6 @@ class Entities:
         owners, (numbers,) = rows.all()
         return owners, numbers
 
-    def values(self, nodes: Ints, key: str) -> Stored:
-        """One property of at most a page of nodes. Their types cost little more, and are cached too."""
-        records = in_halves(partial(self._read, statement("graph/values"), key=key), nodes=nodes)
-        self._types.add(self._labelled(nodes, records))
-        return Stored.of(joined(ints(record[1]) for record in records), (record[2] for record in records))
-
-    def values_beside_edges(self, records: Sequence[Record]) -> list[Stored]:
-        """The same for each key, from the records of `Neighbourhoods.expand_with_values`."""
-        owners = [ints(record[1]) for record in records]
-        groups = ((record[3], own) for record, own in zip(records, owners, strict=True))
-        self._types.add(self._labelled(distinct(joined(owners)), groups))
-        return [Stored.of(joined(owners), parts) for parts in zip(*(r[4] for r in records), strict=True)]
-
     def _labelled(self, nodes: Ints, groups: Iterable[Sequence[Any]]) -> Segment:
         """From rows of labels and the nodes that have them. A role may see labels that it cannot list."""
         numbers = self._numbers
@@ -154,21 +128,10 @@ class Entities:
             if not any(map(is_hidden, labels))
             for number in (len(numbers), *(numbers[label] for label in labels if label in numbers))
         ]
-        return _segment(nodes, found)
-
-    def steps(self, nodes: Ints) -> tuple[Ints, Ints]:
-        """Pairs of a node's index and the code of a step that leaves it."""
-        table = Table(self._cache, "steps", [np.int64])
-        rows = table.find(nodes)
-        for page in pages(rows.missing):
-            found = [
-                (self._catalogue.code(Step(predicate, forward)), ints(members))
-                for predicate, forward, members in self._read(statement("graph/steps"), nodes=unsized(page))
-                if predicate in self._catalogue.predicate_numbers
-            ]
-            table.add(_segment(page, found), rows)
-        owners, (codes,) = rows.all()
-        return owners, codes
+        owners = joined(members for _, members in found)
+        types = joined(np.full(len(members), number) for number, members in found)
+        order = first_rows([owners, types])
+        return Segment.of(nodes, owners[order], (types[order],))
 
     def note_labels(self, labels: Mapping[int, list[str]]) -> None:
         """Cache the labels of some nodes, where another statement has brought them."""
@@ -227,11 +190,3 @@ def native(value: Any) -> Any:
 
 def id_range(records: list[Any]) -> range:
     return range(records[0][0], records[0][1] + 1) if records else range(0)
-
-
-def _segment(nodes: Ints, groups: Iterable[tuple[int, Ints]]) -> Segment:
-    groups = [*groups]
-    owners = joined(members for _, members in groups)
-    numbers = joined(np.full(len(members), number) for number, members in groups)
-    order = first_rows([owners, numbers])
-    return Segment.of(nodes, owners[order], (numbers[order],))

@@ -169,10 +169,10 @@ class _MergedEntities(Entities):
         return np.asarray(np.all([np.bincount(owners[fits], minlength=len(nodes)) for fits in each], axis=0))
 
     def types(self, nodes: Ints) -> tuple[Ints, Ints]:
-        return self._united(nodes, self._stored.types)
-
-    def steps(self, nodes: Ints) -> tuple[Ints, Ints]:
-        return self._united(nodes, self._stored.steps)
+        parts, owners = self._twins.parts(nodes)
+        rows, numbers = self._stored.types(parts)
+        kept = first_rows([owners[rows], numbers])
+        return owners[rows[kept]], numbers[kept]
 
     def has_attribute(self, attribute: str, types: Collection[Type] = ()) -> bool:
         """The type may stand on one node of an entity, and the value on another."""
@@ -181,9 +181,3 @@ class _MergedEntities(Entities):
         entities = distinct(self._twins.representative)
         parts = self._twins.parts(entities[self.has_types(entities, types)])[0]
         return any(attribute in part.properties for part in self._stored.describe(parts).values())
-
-    def _united(self, nodes: Ints, fetch: Callable[[Ints], tuple[Ints, Ints]]) -> tuple[Ints, Ints]:
-        parts, owners = self._twins.parts(nodes)
-        rows, numbers = fetch(parts)
-        kept = first_rows([owners[rows], numbers])
-        return owners[rows[kept]], numbers[kept]

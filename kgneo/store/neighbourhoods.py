@@ -14,7 +14,7 @@ from kgneo.store.cache import Cache
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.database import Record
 from kgneo.store.sides import Side, sides_of
-from kgneo.store.statements import Cypher, combine, literal, statement, unsized
+from kgneo.store.statements import Cypher, combine, statement, unsized
 from kgneo.store.steps import Step
 from kgneo.store.tables import Rows, Segment, Table
 
@@ -29,8 +29,6 @@ GONE = -1
 
 # Beyond this many predicates, Neo4j reads all edges sooner than it plans the statement that names them.
 _NAMED_PREDICATES = 48
-# With more edges for each node than this, its values are read apart, and not repeated beside each edge.
-_FEW_EDGES = 3
 _NO_LIMIT = 2**62
 _WORTH_HALVING = _WORTH_COUNTING = 10_000
 
@@ -98,27 +96,6 @@ class Neighbourhoods:
         if len(parts) == 2:
             return Edges(*map(np.concatenate, zip(*parts, strict=True)))
         return Edges(*parts[0]) if parts else Edges(ints(), ints(), ints(), np.zeros(0) if weight else None)
-
-    def expand_with_values(self, nodes: Ints, steps: Collection[Step], keys: Sequence[str]) -> list[Record]:
-        """Cache the edges of at most a page of nodes, and read their labels and some values on the way.
-
-        It gives no records where that would not pay: where most of the edges are cached, where the steps
-        go both ways, and where the nodes have many edges, each of which would repeat the values.
-        """
-        side, *others = sides_of(steps)
-        some, room = nodes[:: max(1, len(nodes) // 100)], _FEW_EDGES * len(nodes)
-        is_cached = 2 * len(self._table(side).find(some).missing) <= len(some)
-        if is_cached or others or len(steps) > _NAMED_PREDICATES or ("many edges", side) in self._cache:
-            return []
-        values = (statement("graph/value", place=literal(place)) for place in range(len(keys)))
-        text = statement("graph/expand_with_values", edge=side.fragment("edge"), values=combine(",", values))
-        records = in_halves(partial(self._read, text, keys=[*keys], limit=room + 1), nodes=nodes)
-        self.edges_fetched += (fetched := sum(len(record[2]) for record in records))
-        if fetched > room:
-            self._cache.note(("many edges", side), True)  # The next draws would be as costly to try.
-            return []
-        self._table(side).add(self._segment(nodes, side, records))
-        return records
 
     def degrees(self, nodes: Ints, steps: Sequence[Step]) -> Ints:
         """A matrix with a row for each node and a column for each step."""

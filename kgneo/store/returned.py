@@ -36,6 +36,17 @@ def for_users(value: Any) -> Any:
     return FarDate(text) if (text := unreadable_date(value)) else value
 
 
+def with_native_timestamps(value: Any) -> Any:
+    """As `for_users`, but a node is a plain dict, and a timestamp Python's own unless that loses digits."""
+    if type(value) is list:
+        return [*map(with_native_timestamps, value)]
+    if isinstance(value, dict | neo4j.graph.Node):
+        return {key: with_native_timestamps(item) for key, item in users_own(value).items()}
+    if isinstance(value, neo4j.time.DateTime) and not value.nanosecond % 1000:
+        return value.to_native()
+    return for_users(value)
+
+
 def _element(entity: neo4j.graph.Node | neo4j.graph.Relationship) -> Element:
     element = Element({key: for_users(item) for key, item in users_own(entity).items()})
     element.id = entity.element_id

@@ -36,10 +36,19 @@ class SameAs:
 
     def any_twin(self, node: str, test: str) -> str:
         """Whether any node of the entity passes a label test such as `:Car`."""
+        if not self.merges:
+            return node + test
         twin = self._name("twin")
         return self._if_merged(
             node, f"EXISTS {{ {self._twins(node, twin)} WHERE {twin}{test} }}", node + test
         )
+
+    def degree(self, node: str, arrow: str) -> str:
+        """How many edges an arrow matches from the nodes of the entity."""
+        if not self.merges:
+            return f"COUNT {{ ({node}){arrow}() }}"
+        twin = self._name("twin")
+        return f"COUNT {{ {self._twins(node, twin)} MATCH ({twin}){arrow}() }}"
 
     def value(self, node: str, key: str) -> str:
         """An attribute of the entity: a list where its nodes have several distinct values."""

@@ -1,7 +1,7 @@
 """The read side of one state of the graph, with all that has been fetched from it."""
 
 import time
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -137,6 +137,17 @@ class Snapshot:
             else:
                 found = {step for label in labels for step in table.get(label, {}).keys() & found}
         return found
+
+    def step_counts(self, label: str) -> Mapping[Step, int]:
+        """How many edges leave the nodes of a label along each step that leaves any."""
+        if (table := self.counts.steps) is not None:
+            return table.get(label, {})
+
+        def one_by_one() -> dict[Step, int]:
+            counts = ((step, self.neighbourhoods.count(step, label)) for step in self.catalogue.steps)
+            return {step: count for step, count in counts if count}
+
+        return self.keep(("steps of", label), one_by_one)
 
     def edge_count(self, predicate: str) -> int:
         return self.counts.edges.get(predicate, 0)

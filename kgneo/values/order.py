@@ -4,21 +4,35 @@ from collections.abc import Hashable, Mapping
 from datetime import UTC, date, datetime
 from typing import Any
 
+from neo4j.spatial import Point
+from neo4j.time import Date, DateTime, Duration, Time
+
+_SECONDS_A_MONTH = 2_629_746
+"""The mean month, by which Cypher orders durations."""
+
 
 def sort_key(value: Any) -> tuple[int, Any]:
-    """Maps, lists, dates, any other kind, text, booleans, numbers, NaN, null."""
-    value = value.to_native() if hasattr(value, "year") and hasattr(value, "to_native") else value
+    """Maps, lists, points, dates, times, durations, any other kind, text, booleans, numbers, NaN, null."""
+    value = value.to_native() if isinstance(value, Date | DateTime) else value
     if isinstance(value, Mapping):
         return 0, str(dict(value))
     if type(value) in (list, tuple):
         return 1, [sort_key(item) for item in value]
+    if isinstance(value, Point):
+        return 2, (value.srid, *value)
     if isinstance(value, date):
         moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
-        return 2, moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return 3, moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+    if isinstance(value, Time):
+        offset = value.utc_offset()
+        return 4, (offset is None, value.ticks - 10**9 * (offset.total_seconds() if offset else 0))
+    if isinstance(value, Duration):
+        seconds = value.months * _SECONDS_A_MONTH + value.days * 86_400 + value.seconds
+        return 5, (seconds * 10**9 + value.nanoseconds, value.months, value.days)
     if value is None or value != value:
-        return 7 + (value is None), 0
-    rank = {str: 4, bool: 5, int: 6, float: 6}.get(type(value))
-    return (rank, value) if rank else (3, str(value))
+        return 10 + (value is None), 0
+    rank = {str: 7, bool: 8, int: 9, float: 9}.get(type(value))
+    return (rank, value) if rank else (6, str(value))
 
 
 def identity(value: Any) -> Hashable:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from kgneo.values.kinds import CODE_TEXT, DATE_TEXT, NUMBER_TEXT, Kinds
+from kgneo.values.kinds import CODE_TEXT, DATE_TEXT, NUMBER_TEXT, TYPE_NAMES, Kinds, united
 
 TRUE, FALSE, NULL = "true", "false", "null"
 
@@ -18,8 +18,6 @@ class Value:
     kinds: Kinds
     is_simple: bool = False
     """Whether it is cheap to evaluate several times, as a variable or a constant is."""
-    as_number: str = ""
-    """A variable that holds its reading as a number, if the statement has one."""
 
     def may_be(self, kinds: Kinds) -> bool:
         return bool(self.kinds & kinds)
@@ -53,12 +51,32 @@ class Readings:
             return (
                 f"{value.text} =~ {self.constant(NUMBER_TEXT if kinds == Kinds.NUMBER_TEXT else DATE_TEXT)}"
             )
-        types = {
-            Kinds.NUMBER: "INTEGER | FLOAT",
-            Kinds.TEXT: "STRING",
-            Kinds.DATE: "DATE | LOCAL DATETIME | ZONED DATETIME",
-        }
-        return f"({value.text} IS :: {types[kinds]})"
+        names = (name for own, names in TYPE_NAMES.items() if own & kinds for name in names)
+        return f"({value.text} IS :: {' | '.join(names)})"
+
+    def is_among(self, stored: Value, kinds: Kinds) -> str:
+        """Whether a stored value, which may be of any kind, is null or of one of these."""
+        if kinds == Kinds.ANY:
+            return TRUE
+        if Kinds.LIST not in kinds:
+            return self.let(stored, lambda own: self._is_among(own.text, kinds))
+        item = self._name("v")
+        return f"coalesce(all({item} IN [] + {stored.text} WHERE {self._is_among(item, kinds)}), true)"
+
+    def _is_among(self, text: str, kinds: Kinds) -> str:
+        value = Value(text, Kinds.ANY, is_simple=True)
+        whole = united(own for own in TYPE_NAMES if own in kinds)
+        tests = [self.is_a(value, whole) if whole else f"{text} IS NULL"]
+        if kinds & Kinds.NUMBER == Kinds.FINITE:
+            tests.append(f"-Infinity < {text} < Infinity")
+        spelling = {own: self.is_a(value, own) for own in (Kinds.NUMBER_TEXT, Kinds.DATE_TEXT)}
+        if Kinds.OTHER_TEXT not in kinds:
+            tests += (test for own, test in spelling.items() if own in kinds)
+        elif Kinds.TEXT not in kinds:
+            tests.append(f"NOT {either(*(test for own, test in spelling.items() if own not in kinds))}")
+        if Kinds.OTHER in kinds:
+            tests.append(f"({text} IS :: BOOLEAN)")
+        return f"coalesce({' OR '.join(tests)}, false)"
 
     def only(self, value: Value, kinds: Kinds) -> Value:
         """The value if it is of these kinds already."""
@@ -71,8 +89,6 @@ class Readings:
     def number(self, value: Value) -> Value:
         if not value.may_be(Kinds.NUMBER_TEXT):
             return self.only(value, Kinds.NUMBER)
-        if value.as_number:
-            return Value(value.as_number, Kinds.NUMBER, is_simple=True)
 
         def read(own: Value) -> str:
             spelt = self.let(Value(f"trim(split({own.text}, '^^')[0])", Kinds.TEXT), _parsed)
@@ -126,35 +142,40 @@ class Readings:
 
         return Value(self.let(self.date(value), read), Kinds.DATE)
 
-    def key(self, value: Value) -> Value:
-        """As a group's key, "17" joins 17, but a code such as "007" stays text, and NaN is null."""
-        if not value.may_be(Kinds.NUMBER_TEXT | Kinds.NOT_FINITE):
-            return value
+    def sort_key(self, value: Value) -> Value:
+        """For ORDER BY, "9" comes before "10", but a code such as "007" stays text."""
+        return self._key(value, lambda own: f"NOT {own.text} =~ {self.constant(CODE_TEXT)}")
+
+    def group_key(self, value: Value, *, stays_text: bool) -> Value:
+        """As a group's key, "17" joins 17 unless its column stays text. "1.10" never joins 1.1."""
+        return self._key(value, (lambda _: FALSE) if stays_text else self.reads_back)
+
+    def reads_back(self, text: Value) -> str:
+        """Whether the number that a simple text spells is printed as that very text."""
+        number = self.number(Value(text.text, Kinds.NUMBER_TEXT, is_simple=True))
+        return f"(toString({number.text}) = {text.text} AND NOT {text.text} ENDS WITH '.0')"
+
+    def _key(self, value: Value, is_read: Callable[[Value], str]) -> Value:
+        """NaN is null, because it equals nothing."""
 
         def read(own: Value) -> str:
-            is_number = both(
-                self.is_a(own, Kinds.NUMBER_TEXT), f"NOT {own.text} =~ {self.constant(CODE_TEXT)}"
-            )
-            spelt = self.number(Value(own.text, Kinds.NUMBER_TEXT, is_simple=True)).text
-            return case([(is_number, spelt), (f"{own.text} = {own.text}", own.text)])
+            number = self.number(Value(own.text, Kinds.NUMBER_TEXT, is_simple=True)).text
+            is_number = FALSE if test == FALSE else case([(self.is_a(own, Kinds.NUMBER_TEXT), is_read(own))])
+            return case([(is_number, number), (f"{own.text} = {own.text}", own.text)])
 
+        test = is_read(value) if value.may_be(Kinds.NUMBER_TEXT) else FALSE
+        if test == FALSE and not value.may_be(Kinds.NOT_FINITE):
+            return value
         return Value(self.let(value, read), value.kinds | Kinds.NUMBER)
 
     def kinds(self, value: Value) -> str:
         """The kind of a simple value, as the number of a `Kinds`."""
-        tests = [
-            (self.is_a(value, kinds), kinds) for kinds in (Kinds.DATE, Kinds.NUMBER_TEXT, Kinds.DATE_TEXT)
-        ]
-        if value.may_be(Kinds.NUMBER):
-            is_number = self.is_a(value, Kinds.NUMBER)
-            tests += [
-                (f"{self.finite(self.only(value, Kinds.NUMBER)).text} IS NOT NULL", Kinds.FINITE),
-                (is_number, Kinds.NOT_FINITE),
-            ]
+        in_turn = (Kinds.NUMBER_TEXT, Kinds.DATE_TEXT, *TYPE_NAMES)
+        rest = {Kinds.NUMBER: Kinds.NOT_FINITE, Kinds.TEXT: Kinds.OTHER_TEXT}
         tests = [
             (f"{value.text} IS NULL", Kinds.NONE),
-            *tests,
-            (self.is_a(value, Kinds.TEXT), Kinds.OTHER_TEXT),
+            (f"-Infinity < {value.text} < Infinity" if value.may_be(Kinds.NUMBER) else FALSE, Kinds.FINITE),
+            *((self.is_a(value, kinds), rest.get(kinds, kinds)) for kinds in in_turn),
             (TRUE, Kinds.OTHER),
         ]
         is_no_year = self.let(
@@ -165,6 +186,13 @@ class Readings:
         )
         own_kind = case((test, str(kinds.value)) for test, kinds in tests)
         return f"{own_kind} + {case([(is_no_year, str(Kinds.NO_YEAR.value)), (TRUE, '0')])}"
+
+    def each_value(self, stored: Value) -> str:
+        """What to unwind for a row for each of an attribute's values, and one null if it has none."""
+        return self.let(
+            stored,
+            lambda own: f"CASE WHEN {own.text} IS NULL OR {own.text} = [] THEN [null] ELSE {own.text} END",
+        )
 
     def quantity(self, text: str) -> str:
         """For any statement: a number as text is the number, other text is null, and a list is its mean."""
@@ -193,11 +221,6 @@ class Readings:
     def untyped(text: str, variable: str, body: str) -> str:
         """`body`, with a variable for an expression whose type Neo4j is not to check beforehand."""
         return f"[{variable} IN [{text}, 0, ''][..1] | {body}][0]"
-
-
-def each_value(stored: str) -> str:
-    """What to unwind for a row for each of an attribute's values, and one null if it has none."""
-    return f"CASE WHEN {stored} IS NULL OR {stored} = [] THEN [null] ELSE {stored} END"
 
 
 def case(branches: Iterable[tuple[str, str]]) -> str:

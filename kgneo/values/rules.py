@@ -1,41 +1,43 @@
 """A plain question's expressions as Cypher that reads untidy values leniently, and never fails on one."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
 
 from kgneo.language.expressions import (
     ARITHMETIC,
     COMPARISONS,
+    DATE_PARTS,
+    NUMERIC_FUNCTIONS,
     ORDERINGS,
+    TEXT_TESTS,
     Attribute,
     Call,
     Expression,
     Literal,
 )
-from kgneo.language.plain import DATE_PARTS, NUMERIC_FUNCTIONS, TEXT_TESTS
-from kgneo.values.kinds import TEXT_ATTRIBUTES, Kinds, kinds_of, united
-from kgneo.values.readings import NULL, TRUE, Readings, Value, both, case, either
+from kgneo.values.attributes import Attributes
+from kgneo.values.kinds import Kinds, kinds_of, united
+from kgneo.values.readings import FALSE, NULL, TRUE, Readings, Value, both, case, either
 
 _OPERATORS = {"starts": "STARTS WITH", "ends": "ENDS WITH", "contains": "CONTAINS", "and": "AND", "or": "OR"}
 _MAY_SKIP = {*ORDERINGS, *ARITHMETIC, *NUMERIC_FUNCTIONS, *DATE_PARTS, *TEXT_TESTS}
 _MAY_SKIP |= {"tointeger", "tofloat", "tolower", "toupper", "date"}
 _LARGEST_WHOLE = 9.2e18
-
-
-class Attributes(Protocol):
-    """Where a statement holds the attributes that its expressions read."""
-
-    def one_value(self, attribute: Attribute) -> Value:
-        """One of the attribute's values, where the statement has a row for each."""
-
-    def stored(self, attribute: Attribute) -> Value:
-        """The attribute as it is stored, which may be a list."""
+_MOMENTS = Kinds.DATE | Kinds.TIME_OR_POINT
+_WITH_DURATIONS = {
+    "+": [(_MOMENTS | Kinds.DURATION, Kinds.DURATION), (Kinds.DURATION, _MOMENTS)],
+    "-": [(_MOMENTS | Kinds.DURATION, Kinds.DURATION)],
+    "*": [(Kinds.DURATION, Kinds.NUMBER), (Kinds.NUMBER, Kinds.DURATION)],
+    "/": [(Kinds.DURATION, Kinds.NUMBER)],
+}
+_READ_AS_THEY_ARE = Kinds.OTHER_TEXT | Kinds.DURATION | Kinds.TIME_OR_POINT | Kinds.OTHER
 
 
 class Rules:
-    def __init__(self, readings: Readings, attributes: Attributes) -> None:
+    """If it `names` the result of each operation, that goes into a clause of the attributes."""
+
+    def __init__(self, readings: Readings, attributes: Attributes, *, names: bool = False) -> None:
         self.read = readings
-        self._attributes = attributes
+        self._attributes, self._names = attributes, names
         self.skips: list[str] = []
         """Tests, for all that was spelt so far, that an operation met a value that it cannot read."""
 
@@ -48,15 +50,31 @@ class Rules:
         assert isinstance(expression, Call)
         if expression.function == "in":
             return Value(self._member(*expression.arguments), Kinds.OTHER)
-        arguments = [*map(self.value, expression.arguments)]
+        if joined := self._attributes.joined(expression):
+            total, *others = operands = self._attributes.operands(expression, joined)
+            for operand in others:
+                total = self._operated(expression, [total, operand])
+            text = case([(joined.are_lists, operands[0].text), (TRUE, total.text)])
+            return Value(text, total.kinds | operands[0].kinds)
+        return self._operated(expression, [*map(self.value, expression.arguments)])
+
+    def whole(self, expression: Expression, otherwise: Value) -> Value:
+        """The list that an expression gives by joining stored lists, where it does."""
+        if not (joined := self._attributes.joined(expression)):
+            return otherwise
+        text = case([(joined.are_lists, joined.lists.text), (TRUE, otherwise.text)])
+        return Value(text, otherwise.kinds | joined.lists.kinds)
+
+    def _operated(self, expression: Call, arguments: Sequence[Value]) -> Value:
         result = self._applied(expression, arguments)
+        result = self._attributes.named(result) if self._names else result
         pairs = zip(expression.arguments, arguments, strict=True)
         untidy = [
             value
             for written, value in pairs
             if isinstance(written, Attribute) and not value.is_only(Kinds.NUMBER)
         ]
-        if expression.function in ARITHMETIC and not result.may_be(Kinds.TEXT):
+        if expression.function in ARITHMETIC and result.is_only(Kinds.NUMBER):
             self.skips += (both(f"{self._number(v).text} IS NULL", f"{v.text} IS NOT NULL") for v in untidy)
         elif (
             expression.function in _MAY_SKIP
@@ -67,20 +85,17 @@ class Rules:
             self.skips.append(both(f"({result.text}) IS NULL", *present))
         return result
 
-    def key(self, expression: Expression) -> Value:
-        is_name = isinstance(expression, Attribute) and expression.key in TEXT_ATTRIBUTES
-        return self.value(expression) if is_name else self.read.key(self.value(expression))
+    def ranked(self, value: Value, ranks: Kinds) -> Value:
+        """What MIN and MAX compare, for the kinds that `ranked_kinds` has chosen.
 
-    def ranked(self, expression: Expression, kinds: Kinds) -> Value:
-        """What MIN and MAX compare, given the kinds that the expression has among all answers.
-
-        That is dates if there are any and all numbers among them pass for years, else numbers, else text.
-        Among prose, a title such as "300" is text. A date is ranked as a list of its instant and itself.
+        Dates of several kinds are ranked as lists of an instant and the date. `[2]` picks the date again.
         """
-        value = self.value(expression)
-        if not reads_dates(kinds):
-            is_numeric = kinds & (Kinds.NUMBER | Kinds.NUMBER_TEXT) and Kinds.PROSE not in kinds
-            return self.read.finite(value) if is_numeric else self.read.only(value, Kinds.TEXT)
+        if ranks & Kinds.NUMBER:
+            return self.read.finite(value)
+        if ranks == Kinds.OTHER:
+            return value
+        if ranks != Kinds.DATE:
+            return self.read.only(value, ranks)
 
         def pair(own: Value) -> str:
             new_year = self.read.let(
@@ -111,10 +126,8 @@ class Rules:
             return Value(
                 self._of_two(arguments, lambda a, b: self._compared(function, a, b, constant)), Kinds.OTHER
             )
-        if function == "+" and all(argument.may_be(Kinds.TEXT) for argument in arguments):
-            return Value(self._of_two(arguments, self._joined_or_added), Kinds.NUMBER | Kinds.TEXT)
         if function in ARITHMETIC and function != "negate":
-            return Value(self._arithmetic(function, arguments, call.arguments[1]), Kinds.NUMBER)
+            return self._with_durations(function, arguments, self._calculated(call, arguments))
         if function in ("negate", *NUMERIC_FUNCTIONS):
             return Value(f"({function.replace('negate', '-')}({self._number(first).text}))", Kinds.NUMBER)
         if function in ("tointeger", "tofloat"):
@@ -139,6 +152,36 @@ class Rules:
             )
         items, kinds = ", ".join(a.text for a in arguments), united(a.kinds for a in arguments)
         return Value(f"[{items}]" if function == "list" else f"coalesce({items})", kinds)
+
+    def _calculated(self, call: Call, arguments: Sequence[Value]) -> Value:
+        if call.function == "+" and all(argument.may_be(Kinds.TEXT) for argument in arguments):
+            return Value(self._of_two(arguments, self._joined_or_added), Kinds.NUMBER | Kinds.TEXT)
+        if not all(self._number(argument).may_be(Kinds.NUMBER) for argument in arguments):
+            return Value(NULL, Kinds.NONE, is_simple=True)
+        return Value(self._arithmetic(call.function, arguments, call.arguments[1]), Kinds.NUMBER)
+
+    def _with_durations(self, operator: str, arguments: Sequence[Value], otherwise: Value) -> Value:
+        """Cypher's own arithmetic on a duration, where the other side is what that takes."""
+        texts, kinds = [], otherwise.kinds
+        for sides in _WITH_DURATIONS.get(operator, ()):
+            a, b = (self._operand(value, side) for value, side in zip(arguments, sides, strict=True))
+            if a.kinds and b.kinds:
+                divisor = f"nullIf({b.text}, 0)" if operator == "/" else b.text
+                texts.append(f"({a.text} {operator} {divisor})")
+                kinds |= (a.kinds | b.kinds) & _MOMENTS | Kinds.DURATION
+        if not texts:
+            return otherwise
+        texts += [otherwise.text] if otherwise.kinds else []
+        return Value(f"coalesce({', '.join(texts)})" if len(texts) > 1 else texts[0], kinds)
+
+    def _operand(self, value: Value, kinds: Kinds) -> Value:
+        if kinds == Kinds.NUMBER:
+            return self.read.finite(self._number(value))
+        found = self.read.only(value, kinds)
+        if not found.may_be(Kinds.TIME_OR_POINT):
+            return found
+        text = self.read.let(found, lambda own: case([(f"NOT {own.text} IS :: POINT", own.text)]))
+        return Value(text, found.kinds)
 
     def _of_two(self, values: Sequence[Value], body: Callable[[Value, Value], str]) -> str:
         return self.read.let(values[0], lambda a: self.read.let(values[1], lambda b: body(a, b)))
@@ -208,8 +251,12 @@ class Rules:
                 *(test for test, own in zip(spell_dates, constant, strict=True) if own),
             ]
             as_numbers.append(both(read.is_a(a, Kinds.NUMBER_TEXT), read.is_a(b, Kinds.NUMBER_TEXT)))
+        # A date is no number, so against a constant number it compares as null either way.
+        has_number = any(
+            own and side.is_only(Kinds.NUMBER) for side, own in zip((a, b), constant, strict=True)
+        )
         branches = [
-            (either(*as_dates), self._dates_compared(operator, a, b, constant)),
+            (FALSE if has_number else either(*as_dates), self._dates_compared(operator, a, b, constant)),
             (either(*as_numbers), f"{read.number(a).text} {operator} {read.number(b).text}"),
         ]
         compared = case([*branches, (TRUE, plain)])
@@ -235,7 +282,10 @@ class Rules:
     def _member(self, wanted: Expression, items: Expression) -> str:
         """IN tests an attribute's whole list. A single value is a list of one."""
         value = self.value(wanted)
-        held = self._attributes.stored(items) if isinstance(items, Attribute) else self.value(items)
+        if isinstance(items, Attribute):
+            held = self._attributes.stored(items)
+        else:
+            held = self.whole(items, self.value(items))
         listed = f"([] + {held.text})"
         if self._needs_no_reading(value, held):
             return f"({value.text} IN {listed})"
@@ -250,14 +300,11 @@ class Rules:
         )
 
     def _needs_no_reading(self, a: Value, b: Value) -> bool:
-        return a.is_only(Kinds.OTHER_TEXT | Kinds.OTHER) or b.is_only(Kinds.OTHER_TEXT | Kinds.OTHER)
+        return a.is_only(_READ_AS_THEY_ARE) or b.is_only(_READ_AS_THEY_ARE)
 
 
 class CypherRules(Rules):
     """What Cypher itself makes of an expression, but null where it would fail, to show where they differ."""
-
-    def key(self, expression: Expression) -> Value:
-        return self.value(expression)
 
     def _number(self, value: Value) -> Value:
         return self.read.only(value, Kinds.NUMBER)
@@ -278,7 +325,3 @@ def _are_numbers(call: Call, arguments: Sequence[Value]) -> bool:
     """Whether an operation that takes numbers is sure to get them."""
     takes_text = call.function in (*TEXT_TESTS, *DATE_PARTS, "tolower", "toupper", "date")
     return not takes_text and all(argument.is_only(Kinds.NUMBER) for argument in arguments)
-
-
-def reads_dates(kinds: Kinds) -> bool:
-    return bool(kinds & (Kinds.DATE | Kinds.DATE_TEXT)) and not kinds & (Kinds.NO_YEAR | Kinds.PROSE)

@@ -18,15 +18,15 @@ def cars(cypher):
 
 
 def writing_during_reads(monkeypatch, write, times):
-    """Another program commits just before each of the first few fetches of values."""
-    read, left = Database.read, iter(range(times))
+    """Another program commits just before each of the first few statements that read the prices."""
+    read, left = Database._read, iter(range(times))
 
-    def interrupted(self, text, /, **parameters):
-        if "collect(coalesce(n[$key" in text and next(left, None) is not None:
+    def interrupted(self, text, *arguments):
+        if "c.price" in text and next(left, None) is not None:
             write()
-        return read(self, text, **parameters)
+        return read(self, text, *arguments)
 
-    monkeypatch.setattr(Database, "read", interrupted)
+    monkeypatch.setattr(Database, "_read", interrupted)
 
 
 @pytest.mark.parametrize("method", ["auto", "walk", "probe"])

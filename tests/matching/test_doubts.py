@@ -114,3 +114,13 @@ def test_a_sampled_result_estimates_its_doubts(world):
     assert not result.exact
     assert doubt.answers == pytest.approx(3000, rel=0.15)
     assert doubt.answers + doubt.moved[0] == pytest.approx(result.rows[0][0], rel=0.01)
+
+
+@pytest.mark.parametrize("step", ["", "WITH x"])
+def test_every_doubt_is_listed_however_many_there_are(world, step):
+    bridges = [f"b{number}" for number in range(10)]
+    world.plant(
+        [("Disease 0", "shows", "Sign 0")] + [(f"Gene {name}", name, "Disease 0") for name in bridges]
+    )
+    result = world.graph.query(f"MATCH (x:Gene)-[:shows]->({{name: 'Sign 0'}}) {step} RETURN count(x)")
+    assert {f"{name}+/shows" for name in bridges} <= {doubt.pattern for doubt in result.doubts()}

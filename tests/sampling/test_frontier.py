@@ -1,13 +1,13 @@
-"""The frontier's shortcuts against the search that they stand in for, on random graphs with loops."""
+"""The frontier's shortcut against the search that it stands in for, on random graphs with loops."""
 
 import random
 
 import pytest
 
 from kgneo.binding import bind, parsed
-from kgneo.execution.sources import SearchSource
 from kgneo.options import Options
-from kgneo.planning import plans
+from kgneo.planning import sampling_plan
+from kgneo.sampling.frontier import Frontier
 from kgneo.store import neighbourhoods
 from kgneo.store.snapshots import Snapshots
 from tests.brute_force import Toy
@@ -34,30 +34,15 @@ def walks(database):
         for patterns in PATTERNS:
             include = [f"a={pattern}" for pattern in patterns]
             options = Options().changed({"match": "literal", "include": include, "method": "walk"})
-            bound = bind(*parsed(text, {}), Snapshots(database).current(), options, forgiving=True)
-            yield next(plans(bound, options))
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_draws_that_the_routes_prove_are_those_that_a_search_accepts(database, cypher, seed):
-    stored_toy(cypher, seed)
-    proven = searched = 0
-    for plan in walks(database):
-        (strategy,), snapshot = plan.strategies, plan.bound.snapshot
-        source, targets = SearchSource(plan.bound, plan.summary), strategy.frontier.candidates(snapshot)
-        quick, slow = source.validate(targets, strategy), source.validate(targets)
-        assert quick.target.tolist() == slow.target.tolist()
-        assert quick.repeated.tolist() == slow.repeated.tolist()
-        proven += (count := len(strategy.frontier.proven(snapshot, targets)))
-        searched += len(targets) - count
-    assert proven > 0 < searched
+            bound = bind(*parsed(text, {}), Snapshots(database).current(), options)
+            yield sampling_plan(bound, options)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_skipping_nodes_without_inner_edges_gives_the_same_frontier(database, cypher, monkeypatch, seed):
     def frontiers():
-        found = (plan.strategies[0].frontier for plan in walks(database))
-        return [(f.node.tolist(), f.step.tolist(), f.degree.tolist(), f.simple.keys.tolist()) for f in found]
+        found = (Frontier.of(plan.core.frame, plan.strategies[0].branch) for plan in walks(database))
+        return [(f.node.tolist(), f.step.tolist(), f.degree.tolist()) for f in found]
 
     stored_toy(cypher, seed)
     whole = frontiers()

@@ -1,5 +1,3 @@
-from itertools import chain
-
 import numpy as np
 import pytest
 
@@ -81,33 +79,6 @@ def test_text_stays_text(cypher, text):
     record = cypher(f"CREATE (n:{quote(text)}) RETURN labels(n)[0], {literal(text)} AS {plain_name(text)}")[0]
     assert (record[0], record[1], record.keys()[1]) == (text, text, text)
     assert (literal(text) + plain_name(text)).isprintable()
-
-
-def test_values_that_come_with_the_edges_are_those_that_come_alone(database, cypher):
-    cypher(
-        "CREATE (a), (b) WITH a, b UNWIND range(1, 9) AS i CREATE (n:Leaf {size: i})-[:in]->(a) "
-        "FOREACH (_ IN range(1, i % 3) | CREATE (n)-[:near]->(b) SET n:Twig, n.tags = [i, i])"
-    )
-    alone, joint = (Snapshots(database).current() for _ in range(2))
-    leaves, steps, keys = alone.members(["Leaf"]), [Step("in"), Step("near")], ["size", "tags"]
-
-    def columns(snapshot, stored):
-        edges = snapshot.expand(leaves, steps)
-        found = (edges.row, edges.step, edges.neighbour, *snapshot.entities.types(leaves), *chain(*stored))
-        return [column.tolist() for column in found]
-
-    expected = columns(alone, [alone.entities.values(leaves, key) for key in keys])
-    records, sent = joint.neighbourhoods.expand_with_values(leaves, steps, keys), database.statements_sent
-    assert columns(joint, joint.entities.values_beside_edges(records)) == expected
-    assert joint.neighbourhoods.expand_with_values(leaves, steps, keys) == []
-    assert database.statements_sent == sent
-
-
-def test_a_hubs_values_are_not_repeated_for_each_edge_and_no_edge_is_lost(snapshot, hubs):
-    for _ in range(2):  # The second time, it does not try.
-        assert snapshot.neighbourhoods.expand_with_values(ints([*hubs]), [INWARD], ["size"]) == []
-        assert snapshot.neighbourhoods.edges_fetched < 20
-    assert len(snapshot.expand(ints([*hubs]), [INWARD])) == 550
 
 
 def test_a_list_that_is_fetched_in_halves_gives_the_same(database, hubs, monkeypatch):

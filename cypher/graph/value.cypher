@@ -1,2 +1,0 @@
-// One of those columns of values. [] stands for no value.
-collect(coalesce(n[$keys[{{place}}]], []))

@@ -1,0 +1,234 @@
+"""Orders the parts of a split MATCH. Neo4j cannot reorder subqueries, so the choice is made here."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import inf
+from typing import NamedTuple
+
+from kgneo.binding.bound import Reading
+from kgneo.binding.frames import Known, Scope
+from kgneo.binding.scripts import Condition
+from kgneo.compiler import nodes
+from kgneo.compiler.links import Link, Links
+from kgneo.compiler.routes import Leg, Route
+from kgneo.compiler.writer import Context, Writer
+from kgneo.language import Edge
+from kgneo.store.statements import labels_of
+from kgneo.store.steps import Step
+
+_SELECTIVE = 1e-3
+"""The share of a type's nodes that an equality is taken to leave."""
+
+# Work is counted in edges that Neo4j reads. Only its ratio between the ends matters.
+_BELOW = 3
+"""For each of an anchor's own edges, where paths go on from there."""
+_ABOVE = 10
+"""For each edge of a type's nodes, where a path has to be followed on from each."""
+_UNSEEN = 0.01
+"""The share of a hierarchy that is taken to lie below an anchor, however few edges it has itself."""
+
+
+class Piece(NamedTuple):
+    """Patterns that Neo4j matches as they stand."""
+
+    variables: frozenset[str]
+    scan: str
+    """Clauses that end in a MATCH, for when none of its variables is bound."""
+    match: str
+
+
+class Joined(NamedTuple):
+    """A relationship that a subquery matches, between two variables."""
+
+    left: str
+    right: str
+    readings: Sequence[Reading]
+    variable: str | None
+    """Its own variable, if anything reads that."""
+    edge: Edge
+
+    @property
+    def ends(self) -> set[str]:
+        return {self.left, self.right}
+
+    def other(self, end: str) -> str:
+        return self.right if end == self.left else self.left
+
+
+class Join:
+    """It starts at the end with the least work, and applies each condition as soon as it can.
+
+    While it `is_first`, each node has one row at most: nothing came before but the seeds.
+    """
+
+    def __init__(self, writer: Writer, known: Scope, context: Context, *, is_first: bool) -> None:
+        self._writer, self._spelt, self._known, self._context = writer, writer.variable, known, context
+        self._links, self._is_first = Links(writer.bound.snapshot, writer.name), is_first
+        self._anchors = {variable for variable, facts in known.items() if facts.anchor is not None}
+        self.conditions: list[Condition] = []
+        self.pieces: list[Piece] = []
+        self.links: list[Joined] = []
+        self.paths: dict[str, str] = {}
+        """Path variables with their values."""
+
+    def clauses(self, bound: set[str]) -> str:
+        return "\n".join(self._clauses({*bound}))
+
+    def _clauses(self, bound: set[str]) -> Iterator[str]:
+        # A WITH that opens a subquery would be taken for its imports, but then no variable is bound yet.
+        yield from self._filter(bound) if any(c.needs and c.needs <= bound for c in self.conditions) else ()
+        while self.pieces or self.links:
+            step = self._next(bound)
+            if isinstance(step, Piece):
+                self.pieces.remove(step)
+                clause = step.match if step.variables & bound else step.scan
+                bound |= step.variables
+                yield clause + self._where(bound)
+            else:
+                self.links.remove(step)
+                yield self._followed(step, bound)
+                self._is_first &= not self._context.counts
+                bound |= {*step.ends, *filter(None, [step.variable])}
+                yield from self._filter(bound)
+        for variable, value in self.paths.items():
+            yield f"WITH *, {value} AS {self._spelt(variable)}"
+        yield from self._filter({*bound, *self._known})
+
+    def _next(self, bound: set[str]) -> Piece | Joined:
+        """What is tied to the rows so far, with checks first. Failing that, the cheapest way to start."""
+        for piece in self.pieces:
+            if piece.variables & bound:
+                return piece
+        # Among many rows, a search for an anchor would be made for each, so a link leads there instead.
+        if self._is_first or self._writer.names_anchors_by_id:
+            for piece in self.pieces:
+                if piece.variables <= self._anchors:
+                    return piece
+        if tied := [link for link in self.links if link.ends <= bound or link.ends & bound - self._anchors]:
+            return min(tied, key=lambda link: (not link.ends <= bound, not link.ends & self._anchors))
+        starts: list[tuple[float, str, Piece | Joined]] = []
+        for link in self.links:
+            starts += ((self._from_anchor(link, end), end, link) for end in link.ends & bound)
+        for piece in self.pieces:
+            starts += ((self._from_node(variable), variable, piece) for variable in sorted(piece.variables))
+        _, start, step = min(starts, key=lambda entry: entry[0])
+        self._writer.starts.append(self._known[start].spoken)
+        return step
+
+    def _from_node(self, variable: str) -> float:
+        """The work of finding a variable's nodes, and of checking each against an anchor."""
+        known, snapshot = self._known[variable], self._writer.bound.snapshot
+        links = [link for link in self.links if variable in link.ends]
+        if known.degrees:
+            return min((self._from_anchor(link, variable) for link in links), default=sum(known.degrees))
+        size = snapshot.catalogue.nodes if nodes.is_inferred(self._writer, known) else known.size
+        checks = []
+        for link in (link for link in links if link.other(variable) in self._anchors):
+            ways = self._ways(link, variable)
+            edges = snapshot.counts.leaving(self._labels(variable), _first_steps(ways))
+            share = size / max(snapshot.entities.count(known.types), size, 1)
+            checks.append(share * edges * (_ABOVE if _go_on(ways) else 1))
+        is_selective = any(c.is_selective and c.needs == {variable} for c in self.conditions)
+        return (size + min(checks, default=0)) * (_SELECTIVE if is_selective else 1) if size < inf else inf
+
+    def _from_anchor(self, link: Joined, anchor: str) -> float:
+        ways, degrees = self._ways(link, anchor), self._known[anchor].degrees
+        counts, first, edges = self._writer.bound.snapshot.counts, _first_steps(ways), 0
+        for forward, degree in zip((True, False), degrees or (0, 0), strict=True):
+            steps = [step for step in first if step.forward == forward]
+            edges += min(degree, counts.leaving(self._labels(anchor), steps))
+        if not _go_on(ways):
+            return edges
+        return _BELOW * edges + _UNSEEN * counts.leaving((), first)
+
+    def _labels(self, variable: str) -> list[str]:
+        """Those of its rarest type."""
+        count = self._writer.bound.snapshot.entities.count
+        types = sorted(self._known[variable].types, key=lambda type_: (count([type_]), labels_of(type_)))
+        return labels_of(types[0]) if types else []
+
+    def _ways(self, link: Joined, start: str) -> list[Route]:
+        types = [nodes.own_types(self._writer, self._known[end]) for end in (start, link.other(start))]
+        return [way for each in link.readings for way in self._links.ways(each, start == link.left, *types)]
+
+    def _followed(self, link: Joined, bound: set[str]) -> str:
+        """Of two bound nodes it starts at the one of the larger type, whose nodes have fewer edges each."""
+        ends = (link.edge.tail, link.edge.head)
+        start = max((end for end in ends if end in bound), key=self._size)
+        spelt = self._link(link, start, binds=link.other(start) not in bound)
+        if link.edge in self._writer.pairs:
+            return self._given(link, start, spelt)
+        is_alone = self._is_first and bound - self._anchors == {start} and link.ends <= bound
+        if not (is_alone and link.variable is None and any(way.is_walk for way in self._ways(link, start))):
+            return self._links.clauses(spelt)
+        # Each node has one row so far, so the subquery can take them all at once and share its work.
+        among = self._writer.name("nodes")
+        kept = [*map(self._spelt, sorted(bound & self._anchors)), f"collect({spelt.start}) AS {among}"]
+        together = replace(self._link(link, link.other(start), binds=True), among=among)
+        return f"WITH {', '.join(kept)}\n{self._links.clauses(together)}"
+
+    def _size(self, variable: str) -> float:
+        return 0 if variable in self._anchors else self._known[variable].size
+
+    def _link(self, link: Joined, start: str, *, binds: bool) -> Link:
+        end = link.other(start)
+        return Link(
+            link.readings,
+            self._spelt(start),
+            self._spelt(end),
+            rightward=start == link.left,
+            binds=binds,
+            edge=link.variable and self._spelt(link.variable),
+            counts=self._context.counts,
+            start_types=nodes.own_types(self._writer, self._known[start]),
+            end_types=nodes.own_types(self._writer, self._known[end]),
+            is_pruned=self._context.is_pruned,
+        )
+
+    def _given(self, link: Joined, start: str, spelt: Link) -> str:
+        """The client's pairs decide which rows there are. The graph tells how often, and by which edge."""
+        tails, heads = self._writer.pairs[link.edge]
+        by_start = defaultdict(list)
+        for near, far in zip(*((tails, heads) if start == link.edge.tail else (heads, tails)), strict=True):
+            by_start[str(near)].append(int(far))
+        parameter, node = self._writer.name("pairs"), self._writer.name("id")
+        self._writer.parameters[parameter] = dict(by_start)
+        ends = f"${parameter}[toString(id({spelt.start}))]"
+        text = f"WITH * WHERE id({spelt.end}) IN {ends}"
+        if spelt.binds:
+            text = f"UNWIND {ends} AS {node} MATCH ({spelt.end}) WHERE id({spelt.end}) = {node}"
+        if not (spelt.counts or spelt.edge):
+            return text
+        near = max((link.edge.tail, link.edge.head), key=self._size)
+        return f"{text}\nOPTIONAL {self._links.clauses(self._link(link, near, binds=False))}"
+
+    def _where(self, bound: set[str]) -> str:
+        ready = [condition for condition in self.conditions if condition.needs <= bound]
+        self.conditions = [condition for condition in self.conditions if not condition.needs <= bound]
+        texts = [(self._writer.for_warnings and each.checked) or each.text for each in ready]
+        return f" WHERE {' AND '.join(texts)}" if texts else ""
+
+    def _filter(self, bound: set[str]) -> Iterator[str]:
+        if where := self._where(bound):
+            yield f"WITH *{where}"
+
+
+def is_cheaper_from(anchor: Known, others: int) -> bool:
+    """Whether paths to so many other nodes are followed sooner from an anchor than from those."""
+    return anchor.degrees is not None and _BELOW * sum(anchor.degrees) < _ABOVE * others
+
+
+def _first_steps(ways: Sequence[Route]) -> set[Step]:
+    """A loop may be left out, so the part after it may come first too."""
+    steps = set[Step]()
+    for way in ways:
+        for part in way.parts:
+            steps |= part.steps
+            if isinstance(part, Leg):
+                break
+    return steps
+
+
+def _go_on(ways: Sequence[Route]) -> bool:
+    return any(len(way.parts) > 1 for way in ways)

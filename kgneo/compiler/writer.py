@@ -1,0 +1,82 @@
+"""What all parts of one compilation share."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from kgneo.arrays import Ints
+from kgneo.binding.bound import BoundStatement
+from kgneo.compiler.edits import Edits
+from kgneo.language import Edge
+from kgneo.language.syntax import Match, is_named
+from kgneo.language.tokens import Span
+from kgneo.store.same_as import SameAs
+from kgneo.store.statements import NewNames
+
+
+@dataclass(frozen=True)
+class Context:
+    """Where a clause stands."""
+
+    is_pruned: bool = True
+    """Whether Neo4j plans it as part of the main query. See `Loops`."""
+    counts: bool = True
+    """Whether the number of its rows matters."""
+    bound: frozenset[str] = frozenset()
+    """Variables that are bound before it, although the statement does not say so."""
+
+
+class Pairs(NamedTuple):
+    """The nodes that an edge joins."""
+
+    tails: Ints
+    heads: Ints
+
+
+class Writer:
+    """An anchor is named by its id where the statement is not for people, which spares Neo4j a search."""
+
+    def __init__(
+        self,
+        bound: BoundStatement,
+        *,
+        for_warnings: bool = True,
+        names_anchors_by_id: bool = False,
+        pairs: Mapping[Edge, Pairs] | None = None,
+    ) -> None:
+        self.bound, self.pairs = bound, pairs or {}
+        self.variable: Callable[[str], str] = bound.spelt
+        self.for_warnings, self.names_anchors_by_id = for_warnings, names_anchors_by_id
+        self.edits, self.name = Edits(bound.statement.text), NewNames(bound.statement.unused_prefix)
+        self.same_as = SameAs(bound.snapshot.same_as, self.name)
+        self.parameters: dict[str, Any] = {}
+        self.warnings: list[str] = []
+        self.reads_values = False
+        self.starts: list[str] = []
+        """Where each join starts, as a person would say it."""
+        self._uses = Counter(bound.statement.words(bound.statement.query.span))
+
+    def seeding(self, variable: str, parameter: str) -> str:
+        """A line that binds a variable to each node whose id is in a parameter.
+
+        Without DISTINCT, Neo4j may plan it with the next MATCH and read all of an anchor's edges for each id.
+        """
+        node, each = self.variable(variable), self.name("id")
+        found = f"UNWIND ${parameter}.list AS {each} MATCH ({node}) WHERE id({node}) = {each}"
+        return f"{found} WITH DISTINCT {node}\n"
+
+    def is_read(self, variable: str | None) -> bool:
+        """Whether the statement may use a variable, beyond declaring it."""
+        return (
+            variable is not None
+            and is_named(variable)
+            and (self.bound.statement.has_star or self._uses[variable] > 1)
+        )
+
+    def reads(self, span: Span, match: Match) -> frozenset[str]:
+        """The new variables of a MATCH that a span may read. A random test waits for all of them."""
+        before, within = self.bound.scopes[match]
+        words = {*self.bound.statement.words(span)}
+        new = frozenset(filter(is_named, within.keys() - before.keys()))
+        return new if "rand" in map(str.lower, words) else new & words

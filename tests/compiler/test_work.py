@@ -1,0 +1,67 @@
+"""How much a compiled statement has Neo4j read, by the database hits of its profile."""
+
+import pytest
+
+CLIMBS = {"match": "literal", "include": "locatedIn/partOf*"}
+
+
+@pytest.fixture
+def hits(graph, database):
+    def total(plan):
+        return plan.get("dbHits", 0) + sum(map(total, plan.get("children", ())))
+
+    def profiled(text, **options):
+        statement = f"PROFILE {graph.cypher(text, **CLIMBS | options)}"
+        records, summary, _ = database.driver.execute_query(statement, database_=database.name)
+        return records[0][0], total(summary.profile)
+
+    return profiled
+
+
+def test_a_statement_starts_at_the_cheaper_end(graph, cypher, hits):
+    cypher(
+        """
+        CREATE (large:Land {name: 'Large'}), (small:Land {name: 'Small'})
+        FOREACH (i IN range(1, 5000) | CREATE (:Shop)-[:locatedIn]->(:Town {key: i})-[:partOf]->(large))
+        CREATE (:Shop)-[:locatedIn]->(:Town)-[:partOf]->(small)
+        WITH large MATCH (town:Town {key: 1})
+        FOREACH (i IN range(1, 20) | CREATE (:Museum)-[:locatedIn]->(town))
+        """
+    )
+    for type_, land, count, start in (("Museum", "Large", 20, "every Museum"), ("Shop", "Small", 1, "Small")):
+        for rest in ("RETURN count(x)", "WITH x RETURN count(x)"):
+            text = f"MATCH (x:{type_})-[:locatedIn]->(:Land {{name: '{land}'}}) {rest}"
+            found, read = hits(text)
+            assert (found, read < 1000) == (count, True), read
+            assert graph.query(text, **CLIMBS).explain().plan.start == start
+
+
+def test_levels_of_diamonds_are_visited_once_each(cypher, hits):
+    cypher(
+        """
+        UNWIND range(0, 40) AS level CREATE (place:Place {level: level}) WITH collect(place) AS places
+        UNWIND range(1, 40) AS level WITH places[level] AS lower, places[level - 1] AS upper
+        CREATE (upper)<-[:partOf]-(:Side)<-[:partOf]-(lower)-[:partOf]->(:Side)-[:partOf]->(upper),
+          (:Shop)-[:locatedIn]->(lower)
+        """
+    )
+    found, read = hits("MATCH (x:Shop)-[:locatedIn]->(:Place {level: 0}) RETURN count(x)")
+    assert (found, read < 3000) == (40, True), read
+
+
+def test_a_step_that_the_types_rule_out_is_left_out_until_a_write_allows_it(graph, cypher):
+    cypher(
+        "CREATE (:Shop)-[:locatedIn]->(:Town)-[:partOf]->(land:Land {name: 'Land'}), "
+        "(:Genre {name: 'Ska'})-[:subgenre]->(:Genre), (:Club)-[:ground]->(land)"
+    )
+    text = "MATCH (x:Shop)-[:locatedIn]->(:Land {name: 'Land'}) RETURN count(x)"
+    options = {"match": "literal", "include": "(locatedIn|ground)/(partOf|^subgenre)*"}
+    assert ["subgenre" in (statement := graph.cypher(text, **options)), "ground" in statement] == [
+        False,
+        False,
+    ]
+    assert graph.query(text, **options).rows == [[1]]
+    cypher("MATCH (club:Club) SET club:Shop")
+    assert graph.query(text, **options).rows == [[2]]
+    cypher("MATCH (land:Land) CREATE (:Shop)-[:locatedIn]->(:Town)<-[:subgenre]-(land)")
+    assert graph.query(text, **options).rows == [[3]]
