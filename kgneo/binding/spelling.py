@@ -128,7 +128,9 @@ class _Spelling:
         answers, measures = self._answers(keys), self._checked(values)
         if values:
             items = (f"{self._terms.measured(term)} AS {name}" for term, name in values.items())
-            measures += (f"\nWITH *, {', '.join(items)}",)
+            measures += (f"\nWITH *, {', '.join(items)}{self._undeleted()}",)
+        elif keys:
+            measures += (f"\nWITH *{self._undeleted()}",)
         meanings = {each.edge: each.meaning for each in bound.edges}
         nodes = {variable: self._scope[variable] for variable in question.nodes}
         frame = Frame(bound.snapshot, nodes, meanings, question.target)
@@ -200,6 +202,11 @@ class _Spelling:
         """Cypher has no way to raise an error but to cause one. It would evaluate a constant too early."""
         test = "rand() < 0" if test == FALSE else test
         return f"1 / CASE WHEN {test} THEN 1 ELSE 0 END = 1"
+
+    def _undeleted(self) -> str:
+        """Neo4j reads null from a node that another program has just deleted. Such a node has no label."""
+        found = f"MATCH ({(node := self._name('node'))}) WHERE id({node}) = id({self._target})"
+        return f" WHERE {self._target}:% OR EXISTS {{ {found} }}"
 
     def _keys(self, keys: Iterable[Expression]) -> tuple[str, list[str]]:
         """Clauses that give a row for each group of a match, and the keys there."""
@@ -307,7 +314,7 @@ class _Spelling:
         return (
             ForWarnings(f"\nWITH {target}, {own.repeated}, {inferred}{self._shared([target])}"),
             *self._sorted(f"id({target})"),
-            self._returning(self._listed()),
+            self._listed(),
             ForWarnings(f", {own.repeated}, {own.inferred}"),
             self._cut(),
         )
@@ -318,7 +325,7 @@ class _Spelling:
         start = f"UNWIND range(0, size(${own.seeds}.list) - 1) AS {own.rank}"
         start += f"\nMATCH ({target}) WHERE id({target}) = ${own.seeds}.list[{own.rank}]"
         rank = f"collect({own.rank})[0]" if self._is_distinct else own.rank
-        returning = self._returning(self._listed(), distinct=False)
+        returning = self._listed(distinct=False)
         return (start, *self._sorted(own.rank), f"{returning}, {rank} AS {own.rank}{self._cut()}")
 
     def _sorted(self, last: str) -> Script:
@@ -326,13 +333,17 @@ class _Spelling:
         order = [(self._terms.listed(Term(Role.SORT_KEY, key)), down) for key, down in self._question.order]
         return (*self._checked(terms), f"\nWITH *{_ordered([*order, (last, False)])}")
 
-    def _listed(self) -> list[str]:
-        return [
-            f"properties({self._target})"
+    def _listed(self, *, distinct: bool = True) -> str:
+        """Clauses that read a listing's columns and return them."""
+        cells = {
+            self._name("cell"): f"properties({self._target})"
             if isinstance(column.expression, Variable)
             else self._terms.listed(Term(Role.LISTED, column.expression))
             for column in self._question.columns
-        ]
+        }
+        items = ", ".join(f"{text} AS {name}" for name, text in cells.items())
+        returning = self._returning([*cells], distinct=distinct and self._is_distinct)
+        return f"\nWITH *, {items}{self._undeleted()}{returning}"
 
     @property
     def _is_distinct(self) -> bool:
@@ -340,13 +351,12 @@ class _Spelling:
         columns = self._question.columns
         return self._question.distinct and not any(isinstance(c.expression, Variable) for c in columns)
 
-    def _returning(self, items: Sequence[str], *, distinct: bool = True) -> str:
+    def _returning(self, items: Sequence[str], *, distinct: bool = False) -> str:
         names = (column.name for column in self._question.columns)
         spelt = (
             i if i == name else f"{i} AS {plain_name(name)}" for i, name in zip(items, names, strict=True)
         )
-        is_distinct = distinct and self._is_distinct and self._question.is_listing
-        return f"\nRETURN {'DISTINCT ' * is_distinct}{', '.join(spelt)}"
+        return f"\nRETURN {'DISTINCT ' * distinct}{', '.join(spelt)}"
 
     def _cut(self) -> str:
         start, stop = self._question.window.start, self._question.window.stop

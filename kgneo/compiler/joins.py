@@ -160,7 +160,7 @@ class Join:
         if link.edge in self._writer.pairs:
             return self._given(link, start, spelt)
         is_alone = self._is_first and bound - self._anchors == {start} and link.ends <= bound
-        if not (is_alone and link.variable is None and any(way.is_walk for way in self._ways(link, start))):
+        if not (is_alone and not spelt.needs_edge and any(way.is_walk for way in self._ways(link, start))):
             return self._links.clauses(spelt)
         # Each node has one row so far, so the subquery can take them all at once and share its work.
         among = self._writer.name("nodes")

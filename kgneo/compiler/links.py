@@ -39,6 +39,11 @@ class Link:
     among: str | None = None
     """A list that holds every node that `end` may be. The paths are then followed from those to `start`."""
 
+    @property
+    def needs_edge(self) -> bool:
+        """Rows that are counted are told apart by their edges, if two readings might share one."""
+        return self.edge is not None or (self.counts and len(self.readings) > 1)
+
 
 class Links:
     def __init__(self, snapshot: Snapshot, name: NewNames) -> None:
@@ -47,14 +52,17 @@ class Links:
 
     def clauses(self, link: Link) -> str:
         imports = ", ".join(dict.fromkeys(filter(None, [link.start, link.among if link.binds else link.end])))
-        end, is_union = self._name("end"), len(link.readings) > 1
-        edge = self._name("edge") if link.edge or (link.counts and is_union) else None
+        end, edge = self._name("end"), self._name("edge") if link.needs_edge else None
         queries = [
             query for reading in link.readings for query in self._reading(link, reading, imports, end, edge)
         ]
         # UNION makes one row of an edge that two readings share. Only parallel edges need UNION ALL.
         keeps_all = link.counts and not edge and not self._same_as.merges
-        subquery = _call(imports, queries or [_nothing(end, edge)], "UNION ALL" if keeps_all else "UNION")
+        queries = queries or [_nothing(end, edge)]
+        subquery = _call(imports, queries, "UNION ALL") if keeps_all else _union(link, imports, queries, end)
+        if link.among:
+            # No later row may carry the long list.
+            return f"{subquery}\nWITH {link.start}, {end} AS {link.end}"
         names = [
             *([f"{end} AS {link.end}"] if link.binds else []),
             *([f"{edge} AS {link.edge}"] if link.edge else []),
@@ -132,7 +140,8 @@ class Links:
         Neo4j allows no aggregate inside a comprehension, so a sorted list picks that edge.
         """
         if edge is None:
-            return f"{_call(imports, (self._way(link, way, end, None) for way in ways), 'UNION')}\nWITH *"
+            queries = (self._way(link, way, end, None) for way in ways)
+            return f"{_union(link, imports, queries, end)}\nWITH *"
         rank, rows, at = self._name("rank"), self._name("rows"), self._name("at")
         node, step = self._name("end"), self._name("edge")
         ranked = (f"{self._way(link, way, node, step)}, {int(len(way.parts) > 1)} AS {rank}" for way in ways)
@@ -233,6 +242,15 @@ class Links:
             Loop(loop.moves + among_twins, loop.starts, loop.ends), here, node, is_pruned=False
         )
         return f"{found} {self._same_as.represented(node, there)}"
+
+
+def distinct_rows(imports: str, queries: Iterable[str], returned: str) -> str:
+    """A union that imports a long list. For UNION itself, Neo4j would charge each row the list's memory."""
+    return _call(imports, [f"{_call(imports, queries, 'UNION ALL')}\nRETURN DISTINCT {returned}"])
+
+
+def _union(link: Link, imports: str, queries: Iterable[str], end: str) -> str:
+    return distinct_rows(imports, queries, end) if link.among else _call(imports, queries, "UNION")
 
 
 def _nothing(end: str, edge: str | None) -> str:

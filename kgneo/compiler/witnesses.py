@@ -3,13 +3,15 @@
 from kgneo.binding.bound import BoundStatement, Reading
 from kgneo.binding.frames import Frame
 from kgneo.compiler import nodes
-from kgneo.compiler.links import Links
+from kgneo.compiler.links import Links, distinct_rows
 from kgneo.compiler.loops import arrow
 from kgneo.compiler.routes import Leg, Loop, by_direction
 from kgneo.compiler.writer import Writer
 from kgneo.language import Edge
 from kgneo.store.statements import Cypher
 from kgneo.store.steps import Step
+
+_NO_EDGE = "MATCH ()-[edge]->() WHERE false RETURN edge"
 
 
 def witness_query(bound: BoundStatement, frame: Frame, edge: Edge, start: str) -> Cypher:
@@ -44,8 +46,7 @@ def witness_query(bound: BoundStatement, frame: Frame, edge: Edge, start: str) -
             step = writer.same_as.step("here", arrow(side.steps, "edge"), "there")
             ending = " WITH * WHERE id(there) IN $ends.list" if is_last else ""
             queries.append(f"UNWIND {source} AS here {step}{ending} RETURN edge")
-    union = "\nUNION ".join(queries or ["MATCH ()-[edge]->() WHERE false RETURN edge"])
-    lines.append(f"CALL ({', '.join(reached.values())}) {{\n{union}\n}}")
+    lines.append(distinct_rows(", ".join(reached.values()), queries or [_NO_EDGE], "edge"))
     lines.append("RETURN type(edge), collect(id(startNode(edge))), collect(id(endNode(edge)))")
     return Cypher("\n".join(lines))
 

@@ -18,6 +18,8 @@ from kgneo.matching.judgements import Judgement, best_by_pattern
 from kgneo.matching.overrules import without
 from kgneo.matching.patterns import format_pattern, narrowed, steps_of
 from kgneo.options import Options
+from kgneo.planning import planner
+from kgneo.sampling.branches import is_small
 from kgneo.store.steps import Step
 
 _TRACED = 20_000
@@ -65,7 +67,7 @@ class _Doubter:
 
     @cached_property
     def _sample(self) -> Weighted | None:
-        return self._what_if.sample(self._latest)
+        return None if is_small(self._core.frame, planner.SMALL) else self._what_if.sample(self._latest)
 
     @cached_property
     def _members(self) -> Members:

@@ -13,6 +13,7 @@ _SECONDS_A_MONTH = 2_629_746
 
 def sort_key(value: Any) -> tuple[int, Any]:
     """Maps, lists, points, dates, times, durations, any other kind, text, booleans, numbers, NaN, null."""
+    nanoseconds = value.nanosecond % 1000 if isinstance(value, DateTime) else 0
     value = value.to_native() if isinstance(value, Date | DateTime) else value
     if isinstance(value, Mapping):
         return 0, str(dict(value))
@@ -22,7 +23,7 @@ def sort_key(value: Any) -> tuple[int, Any]:
         return 2, (value.srid, *value)
     if isinstance(value, date):
         moment = value if isinstance(value, datetime) else datetime(value.year, value.month, value.day)
-        return 3, moment if moment.tzinfo else moment.replace(tzinfo=UTC)
+        return 3, (moment if moment.tzinfo else moment.replace(tzinfo=UTC), nanoseconds)
     if isinstance(value, Time):
         offset = value.utc_offset()
         return 4, (offset is None, value.ticks - 10**9 * (offset.total_seconds() if offset else 0))

@@ -11,6 +11,7 @@ from collections import Counter
 
 import pytest
 
+from kgneo.compiler import joins
 from tests.brute_force import Toy
 
 NODES = 7
@@ -168,3 +169,18 @@ def test_a_statement_gives_neo4js_rows_on_the_written_out_copy(graph, cypher, se
         )
         assert bag(map(list, rows)) == expected, (text, include)
         checked += 1
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("KGNEO_TEST_GRAPHS", 2))))
+def test_a_statement_that_starts_at_the_type_gives_the_same_rows(graph, cypher, monkeypatch, seed):
+    """On so small a graph, the compiler would start at the anchor."""
+    monkeypatch.setattr(joins, "_BELOW", 10**9)
+    chance = random.Random(seed)
+    toy, patterns = random_graph(chance), ["c", *chance.sample(PATTERNS["a"][5:], 2)]
+    toy.store(cypher)
+    write_out(toy, cypher, "a", patterns)
+    for arrow in ("-[:{}]->", "<-[:{}]-", "-[:{}]-"):
+        for returned in ("x.key, count(*)", "DISTINCT x.key"):
+            text = f"MATCH (x:T){arrow}({{{{key: {chance.randrange(NODES)}}}}}) RETURN {returned}"
+            result = graph.query(text.format("a"), strict=True, match="literal", include=patterns)
+            assert bag(result.rows) == bag(map(list, cypher(text.format("A")))), (text, patterns)

@@ -65,3 +65,34 @@ def test_a_step_that_the_types_rule_out_is_left_out_until_a_write_allows_it(grap
     assert graph.query(text, **options).rows == [[2]]
     cypher("MATCH (land:Land) CREATE (:Shop)-[:locatedIn]->(:Town)<-[:subgenre]-(land)")
     assert graph.query(text, **options).rows == [[3]]
+
+
+@pytest.mark.parametrize("arrow", ["->", "-"])
+def test_many_nodes_that_are_checked_together_need_little_memory(graph, cypher, database, arrow):
+    cypher(
+        """
+        CREATE (land:Land {name: 'Large'}), (:Museum)-[:locatedIn]->(land)
+        FOREACH (i IN range(1, 30000) | CREATE (:Shop)-[:locatedIn]->(:Town {key: i})-[:partOf]->(land))
+        WITH land MATCH (town:Town WHERE town.key <= 2000)
+        CREATE (:Museum {size: town.key})-[:locatedIn]->(town)
+        """
+    )
+    for rest in ("RETURN count(x)", "WITH x ORDER BY x.size RETURN count(*)"):
+        text = f"MATCH (x:Museum)-[:locatedIn]{arrow}(:Land {{name: 'Large'}}) {rest}"
+        result = graph.query(text, method="exact", **CLIMBS)
+        assert (result.rows, result.explain().plan.start) == ([[2001]], "every Museum")
+        _, summary, _ = database.driver.execute_query(
+            f"PROFILE {graph.cypher(text, **CLIMBS)}", database_=database.name
+        )
+        assert summary.profile["args"]["GlobalMemory"] < 5_000_000
+
+
+def test_the_paths_of_many_answers_to_many_ends_are_found(graph, cypher):
+    cypher(
+        """
+        UNWIND ['A', 'B'] AS name CREATE (land:Land {name: name})<-[:partOf]-(town:Town)
+        FOREACH (i IN range(1, 4000) | CREATE (:Shop)-[:locatedIn]->(town), (:Shop)-[:locatedIn]->(land))
+        """
+    )
+    result = graph.query("MATCH (x:Shop)-[:locatedIn]->(y:Land) RETURN y.name, count(x)", **CLIMBS)
+    assert [pattern.answers for pattern in result.patterns()[0].taken] == [8000, 8000]

@@ -89,7 +89,7 @@ def test_the_bound_counts_what_is_held_and_results_hold_none_of_it(database, cyp
     tracemalloc.start()
     try:
         for land in range(1, 15):
-            result = graph.query(text, {"land": f"Land {land}"})
+            result = graph.query(text, {"land": f"Land {land}"}, method="ssb")
         assert limit / 2 < held() < 1.2 * limit
         cypher("CREATE ()")
         graph.query("RETURN 1")
