@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from math import inf
+from math import inf, sqrt
 from typing import NamedTuple
 
 from kgneo.binding.bound import Reading
@@ -23,10 +23,12 @@ _SELECTIVE = 1e-3
 # Work is counted in edges that Neo4j reads. Only its ratio between the ends matters.
 _BELOW = 3
 """For each of an anchor's own edges, where paths go on from there."""
-_ABOVE = 10
+_ABOVE = 5
 """For each edge of a type's nodes, where a path has to be followed on from each."""
 _UNSEEN = 0.01
 """The share of a hierarchy that is taken to lie below an anchor, however few edges it has itself."""
+_SEEDS = 1000
+"""How many drawn nodes one statement is taken to check."""
 
 
 class Piece(NamedTuple):
@@ -128,9 +130,20 @@ class Join:
             ways = self._ways(link, variable)
             edges = snapshot.counts.leaving(self._labels(variable), _first_steps(ways))
             share = size / max(snapshot.entities.count(known.types), size, 1)
-            checks.append(share * edges * (_ABOVE if _go_on(ways) else 1))
+            checks.append(share * edges * self._onward(ways))
         is_selective = any(c.is_selective and c.needs == {variable} for c in self.conditions)
         return (size + min(checks, default=0)) * (_SELECTIVE if is_selective else 1) if size < inf else inf
+
+    def _onward(self, ways: Sequence[Route]) -> float:
+        """The work for each first edge. Walks share theirs, but each path goes through a hub on its own.
+
+        A step against the arrows is taken to meet a hub with the square root of its edges.
+        """
+        later = (part for way in ways if not way.is_walk for part in way.parts[1:])
+        against = {step for part in later for step in part.steps if not step.forward}
+        return max(
+            _ABOVE if _go_on(ways) else 1, sqrt(self._writer.bound.snapshot.counts.leaving((), against))
+        )
 
     def _from_anchor(self, link: Joined, anchor: str) -> float:
         ways, degrees = self._ways(link, anchor), self._known[anchor].degrees
@@ -160,13 +173,26 @@ class Join:
         if link.edge in self._writer.pairs:
             return self._given(link, start, spelt)
         is_alone = self._is_first and bound - self._anchors == {start} and link.ends <= bound
-        if not (is_alone and not spelt.needs_edge and any(way.is_walk for way in self._ways(link, start))):
-            return self._links.clauses(spelt)
-        # Each node has one row so far, so the subquery can take them all at once and share its work.
-        among = self._writer.name("nodes")
-        kept = [*map(self._spelt, sorted(bound & self._anchors)), f"collect({spelt.start}) AS {among}"]
-        together = replace(self._link(link, link.other(start), binds=True), among=among)
-        return f"WITH {', '.join(kept)}\n{self._links.clauses(together)}"
+        together = self._together(link, start, bound) if is_alone and len(link.ends) == 2 else None
+        return together or self._links.clauses(spelt)
+
+    def _together(self, link: Joined, start: str, bound: set[str]) -> str | None:
+        """Each node has one row so far, so one subquery may check them all against the anchor."""
+        back = self._link(link, link.other(start), binds=True)
+        is_whole = start in self._context.bound and self._is_sooner_whole(link, start)
+        if not is_whole and (back.needs_edge or not any(way.is_walk for way in self._ways(link, start))):
+            return None
+        among, anchors = self._writer.name("nodes"), ", ".join(map(self._spelt, sorted(bound - {start})))
+        clauses = self._links.clauses(back if is_whole else replace(back, among=among))
+        # No later row may carry the long list.
+        kept = ", ".join(filter(None, [anchors, back.end, back.edge]))
+        test = f" WHERE {back.end} IN {among}" if is_whole else ""
+        return f"WITH {anchors}, collect({back.end}) AS {among}\n{clauses}\nWITH {kept}{test}"
+
+    def _is_sooner_whole(self, link: Joined, seeded: str) -> bool:
+        """Whether the seeds' paths cross such hubs that it is less work to follow all from the anchor."""
+        onward = self._onward(self._ways(link, seeded))
+        return onward > _ABOVE and _SEEDS * onward > self._from_anchor(link, link.other(seeded))
 
     def _size(self, variable: str) -> float:
         return 0 if variable in self._anchors else self._known[variable].size
@@ -198,8 +224,8 @@ class Join:
         text = f"WITH * WHERE id({spelt.end}) IN {ends}"
         if spelt.binds:
             text = f"UNWIND {ends} AS {node} MATCH ({spelt.end}) WHERE id({spelt.end}) = {node}"
-        if not (spelt.counts or spelt.edge):
-            return text
+        if not spelt.needs_edge:
+            return text + self._links.repeated(spelt)
         near = max((link.edge.tail, link.edge.head), key=self._size)
         return f"{text}\nOPTIONAL {self._links.clauses(self._link(link, near, binds=False))}"
 

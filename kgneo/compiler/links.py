@@ -5,15 +5,15 @@ It gives a row for each edge that states the predicate, and one for each pair th
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import combinations
 
 from kgneo.binding.bound import Reading
 from kgneo.compiler.loops import Loops, arrow
+from kgneo.compiler.paths import SimplePath
 from kgneo.compiler.pruning import pruned
 from kgneo.compiler.routes import Leg, Loop, Route, by_direction, routes
 from kgneo.store.same_as import SameAs
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.statements import NewNames, Type, all_of, literal, plain_name
+from kgneo.store.statements import NewNames, Type, all_of, plain_name
 from kgneo.store.steps import Step
 
 
@@ -60,14 +60,19 @@ class Links:
         keeps_all = link.counts and not edge and not self._same_as.merges
         queries = queries or [_nothing(end, edge)]
         subquery = _call(imports, queries, "UNION ALL") if keeps_all else _union(link, imports, queries, end)
-        if link.among:
-            # No later row may carry the long list.
-            return f"{subquery}\nWITH {link.start}, {end} AS {link.end}"
         names = [
             *([f"{end} AS {link.end}"] if link.binds else []),
             *([f"{edge} AS {link.edge}"] if link.edge else []),
         ]
         return f"{subquery}\nWITH {', '.join(['*', *names])}" if names else subquery
+
+    def repeated(self, link: Link) -> str:
+        """For a pair that is known to be joined, a clause that gives as many rows as `clauses` would."""
+        reading = link.readings[0]
+        if not self._counts_stated(link, reading):
+            return ""
+        own = Step(reading.predicate, forward=reading.rightward == link.rightward)
+        return f"\nOPTIONAL MATCH ({link.start}){arrow([own])}({link.end})"
 
     def standing(self, readings: Sequence[Reading]) -> set[str]:
         """The predicates of the edges that can stand for these readings."""
@@ -109,9 +114,7 @@ class Links:
     ) -> Iterator[str]:
         """A query for the edges that state the predicate, and one for the pairs that only others join."""
         own = Step(reading.predicate, forward=reading.rightward == link.rightward)
-        # Nodes that sameAs has merged may each state the fact, which is still one fact.
-        is_accepted = reading.meaning.takes(Step(reading.predicate))
-        counts_stated = is_accepted and (link.counts or edge) and not self._same_as.merges
+        counts_stated = self._counts_stated(link, reading)
         stated, ways = Leg(frozenset([own]), stands=True), []
         for way in self.ways(reading, link.rightward, link.start_types, link.end_types):
             if len(way.parts) > 1:
@@ -129,6 +132,11 @@ class Links:
             )
             returned = f"{end}, {edge}" if edge else end
             yield f"{self._others(link, ways, imports, end, edge)}{unstated}\nRETURN {returned}"
+
+    def _counts_stated(self, link: Link, reading: Reading) -> bool:
+        """Nodes that sameAs has merged may each state the fact, which is still one fact."""
+        is_accepted = reading.meaning.takes(Step(reading.predicate))
+        return is_accepted and (link.counts or link.needs_edge) and not self._same_as.merges
 
     def _routes(self, reading: Reading) -> list[Route]:
         key = ("routes", reading.meaning, reading.predicate)
@@ -169,7 +177,8 @@ class Links:
 
     def _between(self, link: Link, route: Route, start: str, end: str, step: str) -> str:
         """With both ends of a longer path in its pattern, Neo4j might start at a hub, and for each row."""
-        if len(route.parts) == 1 and not route.is_walk and not self._same_as.merges:
+        ends_apart = len(route.parts) == 1 or _has_stages(link, route)
+        if ends_apart and not route.is_walk and not self._same_as.merges:
             return self._followed(link, route, start, end, step, [])
         last = self._name("last")
         return self._followed(link, route, start, last, step, [f"{last} = {end}"])
@@ -179,7 +188,9 @@ class Links:
             clauses = " ".join(self._walk(link, route.parts, start, last, step))
             tests = [*tests, f"{start} <> {last}"]
         else:
-            clauses = self._path(start, route, last, step, tests)
+            path = SimplePath(route, start, last, step, self._same_as, self._name)
+            clauses, own = path.in_two_stages() if _has_stages(link, route) else path.whole()
+            tests = [*tests, *own]
         return f"{clauses} WHERE {' AND '.join(tests)}" if tests else clauses
 
     def _from_ends(self, link: Link, route: Route, node: str) -> str:
@@ -195,20 +206,6 @@ class Links:
             f"CALL ({via}, {link.start}) {{ {rest} WHERE {last} = {link.start} RETURN {last} LIMIT 1 }}\n"
             f"UNWIND {nodes} AS {node} WITH {node} WHERE {node} <> {link.start}"
         )
-
-    def _path(self, start: str, route: Route, last: str, standing: str, tests: list[str]) -> str:
-        """A single edge, or a path that visits no node twice. It adds to `tests`."""
-        legs = [part for part in route.parts if isinstance(part, Leg)]
-        nodes = [start, *(self._name("via") for _ in legs[1:]), last]
-        edges = [(leg.stands and standing) or (self._name("step") if route.spellings else "") for leg in legs]
-        arrows = [arrow(leg.steps, edge) for leg, edge in zip(legs, edges, strict=True)]
-        if len(legs) > 1:
-            tests += (f"{first} <> {second}" for first, second in combinations(nodes, 2))
-        if route.spellings:
-            tests.append(f"[{', '.join(f'type({edge})' for edge in edges)}] IN {literal(route.spellings)}")
-        if self._same_as.merges:
-            return " ".join(map(self._same_as.step, nodes, arrows, nodes[1:])) + " WITH *"
-        return f"MATCH ({start})" + "".join(f"{a}({node})" for a, node in zip(arrows, nodes[1:], strict=True))
 
     def _walk(
         self, link: Link, parts: Sequence[Leg | Loop], here: str, last: str, standing: str
@@ -247,6 +244,11 @@ class Links:
 def distinct_rows(imports: str, queries: Iterable[str], returned: str) -> str:
     """A union that imports a long list. For UNION itself, Neo4j would charge each row the list's memory."""
     return _call(imports, [f"{_call(imports, queries, 'UNION ALL')}\nRETURN DISTINCT {returned}"])
+
+
+def _has_stages(link: Link, route: Route) -> bool:
+    """Stages need aggregates, which Neo4j does not allow everywhere."""
+    return len(route.parts) == 3 and link.is_pruned
 
 
 def _union(link: Link, imports: str, queries: Iterable[str], end: str) -> str:

@@ -177,10 +177,18 @@ def test_a_statement_that_starts_at_the_type_gives_the_same_rows(graph, cypher, 
     monkeypatch.setattr(joins, "_BELOW", 10**9)
     chance = random.Random(seed)
     toy, patterns = random_graph(chance), ["c", *chance.sample(PATTERNS["a"][5:], 2)]
+    toy = Toy(toy.types, toy.edges + toy.edges[7:12])
     toy.store(cypher)
     write_out(toy, cypher, "a", patterns)
-    for arrow in ("-[:{}]->", "<-[:{}]-", "-[:{}]-"):
+    for match in (
+        "(x:T)-[:«a»]->({key: $k})",
+        "(x:T)<-[:«a»]-({key: $k})",
+        "(x:T)-[:«a»]-({key: $k})",
+        "(x:T)-[:«a»]->(x)",
+        "({key: $j})<-[:b]-(x:T)-[:«a»]->({key: $k})",
+    ):
         for returned in ("x.key, count(*)", "DISTINCT x.key"):
-            text = f"MATCH (x:T){arrow}({{{{key: {chance.randrange(NODES)}}}}}) RETURN {returned}"
-            result = graph.query(text.format("a"), strict=True, match="literal", include=patterns)
-            assert bag(result.rows) == bag(map(list, cypher(text.format("A")))), (text, patterns)
+            text, given = f"MATCH {match} RETURN {returned}", {"k": 1, "j": chance.choice(toy.edges[7:12])[2]}
+            options = {"strict": True, "match": "literal", "include": [f"a={each}" for each in patterns]}
+            found = graph.query(text.replace("«a»", "a"), given, **options).rows
+            assert bag(found) == bag(map(list, cypher(text.replace("«a»", "A"), **given))), (text, patterns)

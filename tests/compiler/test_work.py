@@ -2,6 +2,8 @@
 
 import pytest
 
+from tests.drawing import SAMPLERS, drawn
+
 CLIMBS = {"match": "literal", "include": "locatedIn/partOf*"}
 
 
@@ -96,3 +98,38 @@ def test_the_paths_of_many_answers_to_many_ends_are_found(graph, cypher):
     )
     result = graph.query("MATCH (x:Shop)-[:locatedIn]->(y:Land) RETURN y.name, count(x)", **CLIMBS)
     assert [pattern.answers for pattern in result.patterns()[0].taken] == [8000, 8000]
+
+
+def test_paths_of_three_steps_cross_a_hub_once(graph, cypher, hits):
+    """There are 90,000 paths. Shop 0 is no answer, because its only path comes back to it."""
+    cypher(
+        """
+        CREATE (land:Land {name: 'Large'}), (hub:Brand), (land)<-[:locatedIn]-(:Shop {key: 0})-[:likes]->()
+        FOREACH (i IN range(1, 300) |
+          CREATE (land)<-[:locatedIn]-(:Shop {key: i})-[:sells]->(hub)<-[:sells]-(:Shop {key: -i}),
+            (:Shop {key: 1000 + i})-[:likes]->(hub))
+        """
+    )
+    options = {
+        "match": "literal",
+        "include": ["sells/^sells/locatedIn", "likes/^likes/locatedIn"],
+        "exclude": ["locatedIn"],
+    }
+    text = "MATCH (x:Shop)-[:locatedIn]->(:Land {name: 'Large'}) RETURN "
+    found, read = hits(f"{text} count(x)", **options)
+    assert (found, read < 15_000) == (600, True), read
+    for method in SAMPLERS:
+        assert drawn(graph, f"{text} sum(x.key)", method, options) == {(k,) for k in range(-300, 301) if k}
+
+
+def test_predicates_with_slashes_spell_no_other_path(graph, cypher):
+    cypher(
+        """
+        CREATE (land:Land {name: 'Large'}), (:Shop)-[:locatedIn]->(land),
+          (:Shop {key: 1})-[:`a/b`]->()-[:c]->(land), (:Shop {key: 2})-[:a]->()-[:`b/c`]->(land),
+          (:Shop {key: 3})-[:`a/b`]->()-[:`b/c`]->(land), (:Shop {key: 4})-[:a]->()-[:c]->(land)
+        """
+    )
+    text = "MATCH (x:Shop)-[:locatedIn]->(:Land {name: 'Large'}) RETURN x.key"
+    include = ["`a/b`/c", "a/c", "`a/b`/`b/c`"]
+    assert graph.query(text, match="literal", include=include).rows == [[None], [1], [3], [4]]
