@@ -24,11 +24,13 @@ from kgneo.store.statements import Cypher, quote
 
 MARKER = "emptied-by-kgneo-tests"
 
-# Test servers live too briefly to repay Java's optimising compiler, or its checks of each class it loads.
-SHORT_LIVED = (
-    "-XX:TieredStopAtLevel=1 -XX:ReservedCodeCacheSize=240m -XX:ParallelGCThreads=1"
+# No test server needs Java to check each class that it loads.
+LONG_LIVED = (
+    "-XX:ReservedCodeCacheSize=240m -XX:ParallelGCThreads=1"
     " -XX:+UnlockDiagnosticVMOptions -XX:-BytecodeVerificationRemote"
 )
+# Only a worker's own server lives long enough to repay Java's optimising compiler.
+SHORT_LIVED = f"-XX:TieredStopAtLevel=1 {LONG_LIVED}"
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -103,7 +105,7 @@ def container_server():
     container.with_bind_ports(7687, free_port()).with_envs(
         NEO4J_dbms_usage__report_enabled="false",
         NEO4J_db_transaction_bookmark__ready__timeout="1s",
-        JDK_JAVA_OPTIONS=os.environ["JDK_JAVA_OPTIONS"],
+        JDK_JAVA_OPTIONS=LONG_LIVED,
     )
     with container:
         yield ContainerServer(
@@ -117,6 +119,12 @@ def kept_server(home):
     home.mkdir(parents=True, exist_ok=True)
     (home / MARKER).touch()
     return LocalServer(home)
+
+
+def start_for_long(server):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("JDK_JAVA_OPTIONS", LONG_LIVED)
+        return server.start()
 
 
 @pytest.fixture(scope="session")
@@ -134,7 +142,7 @@ def neo4j_server(own_environment, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def address(neo4j_server):
-    return neo4j_server.start()
+    return start_for_long(neo4j_server)
 
 
 @pytest.fixture
@@ -147,7 +155,7 @@ def outage(neo4j_server, address):
         try:
             yield
         finally:
-            neo4j_server.start()
+            start_for_long(neo4j_server)
 
     return stopped
 

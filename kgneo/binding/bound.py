@@ -49,7 +49,7 @@ class Found:
 
     nodes: tuple[int, ...]
     by_id: bool
-    """Whether Neo4j would not find just these by the map, so that a rewrite has to name their ids."""
+    """Whether Neo4j would not find just these by the map, so that the compiler has to name their ids."""
     are_resources: bool
     """Whether all that the map matches have the label by which loaded entities are indexed."""
     degrees: Degrees

@@ -62,8 +62,10 @@ class Split:
             self._merges or node_tests.is_inferred(self._writer, self._known[nodes[0].variable])
         ):
             return self._tested_apart(nodes)
-        texts = ((f"{parts[f]} = " if f in parts else "") + self._writer.edits.text(f.span) for f in group)
-        clause = f"MATCH {', '.join(dict.fromkeys(texts))}"
+        texts = [(f"{parts[f]} = " if f in parts else "") + self._writer.edits.text(f.span) for f in group]
+        # A node that is only named adds nothing to the others, which have it too.
+        bare = {f"({self._writer.variable(node.variable)})" for node in nodes}
+        clause = f"MATCH {', '.join(dict.fromkeys([text for text in texts if text not in bare] or texts))}"
         return Piece(frozenset(variable for f in group for variable in f.variables), clause, clause)
 
     def _tested_apart(self, nodes: Sequence[NodePattern]) -> Piece:

@@ -212,7 +212,7 @@ class Statement:
 
     @property
     def unused_prefix(self) -> str:
-        """Underscores that start none of its names and parameters, for the names that a rewrite adds."""
+        """Underscores that start none of its names and parameters, for the names that the compiler adds."""
         names = (token.text for token in self.tokens if token.kind in ("word", "quoted", "parameter"))
         return "_" * (1 + max((len(name) - len(name.lstrip("_")) for name in names), default=0))
 

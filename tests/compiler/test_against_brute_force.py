@@ -1,5 +1,10 @@
-"""The compiler, SSB and the samplers against an oracle that lists every path, on random graphs."""
+"""The compiler, SSB and the samplers against an oracle that lists every path, on random graphs.
 
+Neo4j takes most of a second to plan each statement, so a graph is asked in two of the shapes.
+KGNEO_TEST_SHAPES sets that number.
+"""
+
+import os
 from collections import Counter
 
 import numpy as np
@@ -71,10 +76,10 @@ def posed(toy, shape, extra):
 
 
 @examples(30)
-@given(toy=toys, extra=st.lists(patterns, max_size=5))
-def test_every_method_finds_what_listing_all_paths_finds(graph, cypher, toy, extra):
+@given(toy=toys, extra=st.lists(patterns, max_size=5), shapes=st.permutations([*SHAPES]))
+def test_every_method_finds_what_listing_all_paths_finds(graph, cypher, toy, extra, shapes):
     toy.store(cypher)
-    for shape in SHAPES:
+    for shape in shapes[: int(os.environ.get("KGNEO_TEST_SHAPES", 2))]:
         text, options, truth = posed(toy, shape, extra)
         answers = {(bound["x"],) for bound in truth}
         for method in ("exact", "ssb"):
