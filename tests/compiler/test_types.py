@@ -47,14 +47,14 @@ def test_the_plain_statement_takes_the_same_inferred_nodes(graph, cypher):
 
 
 @pytest.mark.parametrize("method", ["exact", "ssb", "walk"])
-def test_an_entity_of_several_nodes_is_inferred_from_all_their_edges(graph, cypher, method):
+def test_a_node_whose_twin_has_a_type_is_not_inferred(graph, cypher, method):
     cypher(
         """
         MATCH (de {name: 'Germany'})
-        CREATE (:Car)-[:designer]->({name: 'Bo'})-[:sameAs]->()-[:nationality]->(de),
+        CREATE (:Car)-[:designer]->({name: 'Bo'})-[:sameAs]->(:Person)-[:nationality]->(de),
           (:Car)-[:designer]->(firm {name: 'Firm'})-[:nationality]->(de), (firm)-[:sameAs]->(:Company)
         FOREACH (i IN range(1, 4) | CREATE (:Car)-[:designer]->(:Person)-[:nationality]->(:Country))
         """
     )
     result = graph.query(CHAIN, method=method, error=0.001, seed=0)
-    assert (result.rows, result.inferred) == ([[6]], 2)
+    assert (result.rows, result.inferred) == ([[6]], 1)
