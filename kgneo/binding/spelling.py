@@ -268,8 +268,8 @@ class _Spelling:
             return (self._returning(items), ForWarnings(repeated + inferred), self._cut())
         names = {**keys, **{expression: self._name("total") for expression in totals}}
         items = [*keys.values(), *(f"{text} AS {names[expression]}" for expression, text in totals.items())]
-        order = [(names[key], descending) for key, descending in question.order]
-        order += ((name, False) for key, name in keys.items() if key not in dict(question.order))
+        by = [*question.order, *((key, False) for key in keys if key not in dict(question.order))]
+        order = [(self._group_order(key, names[key]), descending) for key, descending in by]
         shown = [
             f"properties({names[c.expression]})"
             if isinstance(c.expression, Variable)
@@ -284,6 +284,17 @@ class _Spelling:
             ForWarnings(f", {own.repeated}, {own.inferred}"),
             _ordered(order) + self._cut(),
         )
+
+    def _group_order(self, expression: Expression, name: str) -> str:
+        """What orders the groups by one of their columns, which is in the variable `name`."""
+        column = next(column for column in self._question.columns if column.expression == expression)
+        term = _measured(column) if column.is_aggregate else Term(Role.GROUP_KEY, expression)
+        if term is None or not needs_reading(term) or term.role in (Role.COUNTED, Role.SUMMED):
+            return name
+        if term.is_ranked and self._terms.taken(term) != Kinds.DATE:
+            return name
+        kinds = Kinds.ANY if term.is_ranked else self._terms.spelt(term).value.kinds
+        return self._terms.read.in_time_order(Value(name, kinds, is_simple=True)).text
 
     def _aggregate(self, column: Column, measure: Measure, values: Mapping[Term, str]) -> str:
         if (term := _measured(column)) is None:

@@ -75,6 +75,10 @@ def united(kinds: Iterable[Kinds]) -> Kinds:
     return reduce(or_, kinds, Kinds.NONE)
 
 
+def mixes_dates(kinds: Kinds) -> bool:
+    return len(kinds & Kinds.DATE) > 1
+
+
 def kinds_of_type(name: str) -> Kinds:
     """For a type as Neo4j's `valueType` names it, such as LIST<STRING NOT NULL> NOT NULL."""
     names = re.findall("[A-Z]+(?: [A-Z]+)?", name.replace(" NOT NULL", ""))

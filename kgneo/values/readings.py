@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from kgneo.values.kinds import CODE_TEXT, DATE_TEXT, NUMBER_TEXT, TYPE_NAMES, Kinds, united
+from kgneo.values.kinds import CODE_TEXT, DATE_TEXT, NUMBER_TEXT, TYPE_NAMES, Kinds, mixes_dates, united
 
 TRUE, FALSE, NULL = "true", "false", "null"
 
@@ -144,7 +144,17 @@ class Readings:
 
     def sort_key(self, value: Value) -> Value:
         """For ORDER BY, "9" comes before "10", but a code such as "007" stays text."""
-        return self._key(value, lambda own: f"NOT {own.text} =~ {self.constant(CODE_TEXT)}")
+        key = self._key(value, lambda own: f"NOT {own.text} =~ {self.constant(CODE_TEXT)}")
+        return self.in_time_order(key)
+
+    def in_time_order(self, value: Value) -> Value:
+        """Days and timestamps as instants, since Cypher would order each type apart. Others stay."""
+        if not mixes_dates(value.kinds):
+            return value
+        text = self.let(
+            value, lambda own: f"coalesce({self.instant(self.only(own, Kinds.DATE)).text}, {own.text})"
+        )
+        return Value(text, value.kinds)
 
     def group_key(self, value: Value, *, stays_text: bool) -> Value:
         """As a group's key, "17" joins 17 unless its column stays text. "1.10" never joins 1.1."""

@@ -22,6 +22,8 @@ _OPERATORS = {"starts": "STARTS WITH", "ends": "ENDS WITH", "contains": "CONTAIN
 _MAY_SKIP = {*ORDERINGS, *ARITHMETIC, *NUMERIC_FUNCTIONS, *DATE_PARTS, *TEXT_TESTS}
 _MAY_SKIP |= {"tointeger", "tofloat", "tolower", "toupper", "date"}
 _LARGEST_WHOLE = 9.2e18
+_LONG = 400
+"""A longer argument gets a name. Rules repeat their arguments, so the text would grow exponentially."""
 _MOMENTS = Kinds.DATE | Kinds.TIME_OR_POINT
 _WITH_DURATIONS = {
     "+": [(_MOMENTS | Kinds.DURATION, Kinds.DURATION), (Kinds.DURATION, _MOMENTS)],
@@ -66,6 +68,8 @@ class Rules:
         return Value(text, otherwise.kinds | joined.lists.kinds)
 
     def _operated(self, expression: Call, arguments: Sequence[Value]) -> Value:
+        if expression.function in _MAY_SKIP:
+            arguments = [self._attributes.named(a) if len(a.text) > _LONG else a for a in arguments]
         result = self._applied(expression, arguments)
         result = self._attributes.named(result) if self._names else result
         pairs = zip(expression.arguments, arguments, strict=True)
@@ -140,7 +144,7 @@ class Rules:
             day = read.let(
                 read.date(first), lambda own: case([(f"{own.text} IS NOT NULL", f"date({own.text})")])
             )
-            return Value(day, Kinds.DATE)
+            return Value(day, Kinds.DAY)
         if function in TEXT_TESTS:
             texts = (read.only(argument, Kinds.TEXT).text for argument in arguments)
             return Value(f"({f' {_OPERATORS[function]} '.join(texts)})", Kinds.OTHER)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from kgneo.language.expressions import Attribute, Expression
-from kgneo.values.kinds import Kinds, kinds_of_type, ranked_kinds, summed_kinds, tallied, united
+from kgneo.values.kinds import Kinds, kinds_of_type, mixes_dates, ranked_kinds, summed_kinds, tallied, united
 from kgneo.values.terms import Role, Term, Untidy
 
 STRICT = "--strict follows Cypher"
@@ -87,7 +87,7 @@ class Survey:
         if term.role is Role.GROUP_KEY:
             return bool(code & Untidy.READS_BACK and Kinds.NUMBER_TEXT in met)
         if term.role is Role.SORT_KEY:
-            return Kinds.NUMBER_TEXT in kinds
+            return Kinds.NUMBER_TEXT in kinds or mixes_dates(met)
         if not kinds or not (term.role is Role.SUMMED or term.is_ranked):
             return False
         # Cypher orders each kind of date apart from the others.
@@ -130,8 +130,8 @@ def _why(taken: Kinds, left_out: Kinds) -> str:
     if taken == Kinds.NUMBER:
         is_typed = left_out & (Kinds.DATE | Kinds.DURATION | Kinds.TIME_OR_POINT)
         return "no number" if is_typed else "text, NaN or infinite"
-    names = {Kinds.DURATION: "duration", Kinds.TIME_OR_POINT: "time or point", Kinds.TEXT: "text"}
-    return f"no {names.get(taken, 'date')}"
+    names = {Kinds.DURATION: "no duration", Kinds.TIME_OR_POINT: "no time or point", Kinds.TEXT: "not text"}
+    return names.get(taken, "no date")
 
 
 def _names(expression: Expression) -> str:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from kgneo.language.expressions import Attribute, Call, Expression
 from kgneo.store.statements import Cypher, NewNames, literal, plain_name
 from kgneo.values.attributes import Attributes
-from kgneo.values.kinds import TEXT_ATTRIBUTES, Kinds, ranked_kinds, summed_kinds
+from kgneo.values.kinds import TEXT_ATTRIBUTES, Kinds, mixes_dates, ranked_kinds, summed_kinds
 from kgneo.values.readings import FALSE, NULL, TRUE, Readings, Value, both, case, either
 from kgneo.values.rules import CypherRules, Rules
 
@@ -118,9 +118,7 @@ class Terms:
     def holds(self, condition: Expression) -> str:
         """Whether one combination of values makes the whole condition true."""
         unwinding, value, _ = self.spelt(Term(Role.CONDITION, condition))
-        return (
-            f"EXISTS {{ {unwinding}WITH * WHERE {value.text} RETURN 1 AS one }}" if unwinding else value.text
-        )
+        return _in_some_row(unwinding, value.text)
 
     def measured(self, term: Term) -> str:
         """What one answer gives to an aggregate: of several values, their mean or their extreme."""
@@ -158,8 +156,9 @@ class Terms:
         tests = []
         for attribute, kinds in self._harmless_kinds(term).items():
             tests.append(self.read.is_among(self._stored(attribute, term.role), kinds))
-        is_untidy = either(*self.spelt(term).untidy.values())
-        is_tidy = TRUE if is_untidy == FALSE else f"NOT coalesce({is_untidy}, false)"
+        unwinding, _, untidy = self.spelt(term)
+        is_untidy = either(*untidy.values())
+        is_tidy = TRUE if is_untidy == FALSE else f"NOT coalesce({_in_some_row(unwinding, is_untidy)}, false)"
         return both(*tests, is_tidy)
 
     def codes(self, term: Term) -> str:
@@ -222,7 +221,7 @@ class Terms:
         """Whether the expected kinds settle what would otherwise depend on all the answers."""
         kinds = Rules(self.read, self.attributes(term.role)).value(term.expression).kinds
         if term.role is Role.GROUP_KEY:
-            return term.is_a_name or Kinds.NUMBER_TEXT not in kinds
+            return term.is_a_name or not (Kinds.NUMBER_TEXT in kinds or mixes_dates(kinds))
         return not term.is_ranked or len(kinds) <= 1 or kinds == Kinds.NUMBER
 
     def _harmless_kinds(self, term: Term) -> dict[Attribute, Kinds]:
@@ -233,14 +232,15 @@ class Terms:
             for kind in Kinds.ANY & ~kinds[attribute]:
                 wider = self._fresh(kinds | {attribute: kinds[attribute] | kind})
                 found = wider.spelt(term)
-                is_alike = (found.value.text, found.untidy) == (expected.value.text, expected.untidy)
-                if is_alike and not found.unwinding and wider._is_decided(term):
+                is_alike = (found.unwinding, found.untidy) == (expected.unwinding, expected.untidy)
+                if is_alike and found.value.text == expected.value.text and wider._is_decided(term):
                     kinds[attribute] |= kind
         return kinds
 
     def _outline(self, term: Term, rules: type[Rules]) -> str:
         fresh = self._fresh(self._kinds)
-        return rules(fresh.read, fresh.attributes(term.role)).value(term.expression).text
+        attributes = fresh.attributes(term.role)
+        return rules(fresh.read, attributes).value(term.expression).text + attributes.unwinding
 
     def _fresh(self, kinds: Mapping[Attribute, Kinds]) -> "Terms":
         """Terms whose texts can be compared, because their names start anew."""
@@ -249,6 +249,10 @@ class Terms:
             return Value(f"{plain_name(attribute.variable)}.{plain_name(attribute.key)}", Kinds.ANY, True)
 
         return Terms(Readings(literal, NewNames("")), stored, kinds, self._met)
+
+
+def _in_some_row(unwinding: str, test: str) -> str:
+    return f"EXISTS {{ {unwinding}WITH * WHERE {test} RETURN 1 AS one }}" if unwinding else test
 
 
 def needs_reading(term: Term) -> bool:
@@ -260,5 +264,6 @@ def needs_reading(term: Term) -> bool:
 def calculation(constants: list[Call]) -> tuple[Cypher, dict[str, Any]]:
     """The statement for some expressions that read no node, and its parameters. It returns one list."""
     readings = Readings(spelt := Constants(""), NewNames(""))
-    rules = Rules(readings, Attributes(readings, lambda _: Value(NULL, Kinds.NONE)))
-    return Cypher(f"RETURN [{', '.join(rules.value(call).text for call in constants)}]"), spelt.parameters
+    attributes = Attributes(readings, lambda _: Value(NULL, Kinds.NONE))
+    values = ", ".join(Rules(readings, attributes).value(call).text for call in constants)
+    return Cypher(f"{attributes.unwinding}RETURN [{values}]"), spelt.parameters

@@ -281,3 +281,30 @@ def test_an_untidy_value_that_only_later_draws_meet_is_read_and_warned_of(graph,
     assert not result.exact
     assert low < graph.query(text, match="literal", method="exact").rows[0][0] < high
     assert "of i.v in the sample: text" in result.warnings[0]
+
+
+def test_days_and_timestamps_are_ordered_by_their_instants(shop):
+    moments = [date(2001, 1, 1), datetime(2003, 1, 1), datetime(2005, 1, 1, tzinfo=UTC), date(2007, 1, 1)]
+    ask = shop(*moments[::-1])
+    listed = ask("RETURN i.v ORDER BY i.v")
+    assert listed.rows == [[moment] for moment in moments]
+    assert listed.warnings == ["Cypher reads some values of i.v otherwise; --strict follows Cypher"]
+    assert ask("RETURN i.v, count(i)").rows == [[moment, 1] for moment in moments]
+    assert ask("RETURN i.v, count(i) ORDER BY i.v DESC LIMIT 1").rows == [[moments[-1], 1]]
+    assert ask("RETURN i.v.year, max(i.v) AS last ORDER BY last DESC LIMIT 2").rows[1] == [2005, moments[2]]
+
+
+@pytest.mark.parametrize(("values", "total"), [((1, 2), 1 + 2**9), ((1, "2", [3], "n/a"), 1 + 2**9 + 3**9)])
+def test_a_long_expression_gives_a_statement_that_grows_in_step_with_it(shop, graph, values, total):
+    ask = shop(*values)
+    product = " * ".join(["i.v"] * 9)
+    assert ask(f"WHERE {product} > 0 RETURN sum({product})").rows == [[total]]
+    short, long = (
+        len(graph.cypher(f"{ITEMS} RETURN sum({' + '.join(['i.v'] * terms)})", match="literal"))
+        for terms in (4, 8)
+    )
+    assert long < 3 * short
+
+
+def test_a_long_calculation_on_constants_is_made_once(shop):
+    assert shop(3**9, 1)(f"WHERE i.v = {' * '.join(['3'] * 9)} RETURN count(i)").rows == [[1]]
