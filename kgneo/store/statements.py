@@ -68,11 +68,13 @@ def labels_of(type_: Type) -> list[str]:
 
 
 def all_of(types: Iterable[Type], spell: Callable[[str], Cypher] = quote) -> Cypher:
-    """:`A`:`B`, or :`A`&(`B`|`C`) where a type has several labels, or nothing for no types."""
+    """:`A`&(`B`|`C`), where the second type has two labels, or nothing for no types.
+
+    Neo4j refuses :`A`:`B` in a clause that has | or % anywhere, even in a subquery.
+    """
     choices = [[*map(spell, labels)] for labels in sorted(map(labels_of, types))]
-    if all(len(labels) == 1 for labels in choices):
-        return Cypher("".join(f":{label}" for (label,) in choices))
-    return Cypher(":" + "&".join(f"({'|'.join(labels)})" for labels in choices))
+    tests = [labels[0] if len(labels) == 1 else f"({'|'.join(labels)})" for labels in choices]
+    return Cypher(f":{'&'.join(tests)}" if tests else "")
 
 
 def any_of(names: Iterable[str]) -> Cypher:

@@ -80,3 +80,12 @@ def test_nodes_that_others_add_are_searched_too_and_cost_a_scan_only_without_a_l
     with pytest.raises(QuestionError, match="several nodes"):
         count(graph, "{name: 'Sweden'}")
     assert graph.query("MATCH (n {name: 'Sweden'}) RETURN count(n)", strict=True).rows == [[2]]
+
+
+@pytest.mark.parametrize("ending", ["RETURN sum(c.price)", "WITH c RETURN sum(c.price)"])
+def test_nodes_with_two_labels_are_looked_up_beside_other_reads(graph, cypher, ending):
+    cypher("CREATE (:Car:Used {price: 7})-[:madeIn]->(:Country:Kingdom {name: 'Sweden'})")
+    text = f"MATCH (c:Car:Used)-[:madeIn]->(:Country:Kingdom {{name: 'Sweden'}}) {ending}"
+    assert graph.query(text).rows == [[7]]
+    cypher("CREATE (:Car:Used {price: 1})-[:madeIn]->(:Country:Kingdom {name: 'Norway'})")
+    assert graph.query(text).rows == [[7]]
