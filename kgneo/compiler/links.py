@@ -44,6 +44,10 @@ class Link:
         """Rows that are counted are told apart by their edges, if two readings might share one."""
         return self.edge is not None or (self.counts and len(self.readings) > 1)
 
+    def stating(self, reading: Reading) -> Step:
+        """The step from `start` along an edge that states a reading's predicate."""
+        return Step(reading.predicate, forward=reading.rightward == self.rightward)
+
 
 class Links:
     def __init__(self, snapshot: Snapshot, name: NewNames) -> None:
@@ -71,8 +75,7 @@ class Links:
         reading = link.readings[0]
         if not self._counts_stated(link, reading):
             return ""
-        own = Step(reading.predicate, forward=reading.rightward == link.rightward)
-        return f"\nOPTIONAL MATCH ({link.start}){arrow([own])}({link.end})"
+        return f"\nOPTIONAL MATCH ({link.start}){arrow([link.stating(reading)])}({link.end})"
 
     def standing(self, readings: Sequence[Reading]) -> set[str]:
         """The predicates of the edges that can stand for these readings."""
@@ -113,7 +116,7 @@ class Links:
         self, link: Link, reading: Reading, imports: str, end: str, edge: str | None
     ) -> Iterator[str]:
         """A query for the edges that state the predicate, and one for the pairs that only others join."""
-        own = Step(reading.predicate, forward=reading.rightward == link.rightward)
+        own = link.stating(reading)
         counts_stated = self._counts_stated(link, reading)
         stated, ways = Leg(frozenset([own]), stands=True), []
         for way in self.ways(reading, link.rightward, link.start_types, link.end_types):
