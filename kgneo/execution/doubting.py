@@ -3,12 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
+from typing import NamedTuple
 
 from kgneo.arrays import Ints, distinct
 from kgneo.binding.bound import BoundStatement
 from kgneo.binding.scripts import Core
 from kgneo.execution.explaining import labelled
-from kgneo.execution.following import Following, overrule
+from kgneo.execution.following import Following, Move, overrule
+from kgneo.execution.reweighing import reweighed
 from kgneo.execution.rounds import Round
 from kgneo.execution.sample import Weighted
 from kgneo.execution.trace import Trace
@@ -18,8 +20,6 @@ from kgneo.matching.judgements import Judgement, best_by_pattern
 from kgneo.matching.overrules import without
 from kgneo.matching.patterns import format_pattern, narrowed, steps_of
 from kgneo.options import Options
-from kgneo.planning import planner
-from kgneo.sampling.branches import is_small
 from kgneo.store.steps import Step
 
 _TRACED = 20_000
@@ -28,17 +28,25 @@ _TRACED = 20_000
 
 def doubts(bound: BoundStatement, latest: Round, options: Options, following: Following) -> tuple[Doubt, ...]:
     """All of them, the likeliest mistake first."""
-    candidates: dict[tuple[str, str], tuple[float, Doubt]] = {}
+    candidates: dict[tuple[str, str], _Candidate] = {}
     for core in bound.explained:
         what_if = WhatIf(bound, core, options)
         for predicate in dict.fromkeys(edge.predicate for edge in core.frame.edges):
-            for risk, doubt in _Doubter(what_if, latest, predicate).candidates():
-                candidates.setdefault((predicate, doubt.pattern), (risk, doubt))
+            for candidate in _Doubter(what_if, latest, predicate).candidates():
+                candidates.setdefault((predicate, candidate.doubt.pattern), candidate)
     found = []
-    for _, doubt in sorted(candidates.values(), key=lambda entry: (-entry[0], -entry[1].answers)):
-        matters, moved = following.moves(doubt.predicate, doubt.pattern, takes=not doubt.taken)
-        found += [replace(doubt, moved=moved)] if matters else []
+    for _, doubt, known in sorted(candidates.values(), key=lambda each: (-each.risk, -each.doubt.answers)):
+        move = known or following.moves(doubt.predicate, doubt.pattern, takes=not doubt.taken)
+        found += [replace(doubt, moved=move.row)] if move.matters else []
     return tuple(found)
+
+
+class _Candidate(NamedTuple):
+    risk: float
+    """The chance that the verdict is wrong."""
+    doubt: Doubt
+    move: Move | None
+    """None where only asking again can tell."""
 
 
 class _Doubter:
@@ -50,8 +58,8 @@ class _Doubter:
         self._edges = [edge for edge in self._meanings if edge.predicate == predicate]
         self._is_taken = self._meanings[self._edges[0]].matches.reaches_tau
 
-    def candidates(self) -> Iterator[tuple[float, Doubt]]:
-        """The verdicts that change the core's answers, each with the chance that it is wrong."""
+    def candidates(self) -> Iterator[_Candidate]:
+        """The verdicts that change the core's answers."""
         uncertain = (j for edge in self._edges for j in self._meanings[edge].matches.uncertain)
         ranked = sorted(best_by_pattern(uncertain).values(), key=lambda judgement: -self._risk(judgement))
         taken = [judgement for judgement in ranked if self._is_taken(judgement)]
@@ -60,14 +68,24 @@ class _Doubter:
             identity = (self._is_taken(judgement), change.target.tobytes(), change.group.tobytes())
             if identity not in seen:
                 seen.add(identity)
-                yield self._risk(judgement), self._doubt(judgement, change)
+                yield _Candidate(
+                    self._risk(judgement), self._doubt(judgement, change), self._move(judgement, change)
+                )
+
+    def _move(self, judgement: Judgement, change: Members) -> Move | None:
+        if not self._what_if.is_drawn(self._latest):
+            return None
+        before = self._members
+        if self._is_taken(judgement):
+            return reweighed(self._what_if, self._core, before, before.without(change))
+        return reweighed(self._what_if, self._reading_also([judgement]), before, before.joined(change))
 
     def _risk(self, judgement: Judgement) -> float:
         return 1 - judgement.score if self._is_taken(judgement) else judgement.score
 
     @cached_property
     def _sample(self) -> Weighted | None:
-        return None if is_small(self._core.frame, planner.SMALL) else self._what_if.sample(self._latest)
+        return self._what_if.sample(self._latest)
 
     @cached_property
     def _members(self) -> Members:

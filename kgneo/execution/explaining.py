@@ -12,6 +12,7 @@ from kgneo.binding.frames import Frame
 from kgneo.binding.outputs import NoIntervalError
 from kgneo.estimation.stopping import FIRST_DRAWS
 from kgneo.execution.following import Following
+from kgneo.execution.reweighing import reweighed
 from kgneo.execution.rounds import Round
 from kgneo.execution.sample import Weighted
 from kgneo.execution.sampling import pilot
@@ -40,7 +41,7 @@ def explanation(
     for core in bound.explained:
         what_if = WhatIf(bound, core, options)
         for edge, report in zip(core.frame.edges, _edge_reports(what_if, latest), strict=True):
-            edges.append(replace(report, near_misses=tuple(_near_misses(what_if, edge, following))))
+            edges.append(replace(report, near_misses=tuple(_near_misses(what_if, latest, edge, following))))
     plan = replace(latest.plan, costs=tuple(_costs(bound, options)))
     notes = tuple(dict.fromkeys(_notes(bound)))
     return Explanation(
@@ -134,17 +135,27 @@ def _shown(paths: tuple[Judgement, ...], matches: Matches) -> tuple[list[Judgeme
     return shown, places
 
 
-def _near_misses(what_if: WhatIf, edge: Edge, following: Following) -> Iterator[PatternReport]:
+def _near_misses(what_if: WhatIf, latest: Round, edge: Edge, following: Following) -> Iterator[PatternReport]:
     bound, core = what_if.bound, what_if.core
-    for judgement in core.frame.meanings[edge].matches.near_misses:
+    matches = core.frame.meanings[edge].matches
+    for judgement in matches.near_misses:
         alone = core.within(core.frame.reading(edge, [judgement]))
-        found = what_if.roughly(alone).answers
+        members = what_if.roughly(alone)
+        found = members.answers
         new = np.flatnonzero(~among(found.target, what_if.members(core, found).answers.target))
-        if len(new):
-            example = Trace(bound, alone, found.target[new[:1]], [edge]).spelled(edge, ints([0]))[0]
-            counts = found.count(np.arange(len(found.target))), found.count(new)
-            report = _report(bound, judgement, *counts, example)
-            yield replace(report, moved=following.moved(edge.predicate, report.pattern))
+        if not len(new):
+            continue
+        example = Trace(bound, alone, found.target[new[:1]], [edge]).spelled(edge, ints([0]))[0]
+        report = _report(
+            bound, judgement, found.count(np.arange(len(found.target))), found.count(new), example
+        )
+        move = None
+        if what_if.is_drawn(latest) and not core.summary.keys:
+            wider = core.within(core.frame.reading(edge, [*matches.accepted, judgement]))
+            before = what_if.members(core, what_if.sample(latest))
+            gained = members.without(what_if.members(core, found))
+            move = reweighed(what_if, wider, before, before.joined(gained))
+        yield replace(report, moved=move.row if move else following.moved(edge.predicate, report.pattern))
 
 
 def _report(

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from kgneo.binding.bound import BoundStatement
 from kgneo.digits import Interval, is_number
@@ -15,6 +15,15 @@ from kgneo.result import Result
 from kgneo.values.order import sort_key
 
 _Cell = tuple[Any, Interval | None]
+
+
+class Move(NamedTuple):
+    """What deciding a pattern the other way does to a result."""
+
+    matters: bool
+    """Whether the result moves by more than the error bound."""
+    row: list[Any] | None
+    """Its row after that, if it is a total."""
 
 
 class Following:
@@ -33,18 +42,19 @@ class Following:
     def _before(self) -> Result:
         return self._ask(self._options) if self._has_extras else self._result
 
-    def moves(self, predicate: str, pattern: str, *, takes: bool) -> tuple[bool, list[Any] | None]:
-        """Whether the result moves by more than the error bound, and its row after that if it is a total."""
+    def moves(self, predicate: str, pattern: str, *, takes: bool) -> Move:
         try:
             after = self._ask(self._overruled(predicate, pattern, takes=takes))
         except InputError:  # Too many rows, or a value that Neo4j fails on: that is another result too.
-            return True, None
+            return Move(True, None)
         has_one_row = self._is_total and len(self._before.rows) == len(after.rows) == 1
-        return _differs(self._before, after, self._options.error), after.rows[0] if has_one_row else None
+        return Move(
+            _differs(self._before, after, self._options.error), after.rows[0] if has_one_row else None
+        )
 
     def moved(self, predicate: str, pattern: str) -> list[Any] | None:
         """The result's only row if a pattern were included. Groups and listings have none."""
-        return self.moves(predicate, pattern, takes=True)[1] if self._is_total else None
+        return self.moves(predicate, pattern, takes=True).row if self._is_total else None
 
     def _overruled(self, predicate: str, pattern: str, *, takes: bool) -> Options:
         own, other = ("include", "exclude") if takes else ("exclude", "include")

@@ -32,7 +32,7 @@ def result_of(bound: BoundStatement, latest: Round, options: Options, origin: Or
             reason = bound.unsampled if options.method == "ssb" else latest.plan.reason
             warnings.append(f"counted exactly, and not by method {options.method}: {reason}")
     else:
-        rows, intervals = _cells(latest.source, latest.table)
+        rows, intervals = cells(latest.source, latest.table)
         repeats, inferred = latest.source.has_repeats, latest.sample.inferred_answers()
         warnings = [*bound.warnings, *latest.source.warnings(), *_sampling_warnings(latest, options)]
     options.check_rows(len(rows))
@@ -65,7 +65,7 @@ def _with_prediction(result: Result, bound: BoundStatement, options: Options) ->
 
     found = prediction(bound, options)
     tables = (found.whole, found.stated, found.predicted)
-    (rows, intervals), (stated, _), (predicted, _) = (_cells(found.source, table) for table in tables)
+    (rows, intervals), (stated, _), (predicted, _) = (cells(found.source, table) for table in tables)
     warnings = [*result.warnings, *found.warnings]
     return replace(
         result,
@@ -88,7 +88,7 @@ def _fetched_cells(bound: BoundStatement, latest: Fetched) -> Cells:
     return latest.rows, intervals
 
 
-def _cells(source: Source, table: GroupTable) -> Cells:
+def cells(source: Source, table: GroupTable) -> Cells:
     results = table.results
     for number, cell in enumerate(source.summary.cells):
         results = _rounded(source, replace(table, results=results), number, cell)

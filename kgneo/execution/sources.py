@@ -24,9 +24,12 @@ class Source:
     With `found`, it is the paper's validation, which takes only the nodes that its greedy search has found.
     """
 
-    def __init__(self, bound: BoundStatement, found: Ints | None = None) -> None:
+    def __init__(
+        self, bound: BoundStatement, found: Ints | None = None, groups: Groups | None = None
+    ) -> None:
         self.bound, self._found = bound, found
-        self.summary, self.groups = self.core.summary, Groups(self.core.summary.keys)
+        self.summary = self.core.summary
+        self.groups = Groups(self.summary.keys) if groups is None else groups
         self.has_repeats = False
         """Whether Cypher would have several rows for some answer."""
         self._asked, self._beside = ints(), ints()

@@ -62,8 +62,12 @@ class WhatIf:
 
     def __init__(self, bound: BoundStatement, core: Core, options: Options) -> None:
         self.bound, self.core = bound, core
-        self._options = options.changed({"method": "auto", "validation": "exact"})
-        self._groups = Groups(core.summary.keys)
+        self.options = options.changed({"method": "auto", "validation": "exact"})
+        self.groups = Groups(core.summary.keys)
+
+    def is_drawn(self, latest: Round) -> bool:
+        """Whether a result was estimated from draws of this core's answers."""
+        return self.core.is_whole and isinstance(latest, Estimated)
 
     def sample(self, latest: Round) -> Weighted | None:
         """Those that stand for the answers of a result, or None where all of them are to be found."""
@@ -86,7 +90,7 @@ class WhatIf:
     def _sampled(self, core: Core) -> Weighted | None:
         if is_small(core.frame, planner.SMALL):
             return None
-        strategy = cheapest(Strategies(core, self._options).for_method("auto", planner.SMALL), _DRAWS)
+        strategy = cheapest(Strategies(core, self.options).for_method("auto", planner.SMALL), _DRAWS)
         sampler = strategy.sampler(np.random.default_rng(0))
         if sampler.population <= _DRAWS:
             return None
@@ -99,4 +103,4 @@ class WhatIf:
                 return Answers.of(ints(), ints())
         seeds = None if targets is None else Seeds(core.frame.target, targets)
         records = remembered(self.bound.within(core.frame), seeds, answers_script(self.bound, core))
-        return Answers.read(records, self._groups, measures=0).distinct()
+        return Answers.read(records, self.groups, measures=0).distinct()

@@ -116,6 +116,28 @@ def test_a_sampled_result_estimates_its_doubts(world):
     assert doubt.answers + doubt.moved[0] == pytest.approx(result.rows[0][0], rel=0.01)
 
 
+def test_a_sampled_result_gains_what_a_near_miss_or_a_refused_doubt_would_add(world):
+    world.cypher(
+        """
+        CREATE (top:Club {name: 'Top'}), (other:Club)
+        FOREACH (i IN range(1, 3000) |
+            CREATE (top)<-[:team]-(:Player {age: i % 50}), (other)<-[:team]-(:Player {age: 20}))
+        FOREACH (i IN range(1, 300) | CREATE (top)<-[:formerTeam]-(:Player {age: 90}))
+        """
+    )
+    text = "MATCH (p:Player)-[:team]->({name: 'Top'}) RETURN count(p), avg(p.age)"
+    result = world.graph.query(text, method="probe", error=0.05, seed=0)
+    explanation, (count, age) = result.explain(), result.rows[0]
+    (doubt,) = explanation.doubts
+    assert not result.exact
+    assert doubt.moved == pytest.approx([count + 300, (count * age + 300 * 90) / (count + 300)], rel=0.002)
+    assert [miss.moved for miss in explanation.edges[0].near_misses] == [doubt.moved]
+    grouped = world.graph.query(
+        text.replace("RETURN", "RETURN p.age > 24,"), method="probe", error=0.1, seed=0
+    )
+    assert [(each.answers, each.moved) for each in grouped.doubts()] == [(300, None)]
+
+
 @pytest.mark.parametrize("step", ["", "WITH x"])
 def test_every_doubt_is_listed_however_many_there_are(world, step):
     bridges = [f"b{number}" for number in range(10)]
