@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from kgneo.result import Result
     from kgneo.stream import Stream
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "CancelledError",
     "Explanation",

@@ -1,5 +1,6 @@
 """The library's front door."""
 
+import os
 import sys
 import time
 import weakref
@@ -13,10 +14,11 @@ from kgneo.errors import InputError
 from kgneo.execution.exact import standalone
 from kgneo.execution.handle import Handle
 from kgneo.explanation import Explanation
-from kgneo.options import Options
+from kgneo.options import Options, default_rules
 from kgneo.progress import Progress
 from kgneo.reading import Reading
 from kgneo.result import Result
+from kgneo.rules.ruleset import RuleSet
 from kgneo.server import locate
 from kgneo.store.control import current
 from kgneo.store.database import TIMEOUT_SECONDS, Database
@@ -32,12 +34,14 @@ class Graph:
     """A connection to a graph, with its caches. One object may serve many threads.
 
     The keyword arguments of a question are the command line's options: match, tau, hops, include,
-    exclude, assume, infer_types, strict, method, error, confidence, budget, seed, predict, and
+    exclude, assume, rules, infer_types, strict, method, error, confidence, budget, seed, predict, and
     those in docs/methods.md.
     """
 
-    def __init__(self, database: Database, cache_bytes: int = CACHE_BYTES) -> None:
-        self._database = database
+    def __init__(
+        self, database: Database, cache_bytes: int = CACHE_BYTES, rules: RuleSet | None = None
+    ) -> None:
+        self._database, self._rules = database, rules
         self._snapshots = Snapshots(database, cache_bytes)
         # A result may outlive its graph, and must not keep the cache alive.
         weakref.finalize(self, self._snapshots.forget).atexit = False
@@ -45,13 +49,13 @@ class Graph:
     def query(self, text: str, parameters: Parameters = None, **options: Any) -> Result:
         """Answer any read-only Cypher statement, or a SPARQL query, by meaning."""
         started = time.perf_counter()
-        checked = Options().changed(options)
+        checked = self._options(options)
         return Handle(self._snapshots, *_parsed(text, parameters)).answer(checked, started)
 
     def stream(self, text: str, parameters: Parameters = None, **options: Any) -> Stream:
         """One result for each round of draws. The last is what `query` returns."""
         started = time.perf_counter()
-        checked, control = Options().changed(options), current().part()
+        checked, control = self._options(options), current().part()
         return Stream(
             Handle(self._snapshots, *_parsed(text, parameters)).results(checked, control, started), control
         )
@@ -62,7 +66,7 @@ class Graph:
 
     def cypher(self, text: str, parameters: Parameters = None, **options: Any) -> str:
         """The statement that gives the question's exact result, ready to run on Neo4j alone."""
-        checked = Options().changed(options)
+        checked = self._options(options)
         statement = _parsed(text, parameters)
         return self._look(lambda snapshot: standalone(bind(*statement, snapshot, checked), checked))
 
@@ -84,6 +88,11 @@ class Graph:
 
     def __exit__(self, *_: object) -> None:
         self.close()
+
+    def _options(self, given: Mapping[str, Any]) -> Options:
+        """A question's own rules beat the connection's."""
+        own = given.get("rules")
+        return Options().changed({**given, "rules": self._rules if own is None else own})
 
     def _look(self, work: Callable[[Snapshot], T]) -> T:
         """Do some work on the graph as it is now, and again if a write gets in its way."""
@@ -112,16 +121,21 @@ def connect(
     driver: neo4j.Driver | None = None,
     timeout: float = TIMEOUT_SECONDS,
     cache_bytes: int = CACHE_BYTES,
+    rules: str | os.PathLike[str] | None = None,
 ) -> Graph:
     """Connect to `uri`, else to NEO4J_URI, else to the local server, which starts if need be.
 
     A `driver` of your own is used instead, and left open. `timeout` bounds each transaction, in seconds.
+    `rules`, or else KGNEO_RULES, names a rule file. It is read now, and holds for every question.
     """
     if not timeout > 0 or cache_bytes < 0:
         raise InputError("timeout must be positive, and cache_bytes must not be negative")
+    own_rules = default_rules(rules)
     if driver is not None:
         if uri is not None or auth is not None:
             raise InputError("give a driver, or a URI and auth, but not both")
-        return Graph(Database(driver, database, timeout=timeout), cache_bytes)
+        return Graph(Database(driver, database, timeout=timeout), cache_bytes, own_rules)
     address = locate(uri, auth, database, _Notes())
-    return Graph(Database.open(address.uri, address.auth, address.database, timeout=timeout), cache_bytes)
+    return Graph(
+        Database.open(address.uri, address.auth, address.database, timeout=timeout), cache_bytes, own_rules
+    )

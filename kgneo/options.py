@@ -1,6 +1,7 @@
 """The options of a question, built and checked once."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ from typing import Any
 
 from kgneo.errors import InputError, TooManyRowsError, suggest
 from kgneo.matching.options import MatchOptions
+from kgneo.rules.ruleset import RuleSet
 
 METHODS = ("auto", "exact", "walk", "probe", "stationary", "ssb")
 
@@ -31,7 +33,7 @@ _WHOLE_NUMBERS = {
 
 @dataclass(frozen=True)
 class Options:
-    """The first eight decide which entities are answers. The rest decide how they are counted or shown."""
+    """The first nine decide which entities are answers. The rest decide how they are counted or shown."""
 
     match: str = "evidence"
     tau: float | None = None
@@ -39,6 +41,8 @@ class Options:
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     assume: tuple[str, ...] = ()
+    rules: RuleSet | None = None
+    """It may be given as the path of a rule file."""
     infer_types: bool = False
     strict: bool = False
 
@@ -65,6 +69,7 @@ class Options:
     tag_iris: bool = False
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "rules", rule_set(self.rules))
         checked: dict[str, Any] = {
             name: getattr(self.matching, name) for name in ("include", "exclude", "assume")
         }
@@ -83,7 +88,9 @@ class Options:
 
     @cached_property
     def matching(self) -> MatchOptions:
-        return MatchOptions(self.match, self.tau, self.hops, self.include, self.exclude, self.assume)
+        return MatchOptions(
+            self.match, self.tau, self.hops, self.include, self.exclude, self.assume, self.rules
+        )
 
     def check_rows(self, count: int) -> None:
         if self.max_rows and count > self.max_rows:
@@ -99,6 +106,22 @@ class Options:
                     f'no option "{name}"; {suggest(name, known) or "there are " + ", ".join(known)}'
                 )
         return replace(self, **changes)
+
+
+def rule_set(given: object) -> RuleSet | None:
+    """The rules in a file, or those that were read already."""
+    if given is None or isinstance(given, RuleSet):
+        return given
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f'rules takes the path of a file, like "rules.toml", not {given!r}')
+    from kgneo.rules.file import read_rules
+
+    return read_rules(given)
+
+
+def default_rules(given: object = None) -> RuleSet | None:
+    """The rules for all questions of a connection: those that were given, or else those of KGNEO_RULES."""
+    return rule_set(os.environ.get("KGNEO_RULES") or None if given is None else given)
 
 
 def _checked(name: str, value: Any) -> Any:

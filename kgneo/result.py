@@ -46,6 +46,8 @@ class Result:
     """With `predict`, shaped as `rows`: the result of what the graph states."""
     predicted: list[list[Any]] | None = None
     """The same for the entities that lack the predicate, each weighted by its chance of being an answer."""
+    rules: str = ""
+    """A fingerprint of the rules that it used. Two results with the same one read their names alike."""
 
     def refine(self, **options: Any) -> "Result":
         """Draw on to another `error`, `confidence`, `budget` or `max_draws`, keeping the draws so far."""

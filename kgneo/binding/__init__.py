@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kgneo.binding.bound import BoundStatement
-from kgneo.binding.cores import with_core
 from kgneo.binding.question import bind_question
-from kgneo.binding.statement import bind_names, bind_statement
+from kgneo.binding.statement import bind_names, bind_statement, with_counting
 from kgneo.errors import InputError
 from kgneo.language import Statement, parse
 from kgneo.language.parameters import used_parameters
 from kgneo.language.plain import plain_question
 from kgneo.language.question import Question
+from kgneo.matching.by_rules import in_graph_names
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
 from kgneo.sparql import is_sparql
@@ -22,6 +22,7 @@ from kgneo.store.loads import unfinished_among, units_among
 from kgneo.store.snapshot import Snapshot
 
 if TYPE_CHECKING:
+    from kgneo.binding.sparql import Translation
     from kgneo.sparql.syntax import Select
 
 log = logging.getLogger(__name__)
@@ -65,16 +66,20 @@ def bind(
     A statement that `compares` gives another its literal reading. It finds a name or an anchor that is
     spelt otherwise than in the graph even under `strict`, and infers no type.
     """
+    options = _in_graph_names(options, snapshot)
     if isinstance(source, Statement):
         return _bind(source, parameters, snapshot, options, compares=compares)
     from kgneo.binding.sparql import translation, without_places
 
     found = translation(source, snapshot, options)
     with without_places():
-        bound = _bind(
-            found.statement, found.parameters, snapshot, options, found.for_a_sample, compares=compares
-        )
+        bound = _bind(found.statement, found.parameters, snapshot, options, found, compares=compares)
     return replace(bound, warnings=(*found.warnings, *bound.warnings))
+
+
+def _in_graph_names(options: Options, snapshot: Snapshot) -> Options:
+    rules = options.matching.rules
+    return replace(options, rules=in_graph_names(rules, snapshot)) if rules else options
 
 
 def _bind(
@@ -82,7 +87,7 @@ def _bind(
     parameters: Mapping[str, Any],
     snapshot: Snapshot,
     options: Options,
-    for_a_sample: Statement | None = None,
+    translated: "Translation | None" = None,
     *,
     compares: bool,
 ) -> BoundStatement:
@@ -94,12 +99,16 @@ def _bind(
             bound = bind_question(question, statement, parameters, snapshot, options, infers=not compares)
         _check_options(question if bound else None, options)
         if bound is None:
-            bound = bind_statement(statement, parameters, snapshot, options, forgiving=forgiving)
+            bound = bind_statement(
+                statement, parameters, snapshot, options, forgiving=forgiving, is_translated=bool(translated)
+            )
             if options.infer_types:
                 bound = replace(bound, warnings=(*bound.warnings, _NOT_INFERRED))
-            if for_a_sample:
-                other = bind_names(for_a_sample, parameters, snapshot, options, forgiving=forgiving)
-                bound = replace(bound, for_a_sample=with_core(other))
+            if translated and translated.for_a_sample:
+                other = bind_names(
+                    translated.for_a_sample, parameters, snapshot, options, forgiving=forgiving
+                )
+                bound = replace(bound, for_a_sample=with_counting(other, is_translated=True))
     except InputError as error:  # What the graph lacks may be still to come.
         error.args = ("; ".join([str(error), *map(str, unfinished_among(snapshot.settings))]),)
         raise

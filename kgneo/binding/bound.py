@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+from kgneo.binding.climbs import Climb
 from kgneo.binding.frames import Frame, Known, Scope
 from kgneo.binding.scripts import Columns, Core, Script
 from kgneo.language import Edge, Statement
-from kgneo.language.syntax import Entity, Match, NodePattern, Relationship, is_named
+from kgneo.language.syntax import Clause, Entity, Match, NodePattern, Relationship, is_named
 from kgneo.language.tokens import Span
 from kgneo.matching import MatchOptions
 from kgneo.search.meaning import Meaning
@@ -21,6 +22,16 @@ Run = Callable[[Script, Mapping[str, Any]], list[Any]]
 """Compiles a script, runs it with some parameters beside the statement's own, and returns its rows."""
 
 
+class Variant(NamedTuple):
+    """A reading that departs from the laws, to tell a user what it would give."""
+
+    climbs: bool = True
+    keys: tuple[tuple[str, ...], ...] = ()
+    """An edge of a later wording also counts if it has another value for one of these properties."""
+    keeps_lowest: bool = False
+    """An edge is passed over if its subject has another wording to a node below its end."""
+
+
 @dataclass(frozen=True)
 class Reading:
     """One predicate of a relationship pattern, in one direction."""
@@ -28,6 +39,7 @@ class Reading:
     predicate: str
     rightward: bool
     meaning: Meaning
+    variant: Variant = field(default_factory=Variant)
 
 
 @dataclass(frozen=True)
@@ -97,6 +109,13 @@ class BoundStatement:
     """Before each MATCH, and within it."""
     fixed: set[Entity] = field(default_factory=set)
     """The relationships that any accepted pattern may stand for."""
+    is_translated: bool = False
+    """Whether it stands for a SPARQL query. A pair is then one triple, however many edges join it."""
+    after: dict[Clause, Scope] = field(default_factory=dict)
+    counted: set[Match] = field(default_factory=set)
+    """Those for which the number of rows matters."""
+    climbs: dict[Relationship, Climb] = field(default_factory=dict)
+    properties_read: dict[Relationship, set[str]] = field(default_factory=dict)
     for_a_sample: "BoundStatement | None" = None
     """A simpler statement to estimate in its place, which has the same rows wherever a sample can tell."""
 
@@ -125,6 +144,15 @@ class BoundStatement:
     def spelt(self, variable: str) -> str:
         """A variable as Cypher. One that has no name is given one."""
         return plain_name(variable) if is_named(variable) else self._unnamed[variable]
+
+    def attribute_names(self, key: str) -> tuple[str, ...]:
+        """An attribute and its other names, in the order in which they are read."""
+        return self.matching.rules.attribute_names(key) if self.matching.rules else (key,)
+
+    def varied(self, edge: Relationship, variant: Variant) -> "BoundStatement":
+        """The same statement, where one relationship pattern is read otherwise."""
+        readings = [replace(reading, variant=variant) for reading in self.readings[edge]]
+        return replace(self, readings={**self.readings, edge: readings}, for_a_sample=None)
 
     def within(self, frame: Frame) -> "BoundStatement":
         """The same statement, where some edges have the patterns that they have in a frame."""

@@ -11,11 +11,11 @@ from itertools import takewhile
 from kgneo.binding.bound import BoundStatement
 from kgneo.binding.frames import Frame
 from kgneo.binding.outputs import NoIntervalError, Outputs
-from kgneo.binding.scripts import Core, Script
+from kgneo.binding.scripts import Carried, Core, Script
 from kgneo.binding.summary import Measure, Summary
 from kgneo.estimation.aggregates import Count
 from kgneo.language.edges import joined_to
-from kgneo.language.syntax import Clause, Match, Projection, is_named
+from kgneo.language.syntax import CallSubquery, Clause, Match, Projection, is_named
 from kgneo.store.statements import plain_name
 
 _BUILT_IN = ("date", "datetime", "localdatetime", "localtime", "time", "duration", "point", "vector", "db")
@@ -68,6 +68,7 @@ def _recognised(bound: BoundStatement) -> Core:
     last_name = _followed(target, clauses[:position])
     if any(variable != last_name for variable in outputs.distinct.values()):
         raise NoIntervalError("a sample cannot tell how many DISTINCT values there are")
+    _check_climbs(bound, clauses[:position], target)
     once = tuple(number in outputs.distinct for number in range(len(outputs.summary.measures)))
     script = _matches(bound, clauses[:position], len(matches), target)
     return Core(_frame(bound, matches, target), script, _rows(bound, outputs), outputs.summary, once)
@@ -87,6 +88,19 @@ def _target(bound: BoundStatement, matches: Sequence[Match], outputs: Outputs) -
     naming = {variable for item in outputs.key_items for variable in item.expression.variables}
     counted = {*outputs.distinct.values()}
     return max(free, key=lambda v: (v in counted, v in measured, v not in naming, scope[v].size))
+
+
+def _check_climbs(bound: BoundStatement, clauses: Sequence[Clause], target: str) -> None:
+    """A draw sees only its own target's rows, and those must be enough to find each edge's nearest end."""
+    for edge, climb in bound.climbs.items():
+        is_own = any(
+            clause.span.start <= edge.span.start < clause.span.end
+            for clause in clauses
+            if isinstance(clause, CallSubquery)
+        )
+        is_own |= any(edge in clause.entities() for clause in clauses if isinstance(clause, Match))
+        if is_own and climb.is_counted and (climb.early is None or target in climb.early.beyond):
+            raise NoIntervalError("a sample cannot tell at which of its ends a stored edge counts")
 
 
 def _followed(target: str, clauses: Sequence[Clause]) -> str | None:
@@ -113,7 +127,7 @@ def _frame(bound: BoundStatement, matches: Sequence[Match], target: str) -> Fram
 def _matches(bound: BoundStatement, clauses: Sequence[Clause], leading: int, target: str) -> Script:
     """The clauses before the aggregate. The target's id rides along through each WITH."""
     answer, script = bound.own.answer, _joined(((clause,) for clause in clauses[:leading]), "\n")
-    script += (f"\nWITH *, id({plain_name(target)}) AS {answer}",)
+    script += (f"\nWITH *, id({plain_name(target)}) AS {answer}", Carried(answer))
     for clause in clauses[leading:]:
         if not isinstance(clause, Projection):
             script += ("\n", clause)

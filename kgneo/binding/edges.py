@@ -81,13 +81,14 @@ class Edges:
             along = self._meaning(asked.relation, options, is_fixed=is_fixed)
             if relationship is None:
                 own = [edge.predicate] if along.takes(Step(edge.predicate)) else []
-                bound.labels[asked.name.span] = frozenset([*own, *(s.predicate for s in along.single_steps)])
+                others = (s.predicate for s in along.single_steps if s.forward and not s.guard)
+                bound.labels[asked.name.span] = frozenset([*own, *others])
                 continue
             readings = bound.readings.setdefault(relationship, [])
-            readings.append(Reading(edge.predicate, not relationship.leftward, along))
+            _add(readings, Reading(edge.predicate, not relationship.leftward, along))
             if not edge.directed:
                 against = self._meaning(asked.relation.reversed(), options, is_fixed=is_fixed)
-                readings.append(Reading(edge.predicate, False, against))
+                _add(readings, Reading(edge.predicate, False, against))
             either = (
                 meaning_of(asked.relation, False, options, bound.snapshot)
                 if is_fixed and not edge.directed
@@ -100,3 +101,14 @@ class Edges:
         meaning = meaning_of(relation, True, options, self._bound.snapshot)
         self._names.warnings += meaning.matches.warnings
         return meaning if is_fixed else one_step(meaning)
+
+
+def _add(readings: list[Reading], new: Reading) -> None:
+    """In `[:a|b]`, two wordings of one entry are one reading, so that a pair with both still counts once."""
+
+    def rightward(reading: Reading) -> set[Step]:
+        return {step if reading.rightward else step.reverse() for step in reading.meaning.single_steps}
+
+    others = (each for each in readings if each.predicate != new.predicate and each.meaning.matches.wordings)
+    if not any(rightward(each) == rightward(new) != set() for each in others):
+        readings.append(new)

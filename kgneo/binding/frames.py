@@ -10,6 +10,7 @@ import numpy as np
 
 from kgneo.arrays import Ints, Mask, distinct, ints
 from kgneo.language import Edge, Node, expressions
+from kgneo.language.syntax import Relationship
 from kgneo.matching import Judgement
 from kgneo.search.automaton import Automaton
 from kgneo.search.meaning import Meaning
@@ -35,6 +36,8 @@ class Known:
     """Whether an entity with no type may stand for it, by the type that its predicates suggest."""
     is_outer: bool = False
     """Whether it belongs to a query around this subquery, so that no WITH drops it."""
+    pattern: Relationship | None = None
+    """For a relationship: the pattern that binds it."""
 
     @property
     def spoken(self) -> str:

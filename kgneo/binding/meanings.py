@@ -6,11 +6,13 @@ from functools import partial
 
 from kgneo.language import Edge
 from kgneo.matching import Judgement, Matches, MatchOptions, Relation, match
+from kgneo.matching.by_rules import labels_meant
 from kgneo.matching.judgements import best_by_pattern
 from kgneo.matching.options import resolved
-from kgneo.matching.patterns import Pattern, narrowed, steps_of
 from kgneo.profile.glossary import Glossary
-from kgneo.profile.ontology import Classes, identities
+from kgneo.profile.ontology import identities
+from kgneo.rules.definitions import Climbs
+from kgneo.rules.patterns import Pattern, bare, narrowed, steps_of
 from kgneo.search.meaning import Meaning
 from kgneo.store.loads import unfinished_among
 from kgneo.store.merged import merged
@@ -35,7 +37,8 @@ def view_of(snapshot: Snapshot, predicates: Collection[str], options: MatchOptio
 
 
 def type_meant(name: str, snapshot: Snapshot, options: MatchOptions) -> Type:
-    return name if options.match == "literal" else Classes.of(snapshot.stored).meaning(name, snapshot.stored)
+    labels = (name,) if options.match == "literal" else labels_meant(name, options.rules, snapshot.stored)
+    return labels[0] if len(labels) == 1 else frozenset(labels)
 
 
 def in_own_names(
@@ -52,7 +55,7 @@ def in_own_names(
             if narrowed(judgement.pattern, steps) == pattern
         }
 
-    resolve = partial(Glossary(snapshot.stored).resolve, "predicate")
+    resolve = partial(Glossary(snapshot.stored).resolve, "predicate", others=options.defined("predicate"))
     return resolved(options, (edge.predicate for edge in relations), resolve, doubting)
 
 
@@ -70,24 +73,23 @@ def meaning_of(relation: Relation, directed: bool, options: MatchOptions, snapsh
 
 
 def one_step(meaning: Meaning) -> Meaning:
-    """Only the single steps along the arrow, which are all that a path of stored edges can take."""
+    """Only the single steps, which are all that a path of stored edges can take."""
 
     def kept(judgements: tuple[Judgement, ...]) -> tuple[Judgement, ...]:
-        return tuple(
-            j
-            for j in judgements
-            if len(j.pattern) == 1 and isinstance(j.pattern[0], Step) and j.pattern[0].forward
-        )
+        return tuple(j for j in judgements if len(j.pattern) == 1 and isinstance(j.pattern[0], Step))
 
     matches = meaning.matches
-    accepted = [matches.judgement_of((step,)) for step in sorted(meaning.single_steps) if step.forward]
+    accepted = [
+        replace(matches.judgement_of((step.bare,)), pattern=(step,)) for step in sorted(meaning.single_steps)
+    ]
     # A predicate that the catalogue lacks, such as one of kgneo's own, is no step but still stands.
-    accepted += (j for j in kept(matches.accepted) if j.pattern[0] not in meaning.catalogue.steps)
+    accepted += (j for j in kept(matches.accepted) if bare(j.pattern)[0] not in meaning.catalogue.steps)
     matches = replace(
         matches,
         accepted=tuple(accepted),
         near_misses=kept(matches.near_misses),
         uncertain=kept(matches.uncertain),
+        climbs=Climbs(),
     )
     return Meaning(matches, meaning.catalogue, hops=1)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from kgneo.binding.bound import Found
-from kgneo.binding.frames import Known
+from kgneo.binding.frames import Known, Scope
 from kgneo.binding.meanings import type_meant
 from kgneo.errors import QuestionError
 from kgneo.language.expressions import Attribute, Call, Expression, Literal, Parameter
@@ -21,6 +21,8 @@ from kgneo.store.statements import Type
 from kgneo.values.survey import STRICT
 
 _OWN_PREFIXES = ("Kgneo", "KGNEO_", "kgneo_")
+_MOST_NAMES = 20
+"""Of a longer list in a test, only the first so many names are looked for."""
 
 
 @dataclass
@@ -45,7 +47,7 @@ class Names:
         if name.startswith(_OWN_PREFIXES) or name in self.snapshot.catalogue.hidden_labels:
             return None
         try:
-            own = glossary.resolve(kind, name, place)
+            own = glossary.resolve(kind, name, place, others=self.options.matching.defined(kind))
             is_meant = self.options.match != "literal" and own.casefold() != name.casefold()
             if own != name and not (self.forgiving or is_meant):
                 raise glossary.unknown(kind, name, place)
@@ -77,7 +79,8 @@ class Names:
         if not self.forgiving and self.options.match == "literal":
             return key
         try:
-            own = Glossary(self.snapshot.stored).resolve("attribute", key)
+            defined = self.options.matching.defined("attribute")
+            own = Glossary(self.snapshot.stored).resolve("attribute", key, others=defined)
         except QuestionError:
             return key
         return own if self.forgiving or own.casefold() != key.casefold() else key
@@ -89,7 +92,8 @@ class Names:
             isinstance(values[key.text], str | int | float) or value.span in self.calculated
             for key, value in pattern.properties
         )
-        return values if values and all(are_single) else None
+        has_aliases = any(len(self._names_of(key)) > 1 for key in values)
+        return values if values and all(are_single) and not has_aliases else None
 
     def found(self, pattern: NodePattern, types: Mapping[str, Type], properties: Mapping[str, Any]) -> Found:
         lookup, by_id = Lookup(self.snapshot, types, properties), bool(self.snapshot.same_as)
@@ -110,11 +114,30 @@ class Names:
             self.warnings.append(lookup.shared())
         return Found(nodes, by_id, lookup.are_resources(nodes), lookup.degrees)
 
+    def check_names(self, test: Call, scope: Scope) -> None:
+        """Warn of a name in a comparison that no node has, since it is most often a slip."""
+        for lookup in self._compared(test, scope):
+            if not lookup.exactly() and not lookup.loosely():
+                self.warnings.append(str(lookup.missing(test.place)))
+
+    def _compared(self, test: Call, scope: Scope) -> list[Lookup]:
+        variable, names = compared_names(test, self.parameters) or ("", ())
+        known = scope.get(variable, Known())
+        if known.kind != "node" or len(self._names_of("name")) > 1:
+            return []
+        types = dict(zip(sorted(known.node.types), known.types, strict=False))
+        return [Lookup(self.snapshot, types, {"name": name}) for name in names[:_MOST_NAMES]]
+
+    def _names_of(self, attribute: str) -> tuple[str, ...]:
+        rules = self.options.matching.rules
+        return rules.attribute_names(attribute) if rules else (attribute,)
+
     def _check_presence(self, attribute: Attribute, owner: Known) -> None:
         """Refuse an attribute that no entity has, and warn of one that only other types have."""
-        if self.snapshot.entities.has_attribute(attribute.key, owner.types):
+        names, has_attribute = self._names_of(attribute.key), self.snapshot.entities.has_attribute
+        if any(has_attribute(name, owner.types) for name in names):
             return
-        if self.snapshot.entities.has_attribute(attribute.key):
+        if any(map(has_attribute, names)):
             self.warnings.append(f'no {" ".join(owner.node.types)} has an attribute "{attribute.key}"')
         else:
             self.slip(Glossary(self.snapshot.stored).unknown("attribute", attribute.key, attribute.place))
@@ -138,6 +161,9 @@ class Lookups(Names):
         self._anchors.append(Lookup(self.snapshot, types, properties))
         return Found((), False, False, Degrees(0, 0))
 
+    def check_names(self, test: Call, scope: Scope) -> None:
+        self._anchors += self._compared(test, scope)
+
     def prefetch(self) -> None:
         batches, anchors = self.snapshot.batches, self._anchors
         batches.prefetch([*(read for each in anchors for read in each.first_reads()), *self._attributes])
@@ -145,4 +171,20 @@ class Lookups(Names):
         batches.prefetch(read for each in missed for read in each.last_reads())
 
     def _check_presence(self, attribute: Attribute, owner: Known) -> None:
-        self._attributes.append(self.snapshot.entities.first_value(attribute.key, owner.types))
+        first_value = self.snapshot.entities.first_value
+        self._attributes += (first_value(name, owner.types) for name in self._names_of(attribute.key))
+
+
+def compared_names(test: Expression, parameters: Mapping[str, Any]) -> tuple[str, list[str]] | None:
+    """For `x.name = 'Ada'` or `x.name IN ['Ada']`: the variable, and the constant names."""
+    if not isinstance(test, Call) or test.function not in ("=", "<>", "in"):
+        return None
+    for subject, other in (test.arguments, test.arguments[::-1]):
+        if isinstance(subject, Attribute) and subject.key == "name":
+            is_list = isinstance(other, Call) and other.function == "list"
+            names: list[Any] = []
+            for part in other.parts if is_list else [other]:
+                value = parameters[part.name] if isinstance(part, Parameter) else getattr(part, "value", None)
+                names += value if isinstance(value, list | tuple) else [value]
+            return subject.variable, [name for name in names if isinstance(name, str)]
+    return None

@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from kgneo.binding.bound import BoundStatement
+from kgneo.binding.counting import note_counting_once
 from kgneo.binding.frames import Scope
+from kgneo.binding.names import compared_names
 from kgneo.binding.scripts import Patterns
 from kgneo.binding.spelling import spelt_out
 from kgneo.binding.statement import bind_names
@@ -38,8 +40,10 @@ def bind_question(
     match = _as_one(matches)
     # The binder needs to see only the attributes, since all else is spelt anew.
     reads = (Unwind(attribute.span, attribute, "\0read") for attribute in _attributes(question))
+    tests = (part for condition in question.conditions for part in condition.walk())
+    names = (Unwind(test.span, test, "\0read") for test in tests if compared_names(test, parameters))
     bound = bind_names(
-        replace(statement, query=Query(statement.query.span, ((match, *reads),))),
+        replace(statement, query=Query(statement.query.span, ((match, *reads, *names),))),
         parameters,
         snapshot,
         options,
@@ -54,10 +58,13 @@ def bind_question(
             replace(part, key=bound.keys.get(part.span, part.key)) if isinstance(part, Attribute) else part
         )
     )
-    if infers:
+    # A guess rests on the counts of the whole graph, which must not move an answer under a rule file.
+    if infers and (options.infer_types or not options.matching.rules):
         bound.scopes[match] = before, _with_inference(within, question, options)
     patterns = Patterns(match, (), tuple(clause.span for clause in matches), question.counts_rows)
-    return spelt_out(replace(bound, statement=statement), question, patterns)
+    bound = replace(bound, statement=statement)
+    note_counting_once(bound, match, question.target)
+    return spelt_out(bound, question, patterns)
 
 
 def _as_one(matches: Sequence[Match]) -> Match:

@@ -52,7 +52,7 @@ class Binder:
         for clauses in query.parts:
             scope = start
             for clause in clauses:
-                scope = self._clause(clause, scope)
+                scope = self._bound.after[clause] = self._clause(clause, scope)
             is_returned = isinstance(last := clauses[-1], Projection) and last.returns
             returned.append(
                 {name: known for name, known in scope.items() if is_returned and not known.is_outer}
@@ -119,7 +119,9 @@ class Binder:
             within[node.variable] = self._node(node, within.get(node.variable), written[node.variable])
         for entity in match.entities():
             if isinstance(entity, Relationship) and entity.variable not in within:
-                within[entity.variable] = Known("other" if entity.length else "relationship")
+                within[entity.variable] = (
+                    Known("other") if entity.length else Known("relationship", pattern=entity)
+                )
         lists = {name for path in match.paths for name in _listed_variables(path)} - scope.keys()
         paths = {path.variable: Known() for path in _paths(match.paths) if path.variable}
         outside = {**within, **dict.fromkeys(lists, Known()), **paths}
@@ -184,7 +186,9 @@ class Binder:
 
     def _filters(self, entity: Entity, scope: Scope) -> None:
         for key, _ in () if entity in self._bound.found else entity.properties:
-            self._map_key(key, is_constant=False)
+            own = self._map_key(key, is_constant=False)
+            if isinstance(entity, Relationship):
+                self._bound.properties_read.setdefault(entity, set()).add(own)
         dynamic = entity.labels.dynamic if entity.labels else ()
         if dynamic and self._names.options.match != "literal":
             self._names.warnings.append("a type or predicate that is given as $(...) is read literally")
@@ -202,6 +206,8 @@ class Binder:
                 self._attribute(expression, expression.key, scope.get(expression.variable, Known()))
             elif isinstance(expression, Call) and expression.function.startswith("."):
                 self._attribute(expression, expression.function[1:], Known())
+            elif isinstance(expression, Call):
+                self._names.check_names(expression, scope)
             own = dict.fromkeys(expression.names, Known()) if isinstance(expression, Lambda) else {}
             self._expressions(expression.parts, {**scope, **own} if own else scope)
 
@@ -211,6 +217,8 @@ class Binder:
         else:
             own = self._names.possible_attribute(key)
         self._bound.owners[expression.span] = owner
+        if owner.pattern:
+            self._bound.properties_read.setdefault(owner.pattern, set()).add(own)
         if own != key:
             self._bound.keys[expression.span] = own
 

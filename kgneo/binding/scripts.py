@@ -14,6 +14,12 @@ class ForWarnings(str):
     """Cypher that only the warnings of a result need. A printed statement leaves it out."""
 
 
+class Carried(NamedTuple):
+    """It adds no text, and says that later clauses need a variable that kgneo has just bound."""
+
+    variable: str
+
+
 class Condition(NamedTuple):
     text: str
     needs: frozenset[str]
@@ -40,7 +46,7 @@ class Patterns:
     """Whether the number of its rows matters."""
 
 
-Script = tuple[str | Query | Clause | Expression | Patterns | Frame, ...]
+Script = tuple[str | Query | Clause | Expression | Patterns | Frame | Carried, ...]
 """Text stays as it is, and a part of the syntax tree is read by meaning. A frame matches its edges."""
 
 

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from kgneo.binding.meanings import view_of
@@ -42,11 +43,13 @@ def _translated(query: Select, snapshot: Snapshot, options: Options) -> Translat
         raise QuestionError(
             "SPARQL needs IRIs, and so a graph that kgneo or neosemantics loaded", advice="ask in Cypher"
         )
-    rules = {"by_meaning": options.match != "literal", "strict": options.strict}
-    names, parts = Names(snapshot, **rules), [*walk(query)]
+    names_in = partial(
+        Names, by_meaning=options.match != "literal", strict=options.strict, defined=options.matching.defined
+    )
+    names, parts = names_in(snapshot), [*walk(query)]
     asked = (iri for part in parts if isinstance(part, Triple) for iri in walk(part.predicate))
     predicates = [names.name("predicate", names.iri(iri)) or "" for iri in asked if isinstance(iri, Iri)]
-    names = Names(view_of(snapshot, predicates, options.matching), **rules)
+    names = names_in(view_of(snapshot, predicates, options.matching))
     speller = Speller({variable.name for variable in mentioned(query)}, tags_iris=options.tag_iris)
     filters_language = any(isinstance(part, Call) and part.function == "lang" for part in parts)
     translator = Translator(names, Labels(names, speller, filters_language=filters_language), speller)

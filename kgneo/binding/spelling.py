@@ -34,8 +34,9 @@ _ROLES = {
 def spelt_out(bound: BoundStatement, question: Question, patterns: Patterns) -> BoundStatement:
     scope, entities, kinds = bound.scopes[patterns.match][1], bound.snapshot.entities, {}
     for attribute in _attributes(_terms(question)):
-        first = entities.first_value(attribute.key, scope[attribute.variable].types)
-        kinds[attribute] = expected_kinds(bound.snapshot.batches.fetch(first))
+        types = scope[attribute.variable].types
+        firsts = (entities.first_value(name, types) for name in bound.attribute_names(attribute.key))
+        kinds[attribute] = expected_kinds(next(filter(None, map(bound.snapshot.batches.fetch, firsts)), []))
     bound = replace(
         bound,
         columns=tuple(column.name for column in question.columns),
@@ -185,8 +186,9 @@ class _Spelling:
         """An entity of several nodes shows the name and uri of one, but passes a test by those of any."""
         merges = role is Role.CONDITION or attribute.key not in TEXT_ATTRIBUTES
         twins = SameAs(self._bound.snapshot.same_as if merges else (), self._name)
-        text = twins.value(self._bound.spelt(attribute.variable), attribute.key)
-        return Value(text, Kinds.ANY, is_simple=not twins.merges)
+        names = self._bound.attribute_names(attribute.key)
+        text = twins.value(self._bound.spelt(attribute.variable), names)
+        return Value(text, Kinds.ANY, is_simple=not twins.merges and len(names) == 1)
 
     def _condition(self, condition: Expression) -> Condition:
         text = self._terms.holds(condition)

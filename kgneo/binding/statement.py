@@ -9,6 +9,7 @@ from typing import Any
 from kgneo.binding.bound import BoundStatement, Retry, Run
 from kgneo.binding.checking import checked_columns
 from kgneo.binding.cores import edge_cores, with_core
+from kgneo.binding.counting import chain_warnings, note_counting
 from kgneo.binding.edges import Edges
 from kgneo.binding.meanings import standing_warnings, view_of
 from kgneo.binding.names import Lookups, Names
@@ -37,6 +38,7 @@ def bind_statement(
     options: Options,
     *,
     forgiving: bool,
+    is_translated: bool = False,
 ) -> BoundStatement:
     if (count := len(statement.predicates)) > MAX_PREDICATES:
         raise QuestionError(f"the question names {count:,} predicates; the limit is {MAX_PREDICATES}")
@@ -46,7 +48,7 @@ def bind_statement(
         partial(bind_names, statement, parameters, snapshot, options, forgiving=forgiving),
     ]
     columns, found = together(stages)
-    bound: BoundStatement = with_core(found)
+    bound = with_counting(found, is_translated=is_translated)
     projections = [
         clause for part in statement.query.parts for clause in part if isinstance(clause, Projection)
     ]
@@ -55,10 +57,18 @@ def bind_statement(
         bound,
         script=(statement.text[statement.options.start : statement.query.span.start], statement.query),
         columns=columns,
+        warnings=(*bound.warnings, *chain_warnings(bound)),
         orders_groups=forgiving and is_unordered and any(clause.aggregates for clause in projections),
         explained=edge_cores(bound),
         retry=None if options.strict else Retry(("TypeError",), _reading_quantities),
     )
+
+
+def with_counting(bound: BoundStatement, *, is_translated: bool) -> BoundStatement:
+    """The statement with where it counts rows, and with what a sample of those needs."""
+    bound = replace(bound, is_translated=is_translated)
+    note_counting(bound)
+    return with_core(bound)
 
 
 def bind_names(
@@ -71,8 +81,10 @@ def bind_names(
     calculated: Mapping[Span, Any] | None = None,
 ) -> BoundStatement:
     """Resolve the names, find the anchors and judge the edges. Neo4j does not check the statement."""
-    warnings = standing_warnings(snapshot)
-    snapshot = view_of(snapshot, asked_predicates(statement, snapshot), options.matching)
+    warnings = standing_warnings(snapshot) + (
+        options.matching.rules.warnings if options.matching.rules else ()
+    )
+    snapshot = view_of(snapshot, asked_predicates(statement, snapshot, options), options.matching)
     hidden = [
         label for label in snapshot.catalogue.hidden_labels if not options.strict or label.startswith("Kgneo")
     ]
@@ -93,12 +105,16 @@ def bind_names(
     )
 
 
-def asked_predicates(statement: Statement, snapshot: Snapshot) -> list[str]:
+def asked_predicates(statement: Statement, snapshot: Snapshot, options: Options) -> list[str]:
     """In the graph's own names, without those that it lacks."""
     found = set()
     for name in statement.predicates:
         with suppress(QuestionError):
-            found.add(Glossary(snapshot).resolve("predicate", name.text))
+            found.add(
+                Glossary(snapshot).resolve(
+                    "predicate", name.text, others=options.matching.defined("predicate")
+                )
+            )
     return sorted(found)
 
 

@@ -35,7 +35,7 @@ def command(
     kgneo ask "average price of cars made in Germany"
     """
     options = given(options)
-    with open_graph(server) as graph:
+    with open_graph(server, options.get("rules")) as graph:
         readings = graph.interpret(" ".join(words))
         reading = chosen(readings, number)
         if not as_json:

@@ -14,7 +14,7 @@ import click
 from kgneo.cli.common import ServerChoice
 from kgneo.errors import InputError
 from kgneo.matching.options import RULES
-from kgneo.options import METHODS, Options
+from kgneo.options import METHODS, Options, default_rules
 
 if TYPE_CHECKING:
     from kgneo.graph import Graph
@@ -31,6 +31,7 @@ def _option(name: str, metavar: str, about: str, kind: type = str) -> click.Opti
 
 SECTIONS = {
     "Which entities are answers": (
+        _option("rules", "FILE", "Read names by this rule file, and infer nothing.  [default: KGNEO_RULES]"),
         _option("match", "RULE", f"How a pattern is scored: {', '.join(RULES)}."),
         _option(
             "tau", "SCORE", "The least score that counts.  [default: calibrated, else the rule's]", float
@@ -145,9 +146,11 @@ def _import_quickly(module: str) -> None:
 
 
 @contextmanager
-def open_graph(server: ServerChoice) -> Iterator["Graph"]:
+def open_graph(server: ServerChoice, rules: str | None = None) -> Iterator["Graph"]:
+    """A fault in the rules shows before any server is started."""
+    own_rules = default_rules(rules)
     _import_quickly("kgneo.graph")
     from kgneo.graph import Graph
 
     with server.open() as database:
-        yield Graph(database)
+        yield Graph(database, rules=own_rules)

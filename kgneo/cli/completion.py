@@ -10,8 +10,8 @@ from kgneo.cli.asking import OPTIONS
 from kgneo.cli.session import COMMANDS, Session
 from kgneo.explore.completion import Offers, name_offers
 from kgneo.matching.options import RULES
-from kgneo.matching.patterns import format_name
 from kgneo.options import METHODS
+from kgneo.rules.patterns import format_name
 from kgneo.store.catalogue import Catalogue
 
 

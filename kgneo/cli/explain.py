@@ -29,7 +29,7 @@ def command(
     if as_json and cypher:
         raise click.UsageError("--cypher does not go with --json.")
     options = given(options)
-    with open_graph(server) as graph:
+    with open_graph(server, options.get("rules")) as graph:
         if cypher:
             screen.write([printable_cypher(graph.cypher(question, parameters, **options))])
             return

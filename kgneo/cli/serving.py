@@ -1,4 +1,4 @@
-"""What `serve` and `mcp` share: the limits of a question, and the extra that both need."""
+"""What `serve` and `mcp` share: the limits of a question, the rule file, and the extra that both need."""
 
 import functools
 from collections.abc import Callable, Iterator
@@ -14,6 +14,10 @@ from kgneo.installing import command_for
 T = TypeVar("T")
 
 PORT = 8474
+
+rules_option = click.option(
+    "--rules", metavar="FILE", help="Read every question by this rule file.  [default: KGNEO_RULES]"
+)
 
 
 def limit_options(command: Callable[..., T]) -> Callable[..., T]:

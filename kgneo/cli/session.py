@@ -17,7 +17,6 @@ from kgneo.explore.find import find
 from kgneo.explore.languages import language_of
 from kgneo.explore.schema import read_schema
 from kgneo.graph import Graph
-from kgneo.matching.patterns import format_name, format_pattern, parse_overrule
 from kgneo.options import Options
 from kgneo.presentation.explanations import explanation_lines
 from kgneo.presentation.layout import table
@@ -27,6 +26,7 @@ from kgneo.presentation.text import printable_cypher
 from kgneo.profile.glossary import Glossary
 from kgneo.reading import Reading
 from kgneo.result import Result
+from kgneo.rules.patterns import format_name, format_pattern, parse_overrule
 from kgneo.store.snapshot import Snapshot
 
 COMMANDS = {
@@ -178,7 +178,7 @@ class Session:
         question = self._last().question
         asked = self._predicates(question)
         scope, pattern = parse_overrule(text)
-        scope = scope and Glossary(self.snapshot()).resolve("predicate", scope)
+        scope = scope and Glossary(self.snapshot()).resolve("predicate", scope, others=asked)
         if not asked:
             raise InputError("the last question has no predicate")
         if (scope is None and len(asked) > 1) or scope not in (None, *asked):
@@ -189,8 +189,10 @@ class Session:
         self._ask(question, given(self.options | lists | {verdict: (*lists[verdict], entry)}))
 
     def _predicates(self, text: str) -> list[str]:
-        snapshot, options = self.snapshot(), Options(**self.options)
-        return asked_predicates(in_cypher(*parsed(text, self.parameters), snapshot, options)[0], snapshot)
+        snapshot, options = self.snapshot(), self.graph._options(self.options)
+        return asked_predicates(
+            in_cypher(*parsed(text, self.parameters), snapshot, options)[0], snapshot, options
+        )
 
     def _show(self, answer: Answer) -> None:
         self.answer = answer

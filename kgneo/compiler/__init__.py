@@ -51,10 +51,11 @@ def compiled(
 
 def printed(bound: BoundStatement) -> str:
     """The exact answer's statement with its parameters filled in, and without what only warnings need."""
-    text = Rewriter(Writer(bound, for_warnings=False)).script(bound.script)
+    text = Rewriter(writer := Writer(bound, for_warnings=False)).script(bound.script)
+    parameters = {**bound.parameters, **writer.parameters}
     for token in reversed(tokenize(text)):
-        if token.kind == "parameter" and token.text in bound.parameters:
-            value = literal(bound.parameters[token.text])
+        if token.kind == "parameter" and token.text in parameters:
+            value = literal(parameters[token.text])
             is_simple = value[0] in "'[" or (value[0].isdigit() and text[token.span.end :][:1] != ".")
             text = text[: token.span.start] + (value if is_simple else f"({value})") + text[token.span.end :]
     return text

@@ -9,10 +9,11 @@ from kgneo.compiler import nodes
 from kgneo.compiler.joins import Join, Joined, Piece
 from kgneo.compiler.writer import Context, Writer
 from kgneo.language import parse
+from kgneo.store.batches import Read
 from kgneo.store.statements import Cypher
 
 
-def frame_query(frame: Frame, *, seeded: bool = False) -> Cypher:
+def frame_query(frame: Frame, *, seeded: bool = False) -> Read:
     """Clauses that bind `target` to each node that the frame's target matches, once or more.
 
     If it is `seeded`, those are among the ids `$seeds`.
@@ -23,10 +24,9 @@ def frame_query(frame: Frame, *, seeded: bool = False) -> Cypher:
     )
     names = {variable: f"node{number}" for number, variable in enumerate(frame.nodes)}
     writer.variable = lambda variable: "target" if variable == frame.target else names[variable]
-    if not seeded:
-        return Cypher(frame_clauses(writer, frame, Context()))
-    clauses = frame_clauses(writer, frame, Context(bound=frozenset([frame.target])))
-    return Cypher(writer.seeding(frame.target, "seeds") + clauses)
+    seeding = writer.seeding(frame.target, "seeds") if seeded else ""
+    clauses = frame_clauses(writer, frame, Context(bound=frozenset([frame.target] * seeded)))
+    return Read(Cypher(seeding + clauses), writer.parameters)
 
 
 def frame_clauses(writer: Writer, frame: Frame, context: Context) -> str:

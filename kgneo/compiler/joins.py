@@ -7,10 +7,12 @@ from math import inf, sqrt
 from typing import NamedTuple
 
 from kgneo.binding.bound import Reading
+from kgneo.binding.climbs import Climb, Early
 from kgneo.binding.frames import Known, Scope
 from kgneo.binding.scripts import Condition
 from kgneo.compiler import nodes
 from kgneo.compiler.links import Link, Links
+from kgneo.compiler.nearest import nearest
 from kgneo.compiler.routes import Leg, Route
 from kgneo.compiler.writer import Context, Writer
 from kgneo.language import Edge
@@ -29,6 +31,14 @@ _UNSEEN = 0.01
 """The share of a hierarchy that is taken to lie below an anchor, however few edges it has itself."""
 _SEEDS = 1000
 """How many drawn nodes one statement is taken to check."""
+
+_UNSETTLED = (
+    "inside a list comprehension, a stored {} edge is counted at every end that it climbs to; "
+    "give that end a label or a name, or count in a CALL subquery"
+)
+_NO_PROPERTIES = (
+    "{} also stands for a chain of edges, which is one row for each pair and has no properties of its own"
+)
 
 
 class Piece(NamedTuple):
@@ -49,6 +59,8 @@ class Joined(NamedTuple):
     variable: str | None
     """Its own variable, if anything reads that."""
     edge: Edge
+    climb: Climb = Climb(())
+    reads_properties: bool = False
 
     @property
     def ends(self) -> set[str]:
@@ -66,16 +78,21 @@ class Join:
 
     def __init__(self, writer: Writer, known: Scope, context: Context, *, is_first: bool) -> None:
         self._writer, self._spelt, self._known, self._context = writer, writer.variable, known, context
-        self._links, self._is_first = Links(writer.bound.snapshot, writer.name), is_first
+        self._links, self._is_first = Links(writer), is_first
         self._anchors = {variable for variable, facts in known.items() if facts.anchor is not None}
         self.conditions: list[Condition] = []
         self.pieces: list[Piece] = []
         self.links: list[Joined] = []
         self.paths: dict[str, str] = {}
         """Path variables with their values."""
+        self.kept: set[str] = set()
+        """The variables that a WITH among its clauses has to hand on, once they are bound."""
+        self._reaches: dict[str, Early | None] = {}
 
     def clauses(self, bound: set[str]) -> str:
-        return "\n".join(self._clauses({*bound}))
+        text = "\n".join(self._clauses({*bound}))
+        self._writer.reaches += self._reaches
+        return text
 
     def _clauses(self, bound: set[str]) -> Iterator[str]:
         # A WITH that opens a subquery would be taken for its imports, but then no variable is bound yet.
@@ -93,9 +110,23 @@ class Join:
                 self._is_first &= not self._context.counts
                 bound |= {*step.ends, *filter(None, [step.variable])}
                 yield from self._filter(bound)
+            yield from self._counted_once(bound)
         for variable, value in self.paths.items():
             yield f"WITH *, {value} AS {self._spelt(variable)}"
         yield from self._filter({*bound, *self._known})
+        yield from self._counted_once(bound)
+
+    def _counted_once(self, bound: set[str]) -> Iterator[str]:
+        """Cut each stored edge down to its nearest end as soon as nothing can rule that end out."""
+        tested = {variable for condition in self.conditions for variable in condition.needs}
+        pending = tested.union(*(p.variables for p in self.pieces), *(link.ends for link in self.links))
+        for reach, early in [*self._reaches.items()]:
+            if early and early.beyond.isdisjoint(pending):
+                del self._reaches[reach]
+                own = sorted(bound & self.kept)
+                kept = [*map(self._spelt, own), *self._context.carried, *self._reaches]
+                keys = [self._writer.edits.text(key.span) for key in early.keys]
+                yield nearest(self._writer.name, [reach], kept, keys)
 
     def _next(self, bound: set[str]) -> Piece | Joined:
         """What is tied to the rows so far, with checks first. Failing that, the cheapest way to start."""
@@ -140,7 +171,7 @@ class Join:
         A step against the arrows is taken to meet a hub with the square root of its edges.
         """
         later = (part for way in ways if not way.is_walk for part in way.parts[1:])
-        against = {step for part in later for step in part.steps if not step.forward}
+        against = {step.bare for part in later for step in part.steps if not step.forward}
         return max(
             _ABOVE if _go_on(ways) else 1, sqrt(self._writer.bound.snapshot.counts.leaving((), against))
         )
@@ -169,18 +200,55 @@ class Join:
         """Of two bound nodes it starts at the one of the larger type, whose nodes have fewer edges each."""
         ends = (link.edge.tail, link.edge.head)
         start = max((end for end in ends if end in bound), key=self._size)
-        spelt = self._link(link, start, binds=link.other(start) not in bound)
+        spelt = self._climbing(link, self._link(link, start, binds=link.other(start) not in bound))
+        self._check_chains(link, spelt)
         if link.edge in self._writer.pairs:
             return self._given(link, start, spelt)
         is_alone = self._is_first and bound - self._anchors == {start} and link.ends <= bound
-        together = self._together(link, start, bound) if is_alone and len(link.ends) == 2 else None
-        return together or self._links.clauses(spelt)
+        may_share = is_alone and len(link.ends) == 2 and spelt.takes == "all" and not spelt.reach
+        return (may_share and self._together(link, start, bound)) or self._links.clauses(spelt)
+
+    def _climbing(self, link: Joined, spelt: Link) -> Link:
+        """The link with what law 1 needs: no climb where it would change nothing, and else its reach."""
+        ways = [way for reading in link.readings for way in self._links.of(spelt, reading) if way.climbs]
+        if ways and link.climb.is_untested and all(self._ends_as_stored(link, way, spelt) for way in ways):
+            return replace(spelt, takes="facts")
+        if not (ways and link.climb.is_counted and self._context.counts):
+            return spelt
+        if not self._context.allows_aggregates:
+            self._writer.warnings.append(_UNSETTLED.format(link.edge.predicate))
+            return spelt
+        self._reaches[reach := self._writer.name("reach")] = link.climb.early
+        return replace(spelt, reach=reach)
+
+    def _ends_as_stored(self, link: Joined, way: Route, spelt: Link) -> bool:
+        """Whether each edge that starts a climb counts where it is stored, and has the end's types there."""
+        (end,) = (each for each in link.climb.ends if not self._known[each.variable].is_outer)
+        way = way if self._spelt(end.variable) == spelt.start else way.reversed()
+        fact, counts = way.parts[-1], self._writer.bound.snapshot.counts
+        if way.is_chain or not isinstance(fact, Leg) or not fact.stands or len(link.readings) > 1:
+            return False
+        wordings = link.readings[0].meaning.single_steps
+        return fact.as_asked <= wordings and all(
+            counts.always_leaves(type_, step.bare)
+            for type_ in self._known[end.variable].types
+            for step in fact.steps
+        )
+
+    def _check_chains(self, link: Joined, spelt: Link) -> None:
+        ways = (way for reading in link.readings for way in self._links.of(spelt, reading))
+        if link.reads_properties and any(way.is_chain for way in ways):
+            self._writer.warnings.append(_NO_PROPERTIES.format(link.edge.predicate))
 
     def _together(self, link: Joined, start: str, bound: set[str]) -> str | None:
         """Each node has one row so far, so one subquery may check them all against the anchor."""
         back = self._link(link, link.other(start), binds=True)
         is_whole = start in self._context.bound and self._is_sooner_whole(link, start)
-        if not is_whole and (back.needs_edge or not any(way.is_walk for way in self._ways(link, start))):
+        walks = [way for way in self._ways(link, start) if way.is_walk]
+        starts_with_fact = not back.counts or not any(
+            way.parts[0].climbs or (way.is_chain and way.climbs) for way in walks
+        )
+        if not is_whole and (back.needs_edge or not walks or not starts_with_fact):
             return None
         among, anchors = self._writer.name("nodes"), ", ".join(map(self._spelt, sorted(bound - {start})))
         clauses = self._links.clauses(back if is_whole else replace(back, among=among))
@@ -224,10 +292,14 @@ class Join:
         text = f"WITH * WHERE id({spelt.end}) IN {ends}"
         if spelt.binds:
             text = f"UNWIND {ends} AS {node} MATCH ({spelt.end}) WHERE id({spelt.end}) = {node}"
-        if not spelt.needs_edge:
-            return text + self._links.repeated(spelt)
         near = max((link.edge.tail, link.edge.head), key=self._size)
-        return f"{text}\nOPTIONAL {self._links.clauses(self._link(link, near, binds=False))}"
+        check = replace(self._link(link, near, binds=False), takes=spelt.takes, reach=spelt.reach)
+        # The client tests no guard, and always climbs.
+        if spelt.takes != "all" or any(r.meaning.has_guards or not r.variant.climbs for r in link.readings):
+            return f"{text}\n{self._links.clauses(check)}"
+        if not check.needs_edge and all(way.is_chain or not way.climbs for way in self._ways(link, near)):
+            check = replace(check, takes="wordings")
+        return f"{text}\nOPTIONAL {self._links.clauses(check)}" if check.counts or check.needs_edge else text
 
     def _where(self, bound: set[str]) -> str:
         ready = [condition for condition in self.conditions if condition.needs <= bound]
@@ -250,7 +322,7 @@ def _first_steps(ways: Sequence[Route]) -> set[Step]:
     steps = set[Step]()
     for way in ways:
         for part in way.parts:
-            steps |= part.steps
+            steps |= {step.bare for step in part.steps}
             if isinstance(part, Leg):
                 break
     return steps

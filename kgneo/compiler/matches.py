@@ -1,11 +1,12 @@
 """Rewrites a MATCH: in place where its edges have only synonyms, and else as a join of its parts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 from kgneo.binding.scripts import Condition, Patterns, is_selective
-from kgneo.compiler.entities import Entities, fits_in_place
+from kgneo.compiler.entities import Entities
 from kgneo.compiler.nodes import is_inferred
+from kgneo.compiler.relationships import fits_in_place
 from kgneo.compiler.splitting import Split
 from kgneo.compiler.writer import Context, Writer
 from kgneo.language.expressions import conjuncts
@@ -21,8 +22,13 @@ def rewritten_match(writer: Writer, match: Match, context: Context) -> str | Non
     if writer.same_as.merges and not _merges(writer, match):
         writer.warnings.append(_APART)
     if (cut := cut_out(writer, match)) or _merges(writer, match):
-        split = Split(writer, match, context, cut, merges=_merges(writer, match))
-        return _enclosed(writer, match, split.clauses([*_conditions(writer, match)], [match.span]))
+        inner = replace(
+            context, counts=match in writer.bound.counted, carried=() if match.optional else context.carried
+        )
+        split = Split(writer, match, inner, cut, merges=_merges(writer, match))
+        clauses = split.clauses([*_conditions(writer, match)], [match.span])
+        clauses = _optional(writer, match, clauses) if match.optional else clauses
+        return clauses + _without_added(writer, match, context.carried)
     tests = [condition.text for condition in Entities(writer, match).edit(is_split=False)]
     paths = Span(match.paths[0].span.start, match.paths[-1].span.end)
     if not tests and not writer.edits.is_changed(paths):
@@ -30,7 +36,8 @@ def rewritten_match(writer: Writer, match: Match, context: Context) -> str | Non
     if match.where:
         tests.insert(0, f"({writer.edits.text(match.where.span)})")
     where = f" WHERE {' AND '.join(tests)}" if tests else ""
-    return f"{'OPTIONAL ' if match.optional else ''}MATCH {writer.edits.text(paths)}{where}"
+    clause = f"{'OPTIONAL ' if match.optional else ''}MATCH {writer.edits.text(paths)}{where}"
+    return clause + _without_added(writer, match, context.carried)
 
 
 def rewritten_patterns(writer: Writer, patterns: Patterns, context: Context) -> str:
@@ -66,18 +73,20 @@ def _merges(writer: Writer, match: Match) -> bool:
     )
 
 
-def _enclosed(writer: Writer, match: Match, clauses: str) -> str:
-    statement, (before, within) = writer.bound.statement, writer.bound.scopes[match]
+def _optional(writer: Writer, match: Match, clauses: str) -> str:
+    before, within = writer.bound.scopes[match]
+    imports = _listed(writer, before.keys() & {*writer.bound.statement.words(match.span)})
+    new = _listed(writer, within.keys() - before.keys(), *writer.reaches) or f"1 AS {writer.name('one')}"
+    return f"OPTIONAL CALL ({imports}) {{\n{clauses}\nRETURN {new}\n}}"
 
-    def listed(variables: set[str]) -> str:
-        return ", ".join(map(plain_name, sorted(filter(writer.is_read, variables))))
 
-    if match.optional:
-        imports = listed(before.keys() & {*statement.words(match.span)})
-        new = listed(within.keys() - before.keys()) or f"1 AS {writer.name('one')}"
-        clauses = f"OPTIONAL CALL ({imports}) {{\n{clauses}\nRETURN {new}\n}}"
-    if statement.has_star:
-        # `*` must not bring out the variables that were added here.
-        own = listed({variable for variable, known in within.items() if not known.is_outer})
-        clauses += f"\nWITH {own or '1 AS ' + writer.name('one')}"
-    return clauses
+def _without_added(writer: Writer, match: Match, carried: Sequence[str]) -> str:
+    """A clause that drops the variables that were added for a MATCH, if `*` would bring them out."""
+    if not writer.bound.statement.has_star:
+        return ""
+    own = {variable for variable, known in writer.bound.scopes[match][1].items() if not known.is_outer}
+    return f"\nWITH {_listed(writer, own, *carried, *writer.reaches) or '1 AS ' + writer.name('one')}"
+
+
+def _listed(writer: Writer, variables: set[str], *added: str) -> str:
+    return ", ".join([*map(plain_name, sorted(filter(writer.is_read, variables))), *added])

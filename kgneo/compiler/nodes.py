@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from kgneo.binding.frames import Known
-from kgneo.compiler.loops import arrow
+from kgneo.compiler.arrows import arrow
 from kgneo.compiler.writer import Writer
 from kgneo.store.catalogue import RESOURCE
 from kgneo.store.same_as import SameAs

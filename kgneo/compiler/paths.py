@@ -1,25 +1,31 @@
 """Routes of a fixed length as Cypher. Such a path visits no node twice."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import combinations
 
-from kgneo.compiler.loops import arrow
 from kgneo.compiler.routes import Leg, Route
-from kgneo.store.same_as import SameAs
-from kgneo.store.statements import NewNames, literal
+from kgneo.compiler.writer import Writer
+from kgneo.store.statements import literal
 
 
 class SimplePath:
     """From `start` to `last`. The edge that stands for the predicate is `standing`, if that is a name."""
 
     def __init__(
-        self, route: Route, start: str, last: str, standing: str, same_as: SameAs, name: NewNames
+        self,
+        writer: Writer,
+        route: Route,
+        start: str,
+        last: str,
+        standing: str,
+        arrow: Callable[[Leg, str], str],
     ) -> None:
-        self._route, self._standing, self._same_as, self._name = route, standing, same_as, name
-        legs = [part for part in route.parts if isinstance(part, Leg)]
-        self._nodes = [start, *(name("via") for _ in legs[1:]), last]
+        """`arrow` spells a leg, given its edge's variable."""
+        self._route, self._standing, self._same_as, self._name = route, standing, writer.same_as, writer.name
+        legs, name = [part for part in route.parts if isinstance(part, Leg)], writer.name
+        self.nodes = [start, *(name("via") for _ in legs[1:]), last]
         self._edges = [(leg.stands and standing) or (name("step") if route.spellings else "") for leg in legs]
-        self._arrows = [arrow(leg.steps, edge) for leg, edge in zip(legs, self._edges, strict=True)]
+        self._arrows = [*map(arrow, legs, self._edges)]
         # Neo4j looks text up in a hash table, where it would compare a list with each of the others.
         self._separator = "/"
         while any(self._separator in step.predicate for leg in legs for step in leg.steps):
@@ -27,7 +33,7 @@ class SimplePath:
 
     def whole(self) -> tuple[str, list[str]]:
         """Clauses that list the paths, and the tests that have to follow them."""
-        tests = _apart(combinations(self._nodes, 2)) if len(self._arrows) > 1 else []
+        tests = _apart(combinations(self.nodes, 2)) if len(self._arrows) > 1 else []
         if self._route.spellings:
             tests.append(self._is_accepted(self._spelling(self._edges), len(self._edges)))
         return self._matched(0, len(self._arrows)), tests
@@ -37,7 +43,7 @@ class SimplePath:
 
         Of the nodes before it, two are enough to keep: the path cannot end at both.
         """
-        (start, first, second, last), name = self._nodes, self._name
+        (start, first, second, last), name = self.nodes, self._name
         spelling, least, most, ways, way = map(name, ("spelling", "least", "most", "ways", "way"))
         kept = ", ".join([start, second, *({self._standing} & {*self._edges[:2]} - {""})])
         before, so_far = _apart(combinations((start, first, second), 2)), "''"
@@ -55,7 +61,7 @@ class SimplePath:
         return clauses, [*tests, f"any({way} IN {ways} WHERE {' AND '.join(goes_on)})"]
 
     def _matched(self, begin: int, end: int) -> str:
-        nodes, arrows = self._nodes[begin : end + 1], self._arrows[begin:end]
+        nodes, arrows = self.nodes[begin : end + 1], self._arrows[begin:end]
         if self._same_as.merges:
             return " ".join(map(self._same_as.step, nodes, arrows, nodes[1:])) + " WITH *"
         return f"MATCH ({nodes[0]})" + "".join(f"{a}({n})" for a, n in zip(arrows, nodes[1:], strict=True))

@@ -32,7 +32,11 @@ def _onwards(
     before, is_first = set[Step](), True
 
     def possible(steps: Collection[Step]) -> set[Step]:
-        return {s for s in steps if (is_first and starts(s)) or any(follows(last, s) for last in before)}
+        return {
+            s
+            for s in steps
+            if (is_first and starts(s.bare)) or any(follows(last.bare, s.bare) for last in before)
+        }
 
     for part in route.parts:
         if isinstance(part, Leg):

@@ -1,8 +1,9 @@
 """Splits a MATCH into the parts that Neo4j matches as they stand, and the relationships between them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import combinations
 
+from kgneo.binding.climbs import Climb
 from kgneo.binding.scripts import Condition
 from kgneo.compiler import nodes as node_tests
 from kgneo.compiler.entities import Entities
@@ -23,9 +24,9 @@ class Split:
         self, writer: Writer, match: Match, context: Context, cut: Sequence[Relationship], *, merges: bool
     ) -> None:
         self._writer, self._match, self._merges = writer, match, merges
-        self._bound, self._links = writer.bound, Links(writer.bound.snapshot, writer.name)
+        self._bound, self._links = writer.bound, Links(writer)
         before, self._known = writer.bound.scopes[match]
-        self._given = {*before, *context.bound}
+        self._given, self._seeds = {*before, *context.bound}, context.bound
         self._ends = {
             edge: _ends(path, edge) for path in match.paths for edge in cut if edge in path.elements
         }
@@ -52,9 +53,29 @@ class Split:
         asked = {each.relationship: each.edge for each in self._bound.edges}
         for edge, ends in self._ends.items():
             variable = edge.variable if edge in named else None
-            join.links.append(Joined(*ends, self._bound.readings[edge], variable, asked[edge]))
+            climb, reads = self._bound.climbs.get(edge, Climb(())), edge in self._bound.properties_read
+            join.links.append(Joined(*ends, self._bound.readings[edge], variable, asked[edge], climb, reads))
+        join.kept |= self._kept(named)
         join.paths |= {str(path.variable): self._listed(path, parts) for path in listed}
         return join.clauses(self._given)
+
+    def _kept(self, named: Collection[Entity]) -> set[str]:
+        """The variables that a later clause may read. A subquery's imports need no WITH to hand them on."""
+        before, core = self._bound.scopes[self._match][0], self._bound.core
+        own = (
+            entity for entity in self._match.entities() if isinstance(entity, NodePattern) or entity in named
+        )
+        kept = {
+            *filter(self._writer.is_read, self._known),
+            *(entity.variable for entity in own),
+            *self._seeds,
+        }
+        kept |= {variable for condition in self._join.conditions for variable in condition.needs}
+        kept |= {core.frame.target} if core else set()
+        imports = (
+            before.keys() if self._match.optional else {v for v, known in before.items() if known.is_outer}
+        )
+        return kept - imports
 
     def _piece(self, group: Sequence[Fragment], parts: Mapping[Fragment, str]) -> Piece:
         nodes = [fragment.node for fragment in group if fragment.node]

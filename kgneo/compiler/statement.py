@@ -1,12 +1,15 @@
 """Rewrites a whole statement, from the inside out."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 from kgneo.binding.frames import Frame
-from kgneo.binding.scripts import ForWarnings, Patterns, Script
+from kgneo.binding.scripts import Carried, ForWarnings, Patterns, Script
 from kgneo.compiler.entities import Entities, edit_labels
 from kgneo.compiler.frames import frame_clauses
 from kgneo.compiler.matches import cut_out, rewritten_match, rewritten_patterns
+from kgneo.compiler.relationships import edge_property
+from kgneo.compiler.tally import Tally, edit_aggregate, finish
 from kgneo.compiler.writer import Context, Writer
 from kgneo.language.expressions import (
     AGGREGATES,
@@ -16,7 +19,10 @@ from kgneo.language.expressions import (
     Attribute,
     Call,
     Expression,
+    Lambda,
+    Parameter,
     Variable,
+    counts_rows,
 )
 from kgneo.language.syntax import (
     CallProcedure,
@@ -28,10 +34,11 @@ from kgneo.language.syntax import (
     Path,
     Projection,
     Query,
+    Relationship,
     Subquery,
     Unwind,
 )
-from kgneo.store.statements import literal, plain_name
+from kgneo.store.statements import first_present, literal, plain_name
 from kgneo.values.kinds import TEXT_ATTRIBUTES
 from kgneo.values.readings import Readings
 
@@ -51,6 +58,8 @@ class Rewriter:
         self.writer, self._bound = writer, (bound := writer.bound)
         self.edits, self.name, self._same_as = writer.edits, writer.name, writer.same_as
         self._readings = Readings(literal, self.name)
+        self._lambdas = 0
+        """How many list comprehensions stand around what is being rewritten."""
         cut = {edge for match in bound.scopes for edge in cut_out(writer, match)}
         paths = (path for match in bound.scopes for path in match.paths)
         self._lists_paths = any(
@@ -64,9 +73,14 @@ class Rewriter:
             texts.append(self.writer.seeding(seeds, self._bound.own.seeds))
             context = Context(bound=frozenset([seeds]))
         for part in script:
+            if isinstance(part, Carried):
+                context = replace(context, carried=(*context.carried, part.variable))
+                continue
             texts.append(self._part(part, context))
             # Any text but a line break starts another clause, after which the variable may be another.
-            context = context if isinstance(part, Match) or part == "\n" else Context()
+            context = (
+                context if isinstance(part, Match) or part == "\n" else replace(context, bound=frozenset())
+            )
         return "".join(texts)
 
     def _part(self, part: str | Query | Clause | Expression | Patterns | Frame, context: Context) -> str:
@@ -85,27 +99,42 @@ class Rewriter:
             self.clause(part, context)
         return self.edits.text(part.span)
 
-    def query(self, query: Query, context: Context) -> bool:
-        """Returns whether a MATCH of its own was rewritten."""
-        changes = [self.clause(clause, context) for part in query.parts for clause in part]
-        return any(changes)
+    def query(self, query: Query, context: Context, *, is_passed_on: bool = False) -> bool:
+        """Returns whether a MATCH of its own was rewritten. Rows that are passed on are counted later."""
+        is_changed, ends = False, []
+        for part in query.parts:
+            tally = Tally(self.writer, part, is_passed_on=is_passed_on)
+            for clause in part:
+                if isinstance(clause, Projection):
+                    self._projection(clause, context.is_pruned, tally)
+                else:
+                    is_changed |= self.clause(clause, replace(context, carried=tuple(tally.reaches)))
+                    tally.take_new()
+            ends.append(tally)
+        finish(self.writer, ends)
+        return is_changed or any(tally.is_used for tally in ends)
 
     def clause(self, clause: Clause, context: Context) -> bool:
         if isinstance(clause, Match):
             self._inside_patterns(clause.paths)
-            self.expressions([clause.where], is_pruned=context.is_pruned)
-            if text := rewritten_match(self.writer, clause, context):
+            self.expressions([clause.where, *self._early_keys(clause)], is_pruned=context.is_pruned)
+            if text := rewritten_match(
+                self.writer, clause, replace(context, allows_aggregates=not self._lambdas)
+            ):
                 self.edits.replace(clause.span, text)
             return text is not None
-        if isinstance(clause, Projection):
-            self._projection(clause, context.is_pruned)
-        elif isinstance(clause, Unwind):
+        if isinstance(clause, Unwind):
             self.expressions([clause.expression], is_pruned=context.is_pruned)
         elif isinstance(clause, CallSubquery):
-            self.query(clause.query, Context(context.is_pruned))
+            self.query(clause.query, Context(context.is_pruned), is_passed_on=True)
         elif isinstance(clause, CallProcedure):
             self.expressions([*clause.arguments, clause.where], is_pruned=False)
         return False
+
+    def _early_keys(self, match: Match) -> list[Expression]:
+        """The keys of later groups that the MATCH needs. They are attributes, so no edit is doubled."""
+        climbs = (self._bound.climbs.get(edge) for edge in match.entities() if isinstance(edge, Relationship))
+        return [key for climb in climbs if climb and climb.early for key in climb.early.keys]
 
     def expressions(
         self,
@@ -114,8 +143,12 @@ class Rewriter:
         is_pruned: bool,
         aliases: Mapping[Expression, str] | None = None,
         is_numeric: bool = False,
+        flag: str = "",
     ) -> None:
-        """`aliases` name the items of the projection before these. `is_numeric` says they are numbers."""
+        """`aliases` name the items of the projection before these. `is_numeric` says they are numbers.
+
+        An aggregate that counts rows takes only those in which the variable `flag` is true.
+        """
         for expression in filter(None, expressions):
             if aliases and expression in aliases:
                 self.edits.replace(expression.span, aliases[expression])
@@ -123,7 +156,13 @@ class Rewriter:
             function = expression.function if isinstance(expression, Call) else ""
             takes_numbers = function in _NUMERIC and (is_numeric or function != "+")
             inner = is_pruned and function in _TRANSPARENT
-            self.expressions(expression.parts, is_pruned=inner, aliases=aliases, is_numeric=takes_numbers)
+            self._lambdas += isinstance(expression, Lambda)
+            self.expressions(
+                expression.parts, is_pruned=inner, aliases=aliases, is_numeric=takes_numbers, flag=flag
+            )
+            self._lambdas -= isinstance(expression, Lambda)
+            if flag and counts_rows(expression):
+                edit_aggregate(self.writer, expression, flag)
             if (text := self._edited(expression, is_pruned)) is not None:
                 self.edits.replace(expression.span, text)
             is_operand = function not in (*_NUMERIC, *AGGREGATES)
@@ -143,17 +182,22 @@ class Rewriter:
                 self.expressions([*(value for _, value in element.properties), *dynamic], is_pruned=False)
             self.expressions([element.where], is_pruned=False)
 
-    def _projection(self, clause: Projection, is_pruned: bool) -> None:
+    def _projection(self, clause: Projection, is_pruned: bool, tally: Tally) -> None:
         """A rewritten column keeps its name, by which ORDER BY then refers to it."""
-        aliases = {}
+        aliases, flag = {}, tally.flag_for(clause)
+        self.expressions((item.expression for item in clause.items), is_pruned=is_pruned, flag=flag)
+        tally.count_before(clause, flag)
         for item in clause.items:
-            self.expressions([item.expression], is_pruned=is_pruned)
             if item.name and self.edits.is_changed(item.span):
                 aliases[item.expression] = plain_name(item.name)
                 if not item.is_aliased:
                     self.edits.append(item.span, f" AS {plain_name(item.name)}")
+        tally.pass_through(clause)
         self.expressions(
-            [clause.skip, clause.limit, *(key for key, _ in clause.order)], is_pruned=False, aliases=aliases
+            [clause.skip, clause.limit, *(key for key, _ in clause.order)],
+            is_pruned=False,
+            aliases=aliases,
+            flag=flag,
         )
         self.expressions([clause.where], is_pruned=is_pruned, aliases=aliases)
 
@@ -165,6 +209,8 @@ class Rewriter:
             return self._label_test(expression)
         if expression.span in self._bound.owners:
             return self._attribute(expression)
+        if isinstance(expression, Call) and expression.function == "index":
+            return self._subscript(*expression.arguments)
         if isinstance(expression, Call) and expression.function in _PATH_FUNCTIONS and self._lists_paths:
             path, at = self.name("path"), self.name("at")
             listed = _PATH_FUNCTIONS[expression.function].format(path=path, at=at)
@@ -178,8 +224,7 @@ class Rewriter:
             assert isinstance(clauses[0], Match)
             Entities(self.writer, clauses[0]).edit_predicates()
             return None
-        counts = subquery.kind != "EXISTS" or not all(isinstance(clause, Match) for clause in clauses)
-        if not self.query(subquery.query, Context(is_pruned, counts)):
+        if not self.query(subquery.query, Context(is_pruned)):
             return None
         if subquery.kind == "comprehension":
             match, value = (self.edits.text(clause.span) for clause in clauses)
@@ -198,6 +243,24 @@ class Rewriter:
             self.edits.text(test.subject.span), f":{self.edits.text(test.labels.span)}"
         )
 
+    def _subscript(self, subject: Expression, index: Expression) -> str | None:
+        """`x['key']` reads an attribute's other names as `x.key` does, if the key is a constant."""
+        key = (
+            self._bound.parameters.get(index.name)
+            if isinstance(index, Parameter)
+            else getattr(index, "value", None)
+        )
+        if not isinstance(key, str) or len(names := self._bound.attribute_names(key)) == 1:
+            return None
+        return self._of_entity(self.edits.text(subject.span), names, key)
+
+    def _of_entity(self, subject: str, names: Sequence[str], written: str) -> str:
+        """An attribute by the graph's names if the subject is an entity, and else as it is written."""
+        it = self.name("it")
+        own, other = first_present(it, names), first_present(it, [written])
+        body = f"CASE WHEN {it} IS :: NODE | RELATIONSHIP THEN {own} ELSE {other} END"
+        return self._readings.untyped(subject, it, body)
+
     def _attribute(self, expression: Expression) -> str | None:
         owner, key = self._bound.owners[expression.span], self._bound.keys.get(expression.span)
         if isinstance(expression, Attribute):
@@ -205,16 +268,16 @@ class Rewriter:
         else:
             assert isinstance(expression, Call)
             written, subject = expression.function[1:], self.edits.text(expression.arguments[0].span)
+        names = self._bound.attribute_names(key or written)
         if owner.kind == "node" and self._same_as.merges and written not in TEXT_ATTRIBUTES:
-            value = self._same_as.value(subject, key or written)
-        elif key is None:
-            return None
+            value = self._same_as.value(subject, names)
         elif owner.kind in ("node", "relationship"):
-            value = f"{subject}.{plain_name(key)}"
+            value = edge_property(self.writer, owner.pattern, subject, names[0])
+            if value == f"{subject}.{plain_name(written)}":
+                return None
+        elif names == (written,):
+            return None
         else:
-            it = self.name("it")
-            own, other = (f"{it}.{plain_name(name)}" for name in (key, written))
-            body = f"CASE WHEN {it} IS :: NODE | RELATIONSHIP THEN {own} ELSE {other} END"
-            value = self._readings.untyped(subject, it, body)
+            value = self._of_entity(subject, names, written)
         is_shorthand = self._bound.statement.text[expression.span.start] == "."
         return f"{plain_name(written)}: {value}" if is_shorthand else value

@@ -3,25 +3,27 @@
 from kgneo.binding.bound import BoundStatement, Reading
 from kgneo.binding.frames import Frame
 from kgneo.compiler import nodes
-from kgneo.compiler.links import Links, distinct_rows
-from kgneo.compiler.loops import arrow
+from kgneo.compiler.links import Links
 from kgneo.compiler.routes import Leg, Loop, by_direction
+from kgneo.compiler.subqueries import distinct_rows
+from kgneo.compiler.ways import Ways
 from kgneo.compiler.writer import Writer
 from kgneo.language import Edge
+from kgneo.store.batches import Read
 from kgneo.store.statements import Cypher
 from kgneo.store.steps import Step
 
 _NO_EDGE = "MATCH ()-[edge]->() WHERE false RETURN edge"
 
 
-def witness_query(bound: BoundStatement, frame: Frame, edge: Edge, start: str) -> Cypher:
+def witness_query(bound: BoundStatement, frame: Frame, edge: Edge, start: str) -> Read:
     """It takes the ids `$starts` at one end of an edge and `$ends` at the other.
 
     It returns each predicate with the tails and the heads of its edges. Routes that begin alike share
     their nodes, and no path is listed, so the work grows with the edges and not with the paths.
     """
     writer = Writer(bound)
-    links, name = Links(bound.snapshot, writer.name), writer.name
+    links, follow, name = Links(writer), Ways(writer).part, writer.name
     types = [nodes.own_types(writer, frame.nodes[end]) for end in (start, edge.other(start))]
     ways = links.ways(Reading(edge.predicate, True, frame.meanings[edge]), start == edge.tail, *types)
     reached: dict[tuple[Leg | Loop, ...], str] = {(): name("nodes")}
@@ -36,19 +38,19 @@ def witness_query(bound: BoundStatement, frame: Frame, edge: Edge, start: str) -
             before, is_last = reached[parts[:number]], isinstance(part, Leg) and number + 1 == len(parts)
             if not is_last and parts[: number + 1] not in reached:
                 reached[parts[: number + 1]] = after = name("nodes")
-                clauses = f"UNWIND {before} AS here {links.part(part, 'here', 'there')} WITH DISTINCT there"
+                clauses = f"UNWIND {before} AS here {follow(part, 'here', 'there')} WITH DISTINCT there"
                 lines.append(f"CALL ({before}) {{ {clauses} RETURN collect(there) AS {after} }}")
             source = before if isinstance(part, Leg) else reached[parts[: number + 1]]
             wanted.setdefault((source, is_last), set()).update(part.steps)
     queries = []
     for (source, is_last), steps in wanted.items():
         for side in by_direction(Leg(frozenset(steps))):
-            step = writer.same_as.step("here", arrow(side.steps, "edge"), "there")
+            step = writer.same_as.step("here", writer.arrows(side.steps, "edge"), "there")
             ending = " WITH * WHERE id(there) IN $ends.list" if is_last else ""
             queries.append(f"UNWIND {source} AS here {step}{ending} RETURN edge")
     lines.append(distinct_rows(", ".join(reached.values()), queries or [_NO_EDGE], "edge"))
     lines.append("RETURN type(edge), collect(id(startNode(edge))), collect(id(endNode(edge)))")
-    return Cypher("\n".join(lines))
+    return Read(Cypher("\n".join(lines)), writer.parameters)
 
 
 def _without_states(loop: Loop) -> Loop:

@@ -7,10 +7,12 @@ from typing import Any, NamedTuple
 
 from kgneo.arrays import Ints
 from kgneo.binding.bound import BoundStatement
+from kgneo.compiler.arrows import Arrows
 from kgneo.compiler.edits import Edits
 from kgneo.language import Edge
 from kgneo.language.syntax import Match, is_named
 from kgneo.language.tokens import Span
+from kgneo.rules.ruleset import fingerprint
 from kgneo.store.same_as import SameAs
 from kgneo.store.statements import NewNames
 
@@ -25,6 +27,10 @@ class Context:
     """Whether the number of its rows matters."""
     bound: frozenset[str] = frozenset()
     """Variables that are bound before it, although the statement does not say so."""
+    carried: tuple[str, ...] = ()
+    """Variables that kgneo has added before it, and that later clauses need."""
+    allows_aggregates: bool = True
+    """Neo4j refuses them inside a list comprehension, even in a subquery."""
 
 
 class Pairs(NamedTuple):
@@ -50,12 +56,23 @@ class Writer:
         self.for_warnings, self.names_anchors_by_id = for_warnings, names_anchors_by_id
         self.edits, self.name = Edits(bound.statement.text), NewNames(bound.statement.unused_prefix)
         self.same_as = SameAs(bound.snapshot.same_as, self.name)
+        self.arrows = Arrows(self.name, self.constant, self.same_as)
+        self.counts_pairs = self.same_as.merges or bound.is_translated
+        """Whether a pair has one row. Nodes that sameAs has merged may each state one and the same fact."""
         self.parameters: dict[str, Any] = {}
         self.warnings: list[str] = []
         self.reads_values = False
+        self.reaches: list[str] = []
+        """Those that the latest MATCH has bound, and that are still to be counted. See `nearest`."""
         self.starts: list[str] = []
         """Where each join starts, as a person would say it."""
         self._uses = Counter(bound.statement.words(bound.statement.query.span))
+
+    def constant(self, value: object) -> str:
+        """A parameter for a rule's value. It is named after that, so statements can be joined."""
+        name = f"{self.bound.statement.unused_prefix}value_{fingerprint(value)}"
+        self.parameters[name] = value
+        return f"${name}"
 
     def seeding(self, variable: str, parameter: str) -> str:
         """A line that binds a variable to each node whose id is in a parameter.

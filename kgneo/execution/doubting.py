@@ -18,8 +18,8 @@ from kgneo.execution.what_if import Members, WhatIf
 from kgneo.explanation import Doubt
 from kgneo.matching.judgements import Judgement, best_by_pattern
 from kgneo.matching.overrules import without
-from kgneo.matching.patterns import format_pattern, narrowed, steps_of
 from kgneo.options import Options
+from kgneo.rules.patterns import format_pattern, narrowed, steps_of
 from kgneo.store.steps import Step
 
 _TRACED = 20_000

@@ -24,12 +24,12 @@ from kgneo.explanation import Cost, EdgeReport, Explanation, PatternReport
 from kgneo.language import Edge
 from kgneo.matching import Judgement, Matches, Pattern, format_pattern
 from kgneo.matching.options import DEFAULT_HOPS
-from kgneo.matching.patterns import is_closure, narrowed, renamed, steps_of
 from kgneo.options import Options
 from kgneo.planning import planner
 from kgneo.planning.strategies import Strategies, cheapest
 from kgneo.profile.glossary import Glossary
 from kgneo.result import Result
+from kgneo.rules.patterns import is_closure, is_single_path, narrowed, renamed, steps_of
 from kgneo.store.steps import Step
 
 
@@ -104,7 +104,10 @@ def _edge_report(
         reports.append((judgement.pattern in literal, _report(bound, judgement, *counts, example)))
     reports.sort(key=lambda entry: (entry[0], entry[1].added, entry[1].answers), reverse=True)
     found = {judgement.pattern for judgement in traced.patterns}
-    unused = sum(j.pattern not in found and not is_closure(j.pattern) for j in matches.accepted)
+    bounded = (j.without_guards() for j in matches.accepted if not is_closure(j.pattern))
+    unused = sum(
+        not (j.pattern in found if is_single_path(j.pattern) else any(map(j.covers, found))) for j in bounded
+    )
     label = Glossary(bound.snapshot.stored).labels("predicate").get(edge.predicate)
     return EdgeReport(
         edge.predicate, matches.tau, tuple(report for _, report in reports), unused, label=label

@@ -9,9 +9,9 @@ from typing import Any, NamedTuple
 from kgneo.binding.bound import BoundStatement
 from kgneo.digits import Interval, is_number
 from kgneo.errors import InputError
-from kgneo.matching.patterns import format_name, parse_overrule, parse_pattern
 from kgneo.options import Options
 from kgneo.result import Result
+from kgneo.rules.patterns import format_name, parse_overrule, parse_pattern
 from kgneo.values.order import sort_key
 
 _Cell = tuple[Any, Interval | None]
@@ -48,9 +48,7 @@ class Following:
         except InputError:  # Too many rows, or a value that Neo4j fails on: that is another result too.
             return Move(True, None)
         has_one_row = self._is_total and len(self._before.rows) == len(after.rows) == 1
-        return Move(
-            _differs(self._before, after, self._options.error), after.rows[0] if has_one_row else None
-        )
+        return Move(differs(self._before, after, self._options.error), after.rows[0] if has_one_row else None)
 
     def moved(self, predicate: str, pattern: str) -> list[Any] | None:
         """The result's only row if a pattern were included. Groups and listings have none."""
@@ -74,7 +72,8 @@ def overrule(predicate: str, pattern: str, *, is_alone: bool) -> str:
     return pattern if is_alone else f"{format_name(predicate)}={pattern}"
 
 
-def _differs(before: Result, after: Result, error: float) -> bool:
+def differs(before: Result, after: Result, error: float) -> bool:
+    """Whether a figure moves by more than a share of itself, or more than that share of the rows change."""
     if not any(map(any, (*before.intervals, *after.intervals))):
         # A listing moves by the share of its rows that come or go.
         old, new = (Counter(repr([*map(_as_bag, row)]) for row in own.rows) for own in (before, after))

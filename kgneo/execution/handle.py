@@ -15,6 +15,7 @@ from kgneo.errors import CancelledError, InputError
 from kgneo.execution import doubting, explaining
 from kgneo.execution.execute import Execution
 from kgneo.execution.following import Following
+from kgneo.execution.overlaps import Overlaps
 from kgneo.execution.results import result_of
 from kgneo.execution.rounds import Estimated, Round
 from kgneo.execution.statements import leniently
@@ -38,6 +39,7 @@ class Handle:
     """Its results share one execution, so they take turns with it, a round at a time.
 
     A handle that `compares` gives another result its literal reading: it forgives names, and infers no type.
+    One that only serves another result never `warns` of overlaps, which takes statements of its own.
     """
 
     def __init__(
@@ -47,13 +49,21 @@ class Handle:
         parameters: Mapping[str, Any],
         *,
         compares: bool = False,
+        warns: bool = True,
     ) -> None:
         self.snapshots, self.lock = snapshots, threading.RLock()
         self._statement, self._parameters, self._compares = statement, parameters, compares
         self._execution: Execution | None = None
+        self._warns = warns
 
     def anew(self, *, compares: bool = False) -> "Handle":
-        return Handle(self.snapshots, self._statement, self._parameters, compares=compares or self._compares)
+        return Handle(
+            self.snapshots,
+            self._statement,
+            self._parameters,
+            compares=compares or self._compares,
+            warns=False,
+        )
 
     def answer(self, options: Options, started: float | None = None) -> Result:
         with self.lock, Visit(self.snapshots, current().part()) as visit:
@@ -82,6 +92,7 @@ class Handle:
                 if self._execution and self._execution.bound.snapshot.state != snapshot.state:
                     self._execution, notes = None, [_DROPPED]
                 execution = self._execution = self._execution or self._begun(snapshot, options)
+                overlaps = Overlaps(execution.bound, partial(self._other_reading, options=options))
                 rounds = self._rounds(
                     execution, visit.control, options, started + (options.budget or math.inf)
                 )
@@ -89,9 +100,17 @@ class Handle:
                     result = result_of(
                         execution.bound, latest, options, _Origin(self, execution, latest, options)
                     )
+                    warnings = [*notes, *result.warnings]
+                    is_last = (
+                        not every_round
+                        or result.converged
+                        or (isinstance(latest, Estimated) and bool(latest.stopped))
+                    )
+                    if self._warns:
+                        warnings += overlaps.warnings(result, with_figures=is_last and not options.budget)
                     seconds = time.perf_counter() - started
                     progress = execution.progress
-                    yield replace(result, warnings=[*notes, *result.warnings], seconds=seconds)
+                    yield replace(result, warnings=warnings, seconds=seconds)
                     if result.converged:
                         return
                     if self._execution and (self._execution, execution.progress) != (execution, progress):
@@ -132,6 +151,15 @@ class Handle:
             )
         warning = f"stopped at {budget}, before the error bound of {options.error * 100:g}% was met"
         yield replace(latest, is_settled=False, warnings=(warning, *latest.warnings))
+
+    def _other_reading(self, bound: BoundStatement, options: Options) -> Result:
+        method = "exact" if options.method in ("exact", "ssb") else "auto"
+        options = options.changed(
+            {"method": method, "validation": "exact", "top": None, "why": False, "predict": False}
+        )
+        execution = Execution(bound, options)
+        (latest,) = deque(execution.rounds(options, math.inf), maxlen=1)
+        return result_of(bound, latest, options, _Origin(self, execution, latest, options))
 
     def _keep_only_draws(self) -> None:
         """Draws so far can go on. A plan that was cut short cannot."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from kgneo.binding.bound import BoundStatement
+from kgneo.binding.fingerprints import fingerprint_of
 from kgneo.binding.summary import Cell, Rounding
 from kgneo.digits import Interval
 from kgneo.estimation import formulas
@@ -55,6 +56,7 @@ def result_of(bound: BoundStatement, latest: Round, options: Options, origin: Or
         seconds=0.0,
         warnings=[*dict.fromkeys(warnings)],
         inferred=inferred or 0,
+        rules=fingerprint_of(bound),
         _origin=origin,
     )
     return _with_prediction(result, bound, options) if options.predict else result

@@ -1,6 +1,7 @@
 """Which entities are silent about a question's only edge, and what else the graph says of each."""
 
 from collections import defaultdict
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -31,10 +32,9 @@ class Silence:
         self.first_steps = frozenset(self._automaton.moves[START])
 
     def are_answers(self, nodes: Ints) -> Mask:
-        text = statement("graph/targets", patterns=self._answering)
-        found = (
-            self._snapshot.read(text, seeds=unsized(page), limit=len(page))[0][0] for page in pages(nodes)
-        )
+        text = statement("graph/targets", patterns=self._answering.text)
+        read = partial(self._snapshot.read, text, **self._answering.parameters)
+        found = (read(seeds=unsized(page), limit=len(page))[0][0] for page in pages(nodes))
         return among(nodes, distinct(joined(map(ints, found))))
 
     def speak(self, nodes: Ints, state: int = START, hops: int = DEFAULT_HOPS) -> Mask:

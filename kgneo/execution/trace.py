@@ -14,8 +14,8 @@ from kgneo.compiler.witnesses import witness_query
 from kgneo.execution.statements import Seeds, remembered
 from kgneo.language import Edge
 from kgneo.matching.judgements import Judgement
-from kgneo.matching.patterns import Pattern, reverse
 from kgneo.profile.glossary import Glossary
+from kgneo.rules.patterns import Pattern, reverse
 from kgneo.search.paths import Paths, PathSearch
 from kgneo.search.subgraph import Subgraph
 from kgneo.search.walks import WalkSearch
@@ -113,14 +113,12 @@ class Trace:
         start = max(nodes, key=lambda end: len(nodes[end]))
         if is_cheaper_from(frame.nodes[edge.other(start)], len(nodes[start])):
             start = edge.other(start)
-        text, starts, ends = (
-            witness_query(self._bound, frame, edge, start),
-            nodes[start],
-            nodes[edge.other(start)],
-        )
+        query = witness_query(self._bound, frame, edge, start)
+        text, starts, ends = query.text, nodes[start], nodes[edge.other(start)]
 
         def read() -> Subgraph:
-            records = snapshot.read(text, starts=unsized(starts), ends=unsized(ends)) if len(starts) else []
+            given = {**query.parameters, "starts": unsized(starts), "ends": unsized(ends)}
+            records = snapshot.read(text, **given) if len(starts) else []
             codes = joined(
                 np.full(len(some), snapshot.catalogue.code(Step(name))) for name, some, _ in records
             )

@@ -111,6 +111,13 @@ def is_aggregate(expression: Expression) -> bool:
     return isinstance(expression, Call) and expression.function in AGGREGATES
 
 
+def counts_rows(expression: Expression) -> bool:
+    """Whether it is an aggregate that a repeated row would change."""
+    if not (isinstance(expression, Call) and is_aggregate(expression)):
+        return False
+    return not expression.distinct and expression.function not in ("min", "max")
+
+
 def conjuncts(condition: Expression | None) -> list[Expression]:
     """The parts of a condition that must all hold."""
     if isinstance(condition, Call) and condition.function == "and":

@@ -7,7 +7,7 @@ import logging
 from functools import lru_cache
 
 from kgneo.errors import NotReadOnlyError, QuestionError
-from kgneo.language.expressions import Variable
+from kgneo.language.expressions import Call, Variable
 from kgneo.language.patterns import PatternParser
 from kgneo.language.syntax import (
     CallProcedure,
@@ -77,10 +77,11 @@ class _Parser(PatternParser):
 
     def query(self) -> Query:
         first, parts = self.token, [self._clauses()]
+        is_distinct = False
         while self.accept("UNION"):
-            self.accept_any("ALL", "DISTINCT")
+            is_distinct = self.accept_any("ALL", "DISTINCT") != "ALL"
             parts.append(self._clauses())
-        return Query(self.since(first), tuple(parts))
+        return Query(self.since(first), tuple(parts), is_distinct)
 
     def _clauses(self) -> tuple[Clause, ...]:
         clauses: list[Clause] = []
@@ -199,6 +200,12 @@ class _Parser(PatternParser):
         if self.accept("AS"):
             return Item(span, expression, self.name().text, is_aliased=True)
         is_variable = isinstance(expression, Variable) and span == first.span
+        # Cypher names a map projection such as `p{.name}` after its variable.
+        is_variable |= (
+            isinstance(expression, Call)
+            and expression.function.startswith("projection ")
+            and span == expression.span
+        )
         return Item(
             span, expression, first.text if is_variable else self.text[slice(*span)], is_aliased=False
         )

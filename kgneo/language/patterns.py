@@ -144,7 +144,8 @@ class PatternParser(OperandParser):
             self.expect("(")
             elements = self._elements()
             self.expect(")")
-            return Path(self.since(first), variable, elements, "one" if shortest == _SHORTEST[0] else "some")
+            selects = "one" if shortest == _SHORTEST[0] else "some"
+            return Path(self.since(first), variable, elements, selects, is_function=True)
         elements = self._elements()
         return Path(self.since(first), variable, elements, selects)
 

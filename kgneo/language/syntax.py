@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from kgneo.language.expressions import Expression, Parameter, Variable, is_aggregate
@@ -73,6 +74,8 @@ class Path(Syntax):
     elements: tuple[NodePattern | Relationship | Group, ...]
     selects: Literal["every", "one", "some"] = "every"
     """Which of the paths between two nodes it keeps: shortestPath keeps one, and allShortestPaths some."""
+    is_function: bool = False
+    """Whether it is written with one of those two, and not with a keyword such as SHORTEST."""
 
     def entities(self) -> Iterator[Entity]:
         for element in self.elements:
@@ -164,6 +167,8 @@ Clause = Match | Projection | Unwind | CallSubquery | CallProcedure | Finish
 class Query(Syntax):
     parts: tuple[tuple[Clause, ...], ...]
     """The queries that UNION joins. There is one without it."""
+    is_distinct: bool = False
+    """Whether that is a UNION without ALL."""
 
 
 @dataclass(frozen=True)
@@ -210,11 +215,42 @@ class Statement:
         first, last = (bisect_left(self.tokens, end, key=lambda token: token.span.start) for end in span)
         return [token.text for token in self.tokens[first:last] if token.kind in ("word", "quoted")]
 
+    def mentions(self, variable: str, span: Span) -> list[Span]:
+        """The places in a span of the text that may read a variable."""
+        tokens = [token for token in self.tokens if span.start <= token.span.start < span.end]
+        names = (token for before, token in pairwise(tokens) if before.key != "." and token.text == variable)
+        return [
+            name.span for name in names if name.kind in ("word", "quoted") and name not in self.predicates
+        ]
+
     @property
     def unused_prefix(self) -> str:
         """Underscores that start none of its names and parameters, for the names that the compiler adds."""
         names = (token.text for token in self.tokens if token.kind in ("word", "quoted", "parameter"))
         return "_" * (1 + max((len(name) - len(name.lstrip("_")) for name in names), default=0))
+
+
+def expressions_in(part: Clause | Path) -> Iterator[Expression]:
+    """Those that stand directly in a clause or a path, and not in a subquery of it."""
+    found: list[Expression | None] = []
+    if isinstance(part, Path):
+        for element in part.elements:
+            if isinstance(element, Group):
+                found += expressions_in(element.path)
+            else:
+                found += (value for _, value in element.properties)
+                found += element.labels.dynamic if element.labels else ()
+            found.append(element.where)
+    elif isinstance(part, Match):
+        found += (*(each for path in part.paths for each in expressions_in(path)), part.where)
+    elif isinstance(part, Projection):
+        found += (each.expression for each in part.items)
+        found += (*(key.expression for key in part.order), part.skip, part.limit, part.where)
+    elif isinstance(part, Unwind):
+        found.append(part.expression)
+    elif isinstance(part, CallProcedure):
+        found += (*part.arguments, part.where)
+    return filter(None, found)
 
 
 def is_named(variable: str) -> bool:

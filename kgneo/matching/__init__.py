@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 
 from kgneo.matching.judgements import Judgement, Matches, Relation
 from kgneo.matching.options import MatchOptions
-from kgneo.matching.patterns import Pattern, format_pattern, parse_pattern
+from kgneo.rules.patterns import Pattern, format_pattern, parse_pattern
 
 if TYPE_CHECKING:
-    from kgneo.matching.rules import match
+    from kgneo.matching.judging import match
     from kgneo.matching.stored import store_evidence
 
 __all__ = [
@@ -23,7 +23,7 @@ __all__ = [
     "store_evidence",
 ]
 
-_HEAVY = {"match": "rules", "store_evidence": "stored"}
+_HEAVY = {"match": "judging", "store_evidence": "stored"}
 
 
 def __getattr__(name: str) -> object:

@@ -5,7 +5,7 @@ from math import prod
 
 from kgneo.matching.judgements import End, Judgement
 from kgneo.matching.options import MAX_PATTERNS, TooManyPatternsError
-from kgneo.matching.patterns import Pattern
+from kgneo.rules.patterns import Pattern
 from kgneo.store.similarities import Similarities
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step

@@ -5,7 +5,6 @@ from dataclasses import replace
 from math import prod
 
 from kgneo.matching.judgements import End, Judgement
-from kgneo.matching.patterns import Pattern, reverse, steps_of
 from kgneo.matching.scoring import (
     MISS_WEIGHT,
     PRIOR_MISSES,
@@ -16,9 +15,10 @@ from kgneo.matching.scoring import (
     contradicts,
 )
 from kgneo.matching.stored import evidence_for
-from kgneo.matching.tallies import Path, Tallies, Tally
+from kgneo.matching.tallies import ENOUGH_MISSES, ENOUGH_PAIRS, Path, Tallies, Tally
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import POSSIBLE, PRESUMED, SOME, STATED
+from kgneo.rules.patterns import Pattern, reverse, steps_of
 from kgneo.store.similarities import Similarities
 from kgneo.store.steps import Step
 
@@ -61,7 +61,7 @@ class Findings:
         """The steps that often lead up from the objects of `base`, each with its score as a continuation."""
         tallies, found = self._tallies, dict[Step, float]()
         for path in sorted((path for path in tallies.seen if path[0] == self._base), key=len)[1:]:
-            score = self._scored(path)[0] if len(path) == 2 else 0.0
+            score = self._scored(path, self._best(path))[0] if len(path) == 2 else 0.0
             is_common = tallies.size(path) >= SOME * tallies.size(path[:-1])
             if score >= TAU or (is_common and (len(path) == 2 or path[-2] in found)):
                 found.setdefault(path[-1], score)
@@ -71,7 +71,8 @@ class Findings:
         """Every pattern that has anything in its favour."""
         for path in self._tallies.seen:
             if path != (self._base,) and (self._tallies[path].hits or (len(path) == 1 and self._prior(path))):
-                yield self._judgement(path, *self._scored(path), self._tallies[path])
+                tally = self._best(path)
+                yield self._judgement(path, *self._scored(path, tally), tally)
         yield from self._similar_continuations(self._base, self._tallies)
         yield from self._strangers()
 
@@ -88,6 +89,31 @@ class Findings:
             )
         return counted
 
+    def barred(self, pattern: Pattern) -> tuple[str, ...]:
+        """The labels on which enough pairs fail to bear a pattern out.
+
+        For a synonym, those are its subjects'. For a step after the predicate, they are its ends'.
+        """
+        path, against, others = tuple(steps_of(pattern)), set[str](), set[str]()
+        is_step_up = len(pattern) == 2 and path[0] == self._base
+        if path not in self._tallies.seen or not (is_step_up or len(path) == 1):
+            return ()
+        holds_overall = self._scored(path, self._tallies[path])[0] >= TAU
+        for kind, tally in self._tallies.by_types(path, at_far_end=is_step_up).items():
+            holds = self._scored(path, tally)[0] >= TAU if _decides(tally, is_step_up) else holds_overall
+            (others if holds else against).update(kind)
+        return tuple(sorted(against - others))
+
+    def _best(self, path: Path) -> Tally:
+        """The counts on all types, or for a step after the predicate, on a type that bears it out."""
+        tallies = [self._tallies[path]]
+        if len(path) == 2 and path[0] == self._base and self._far == End():
+            by_types = self._tallies.by_types(path, at_far_end=True)
+            tallies += (
+                tally for kind, tally in by_types.items() if kind and _decides(tally, is_step_up=True)
+            )
+        return max(tallies, key=lambda tally: self._scored(path, tally)[0] >= TAU)
+
     def _is_contradicted(self, path: Path) -> bool:
         """A step up is also the way to longer paths, so its misses at one type of end are not enough."""
         tallies, base = self._tallies, (self._base,)
@@ -96,9 +122,9 @@ class Findings:
             not is_step_up or contradicts(tallies.overall(path), tallies.overall(base))
         )
 
-    def _scored(self, path: Path) -> tuple[float, str]:
+    def _scored(self, path: Path, tally: Tally) -> tuple[float, str]:
         """The best score that the counts give a pattern, and its reason."""
-        tally, continues = self._tallies[path], path[0] == self._base
+        continues = path[0] == self._base
         if len(path) > 1 and not continues:
             # A path that ends beside the stated object, and not at it, is a correlate however near it comes.
             tally = tally._replace(misses=tally.misses + tally.open, open=0)
@@ -120,8 +146,8 @@ class Findings:
         return max(choices, key=lambda choice: choice[0])
 
     def _similar_continuations(self, first: Step, tallies: Tallies) -> Iterator[Judgement]:
-        """The steps that often follow the predicate or a synonym, by Eq. 2, unless the far end is open."""
-        for path in tallies.seen if self._similarity and not self._far.is_open else ():
+        """The steps that often follow the predicate or a synonym, by Eq. 2."""
+        for path in tallies.seen if self._similarity else ():
             if len(path) == 2 and path[0] == first and tallies.size(path) >= SOME * tallies.size(path[:1]):
                 tally = tallies[path]
                 score = by_prior(self._prior(path), tally.hits, tally.misses + tally.open)
@@ -161,6 +187,12 @@ class Findings:
         pattern: Pattern = path if self.along else reverse(path)
         hits, pairs = (int(tally.hits), int(tally.pairs)) if tally.pairs else (None, None)
         return Judgement(pattern, score, self._prior(path), hits, pairs, reason)
+
+
+def _decides(tally: Tally, is_step_up: bool) -> bool:
+    """Whether one type has enough pairs to judge a pattern by these alone."""
+    pairs = max(tally.hits + tally.misses, tally.silent if is_step_up else 0)
+    return tally.misses >= ENOUGH_MISSES or pairs >= ENOUGH_PAIRS
 
 
 def _reason(score: float, tally: Tally) -> str:

@@ -7,10 +7,10 @@ from kgneo.matching import by_profile
 from kgneo.matching.by_evidence import Findings
 from kgneo.matching.fan_outs import NARROW
 from kgneo.matching.judgements import End, Judgement, best_by_pattern
-from kgneo.matching.patterns import reverse, steps_of
 from kgneo.matching.scoring import TAU
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, POSSIBLE, STATED
+from kgneo.rules.patterns import reverse, steps_of
 from kgneo.store.similarities import Similarities
 from kgneo.store.steps import Step
 
@@ -25,11 +25,16 @@ def judge(
         view.along: {step: score for step, score in view.steps_up().items() if _is_narrow(profile, step)}
         for view in views
     }
-    believed = by_profile.judge(profile, predicate, tail, head, steps_up)
+    believed = by_profile.judge(profile, predicate, tail, steps_up)
     for view in views:
         believed = map(view.checked, believed)
     found = (_bounded(profile, judgement, view.along) for view in views for judgement in view.judgements())
-    judgements = best_by_pattern([*believed, *found]).values()
+    by_belief = best_by_pattern(believed)
+    judgements = [*best_by_pattern([*by_belief.values(), *found]).values()]
+    for number, each in enumerate(judgements):
+        belief = by_belief.get(each.pattern)
+        if views and each.score >= TAU and (belief is None or belief.score < TAU):
+            judgements[number] = replace(each, barred=views[0].barred(each.pattern))
 
     known = profile.snapshot.catalogue.predicate_numbers
     steps = {step for j in judgements for step in steps_of(j.pattern) if step.predicate in known}

@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Mapping
 
 from kgneo.matching.judgements import End, Judgement
-from kgneo.matching.patterns import Pattern, any_step
 from kgneo.matching.scoring import TAU
 from kgneo.profile.by_shape import converges, recurs
 from kgneo.profile.climbing import climbed
 from kgneo.profile.ontology import declaring
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, NAMED, POSSIBLE, PRESUMED, SOME, STATED, Belief, Claim, Trait
+from kgneo.rules.patterns import Pattern, any_step
 from kgneo.store.steps import Step
 
 
 def judge(
-    profile: Profile, predicate: str, tail: End, head: End, steps_up: Mapping[bool, Mapping[Step, float]]
+    profile: Profile, predicate: str, tail: End, steps_up: Mapping[bool, Mapping[Step, float]]
 ) -> Iterator[Judgement]:
     """Patterns that stand for the predicate, and those that put one step before or after it.
 
@@ -38,19 +38,14 @@ def judge(
 
     unexplained = any(not profile.hint(s.predicate) for steps in steps_up.values() for s in steps)
     hierarchies = _hierarchies(profile, by_use=unexplained)
-    # A predicate such as "country" names what stands at its head, so an open head may be nothing else.
-    names_head = head.is_open and profile.words(predicate).found("levels") is not None
     if claim and claim.trait.name in FAMILIES:
-        yield from _same_family(profile, step, claim, hierarchies, names_head)
+        yield from _same_family(profile, step, claim, hierarchies)
     elif chained := _chains(profile, step, claim):
         yield from (
             _judgement((step, other), *chained) for other in sorted(profile.properties.implying(step))
         )
-    if not names_head:
-        yield from _climbs(profile, step, head, hierarchies, steps_up.get(True, {}))
-    yield from (
-        j.reversed() for j in _climbs(profile, step.reverse(), tail, hierarchies, steps_up.get(False, {}))
-    )
+    yield from _climbs(profile, step, hierarchies, steps_up.get(True, {}))
+    yield from (j.reversed() for j in _climbs(profile, step.reverse(), hierarchies, steps_up.get(False, {})))
     yield from _inherited(profile, step, claim, hierarchies)
 
 
@@ -104,16 +99,14 @@ def _hierarchies(profile: Profile, *, by_use: bool) -> dict[Step, Claim]:
 
 
 def _same_family(
-    profile: Profile, step: Step, claim: Claim, hierarchies: Mapping[Step, Claim], names_head: bool
+    profile: Profile, step: Step, claim: Claim, hierarchies: Mapping[Step, Claim]
 ) -> Iterator[Judgement]:
     """Any step of a hierarchy's family stands for it: a town's state is a place that it lies in."""
     for upward, theirs in hierarchies.items():
         if theirs.trait.name == claim.trait.name:
             other = upward if claim.trait.upward else upward.reverse()
             score = min(claim.belief.score, theirs.belief.score)
-            yield _judgement(
-                (other, step) if names_head else (other,), score, _hierarchy(profile, upward, theirs)
-            )
+            yield _judgement((other,), score, _hierarchy(profile, upward, theirs))
 
 
 def _chains(profile: Profile, step: Step, claim: Claim | None) -> Belief | None:
@@ -129,33 +122,27 @@ def _chains(profile: Profile, step: Step, claim: Claim | None) -> Belief | None:
 
 
 def _climbs(
-    profile: Profile, step: Step, end: End, hierarchies: Mapping[Step, Claim], steps_up: Mapping[Step, float]
+    profile: Profile, step: Step, hierarchies: Mapping[Step, Claim], steps_up: Mapping[Step, float]
 ) -> Iterator[Judgement]:
-    """The steps that may follow `step`, which leads to `end`."""
+    """The steps that may follow `step`."""
     families, name = climbed(profile, step), profile.spoken(step.predicate)
     for upward in (upward for upward, score in steps_up.items() if score >= TAU and upward in hierarchies):
         reason = f"the graph bears out that {name} climbs {profile.spoken(upward.predicate)}"
         families[hierarchies[upward].trait.name] = Belief(NAMED, reason)
-    # A presumption is safe where the question says what it wants at that end. Elsewhere it would bring in
-    # things that the predicate never means.
-    is_bounded = end.anchored or (step.forward and not end.is_open)
     for upward, claim in hierarchies.items():
         if (climbing := families.get(claim.trait.name)) is None or upward == step.reverse():
             continue
         score = min(climbing.score, claim.belief.score)
-        if climbing.score > PRESUMED or (is_bounded and score < climbing.score):
-            yield _judgement((step, upward), score, _hierarchy(profile, upward, claim))
-        elif is_bounded:
-            yield _judgement((step, upward), score, climbing.reason)
-        elif claim.trait.name == "places":
-            reason = f"{name} leads to places, but may not mean the larger ones"
-            yield _judgement((step, upward), min(score, POSSIBLE), reason)
+        is_steps_own = climbing.score > PRESUMED or score < climbing.score
+        yield _judgement(
+            (step, upward), score, _hierarchy(profile, upward, claim) if is_steps_own else climbing.reason
+        )
 
     is_sure = any(belief.score > PRESUMED for belief in families.values())
     reason = f"such a path leads up from where {name} ends, but nothing says that it means the same"
     # A broader kind of a kind is all that a hierarchy of kinds can mean.
     own = profile.claim(step.predicate)
-    for upward in steps_up if is_bounded and not (own and own.trait.name == "kinds") else ():
+    for upward in steps_up if not (own and own.trait.name == "kinds") else ():
         hint = profile.hint(upward.predicate)
         is_candidate = not is_sure if upward in hierarchies else not hint or hint.trait.name in FAMILIES
         if is_candidate and upward.predicate != step.predicate and upward.reverse() not in hierarchies:

@@ -10,7 +10,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from kgneo.matching.judgements import Judgement
-from kgneo.matching.patterns import Pattern, any_step, describes, is_single_path, one_of, steps_of
+from kgneo.rules.patterns import Pattern, any_step, describes, is_single_path, one_of, steps_of
 from kgneo.store.steps import Step
 
 
@@ -27,7 +27,7 @@ class Closure:
     def of(cls, step: Step, patterns: Iterable[Pattern]) -> "Closure":
         before, cores, after = set[Step](), set[Pattern](), set[Step]()
         for pattern in patterns:
-            if extension := _extension(step, pattern):
+            if extension := extension_of(step, pattern):
                 (after if extension[0] else before).update(extension[1])
             else:
                 cores.add(pattern)
@@ -61,7 +61,7 @@ class Closure:
     def through(self, patterns: Collection[Pattern]) -> Pattern:
         """The paths that depend on some patterns, all of which are cores, or steps on one side."""
         before, core, after = any_step(self.before, "*"), one_of(self.cores), any_step(self.after, "*")
-        extensions = [extension for pattern in patterns if (extension := _extension(self.step, pattern))]
+        extensions = [extension for pattern in patterns if (extension := extension_of(self.step, pattern))]
         if not extensions:
             return (*before, *one_of(patterns), *after)
         steps = {step for _, some in extensions for step in some}
@@ -88,12 +88,13 @@ def uncertain(
     and together, since two unknown steps may make one hierarchy.
     """
     closure = Closure.of(step, (judgement.pattern for judgement in accepted))
-    sure = Closure.of(step, (judgement.pattern for judgement in accepted if judgement not in doubted)).whole
+    unsure = {judgement.pattern for judgement in doubted}
+    sure = Closure.of(step, (j.pattern for j in accepted if j.pattern not in unsure)).whole
     groups = defaultdict(list)
     for judgement in doubted:
         if is_single_path(judgement.pattern) and describes(sure, judgement.pattern):
             continue
-        extension = _extension(step, judgement.pattern)
+        extension = extension_of(step, judgement.pattern)
         is_taken = judgement.score >= tau
         side = extension[0] if extension else judgement.pattern if is_taken else None
         groups[side, is_taken, judgement.reason].append(judgement)
@@ -102,7 +103,7 @@ def uncertain(
             yield replace(some[0], pattern=closure.through([judgement.pattern for judgement in some]))
 
 
-def _extension(step: Step, pattern: Pattern) -> tuple[bool, set[Step]] | None:
+def extension_of(step: Step, pattern: Pattern) -> tuple[bool, set[Step]] | None:
     """For a pattern with one step beside the predicate's: whether it comes after, and what it may be."""
     if len(pattern) == 2 and step in pattern:
         comes_after = pattern[0] == step

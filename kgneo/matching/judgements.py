@@ -1,10 +1,11 @@
 """What a rule is asked, and what it answers."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from kgneo.matching.patterns import Pattern, describes, is_single_path, reverse, steps_of
+from kgneo.rules.definitions import Climbs
+from kgneo.rules.patterns import Pattern, bare, describes, is_single_path, reverse, steps_of
 from kgneo.store.statements import Type, labels_of
 from kgneo.store.steps import Step
 
@@ -39,9 +40,14 @@ class Judgement:
     unless: tuple[Pattern, ...] = ()
     """The paths of the pattern that a user has excluded."""
     by_user: bool = False
+    barred: tuple[str, ...] = ()
+    """The labels on which the evidence is against it: a synonym's at its tail, and a climb's at its head."""
 
     def reversed(self) -> "Judgement":
         return replace(self, pattern=reverse(self.pattern), unless=tuple(map(reverse, self.unless)))
+
+    def without_guards(self) -> "Judgement":
+        return self if (pattern := bare(self.pattern)) is self.pattern else replace(self, pattern=pattern)
 
     def covers(self, path: Pattern) -> bool:
         return describes(self.pattern, path) and not any(describes(other, path) for other in self.unless)
@@ -57,6 +63,11 @@ class Matches:
     warnings: tuple[str, ...] = ()
     uncertain: tuple[Judgement, ...] = ()
     """The verdicts that may be wrong. Each pattern has all the paths that stand or fall with its verdict."""
+    wordings: tuple[Step, ...] = ()
+    """The order in which single steps count for a pair of nodes. Any others follow by name."""
+    climbs: Climbs = field(default_factory=Climbs)
+    key: tuple[tuple[str, ...], ...] = ()
+    """The properties that tell two facts about one pair apart, each with all its names."""
 
     def reaches_tau(self, judgement: Judgement) -> bool:
         return judgement.score >= self.tau - ROUNDING
@@ -71,7 +82,8 @@ class Matches:
 
     @cached_property
     def _single_paths(self) -> dict[Pattern, Judgement]:
-        return {j.pattern: j for j in reversed(self.accepted) if is_single_path(j.pattern)}
+        singles = (j for j in reversed(self.accepted) if is_single_path(j.pattern))
+        return {j.pattern: j for j in map(Judgement.without_guards, singles)}
 
     @cached_property
     def _step_scores(self) -> dict[Step, float]:
@@ -85,12 +97,6 @@ class End:
 
     types: frozenset[Type] = frozenset()
     exact: bool = False
-    anchored: bool = False
-
-    @property
-    def is_open(self) -> bool:
-        """Whether any node at all may stand here."""
-        return not self.types and not self.anchored
 
     def admits(self, kind: frozenset[str]) -> bool:
         if self.exact:

@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 
 from kgneo.errors import InputError, QuestionError, suggest
-from kgneo.matching.patterns import (
+from kgneo.profile.traits import Trait, parse_trait
+from kgneo.rules.patterns import (
     Pattern,
     format_name,
     format_pattern,
@@ -15,7 +16,7 @@ from kgneo.matching.patterns import (
     shortest,
     split_scope,
 )
-from kgneo.profile.traits import Trait, parse_trait
+from kgneo.rules.ruleset import Kind, RuleSet
 
 RULES = ("evidence", "embedding", "paper", "literal")
 DEFAULT_HOPS = 3
@@ -38,6 +39,8 @@ class MatchOptions:
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
     assume: tuple[str, ...] = ()
+    rules: RuleSet | None = None
+    """With these, nothing is inferred. `literal` sets them aside."""
 
     def __post_init__(self) -> None:
         if self.match not in RULES:
@@ -50,12 +53,21 @@ class MatchOptions:
             object.__setattr__(self, option, _texts(option, getattr(self, option)))
         for text in self.include + self.exclude:
             check_length(parse_overrule(text)[1], self.hops)
+        if self.match == "literal":
+            object.__setattr__(self, "rules", None)
+        scoring = {"match": self.match != "evidence", "tau": self.tau, "assume": self.assume}
+        for option in (option for option, is_given in scoring.items() if is_given and self.rules):
+            raise InputError(f"a rule file infers nothing, so {option} has no use beside it; leave that out")
         if self.assumed and self.match != "evidence":
             raise InputError(f"the rule {self.match} does not use the profile, so it cannot assume a trait")
 
     @property
     def assumed(self) -> dict[str, Trait]:
         return dict(map(_assumption, self.assume))
+
+    def defined(self, kind: Kind) -> frozenset[str]:
+        """The names that only the rules may know."""
+        return self.rules.defined(kind) if self.rules else frozenset()
 
     def included(self, predicate: str) -> tuple[Pattern, ...]:
         return _patterns_for(predicate, self.include)

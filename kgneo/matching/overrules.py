@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from kgneo.matching.judgements import Judgement
 from kgneo.matching.options import MatchOptions
-from kgneo.matching.patterns import Pattern, describes, is_single_path, parse_pattern, shortest, steps_of
 from kgneo.profile.ontology import Properties
+from kgneo.rules.patterns import Pattern, bare, describes, is_single_path, parse_pattern, shortest, steps_of
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.verdicts import read_verdicts
 
@@ -70,7 +70,7 @@ def without(judgements: Iterable[Judgement], pattern: Pattern) -> list[Judgement
     return [
         judgement
         if is_single_path(judgement.pattern)
-        else replace(judgement, unless=(*judgement.unless, pattern))
+        else replace(judgement, unless=(*judgement.unless, bare(pattern)))
         for judgement in judgements
         if judgement.pattern != pattern
         and not (is_single_path(judgement.pattern) and describes(pattern, judgement.pattern))

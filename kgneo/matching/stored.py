@@ -94,7 +94,7 @@ def _gathered(snapshot: Snapshot, step: Step) -> dict[str, Gathered]:
     """The steps go by name, because their codes change when the graph gains a predicate."""
     found = gather(snapshot, step)
     codes, places = np.unique(found.patterns, return_inverse=True)
-    steps = [None if code == NO_STEP else snapshot.catalogue.step(code) for code in codes.tolist()]
+    steps = [None if code == NO_STEP else snapshot.catalogue.step(code)[:2] for code in codes.tolist()]
     head = {"steps": steps, "kinds": [*map(sorted, found.kinds)], "fans_out": found.fans_out}
     buffer = io.BytesIO()
     buffer.write(json.dumps(head).encode() + b"\n")

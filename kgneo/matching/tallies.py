@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from kgneo.arrays import Floats, Ints, Mask, row_keys, sums
+from kgneo.arrays import Floats, Ints, Mask, distinct, row_keys, sums
 from kgneo.matching.evidence import NO_STEP, Evidence
 from kgneo.matching.judgements import End
 from kgneo.matching.outcomes import HIT, MISS, SILENT
@@ -47,6 +47,7 @@ class Tallies:
         at_far = np.array([far.admits(kind) for kind in evidence.kinds], dtype=bool)[evidence.far]
         self._counts = _summed(evidence, pattern, np.ones(len(pattern), dtype=bool), len(firsts))
         self._overall = self._counts.copy()
+        self._evidence, self._pattern = evidence, pattern
         is_long = evidence.patterns[firsts, 1] != NO_STEP
         for scope in (at_far, at_far & at_near):
             counts = _summed(evidence, pattern, scope, len(firsts))
@@ -66,6 +67,15 @@ class Tallies:
     def overall(self, path: Path) -> Tally:
         """The same on all types."""
         return Tally(*self._overall[self.seen[path]].tolist()) if path in self.seen else Tally()
+
+    def by_types(self, path: Path, *, at_far_end: bool) -> dict[frozenset[str], Tally]:
+        """A pattern's counts for each set of types at one of its ends."""
+        evidence, rows = self._evidence, self._pattern == self.seen[path]
+        kinds = evidence.far if at_far_end else evidence.near
+        counts = _summed(evidence, kinds, rows, len(evidence.kinds))
+        return {
+            evidence.kinds[kind]: Tally(*counts[kind].tolist()) for kind in distinct(kinds[rows]).tolist()
+        }
 
     def size(self, path: Path) -> float:
         """How many pairs a pattern joins, on all types."""

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from kgneo.errors import InputError, suggest
 from kgneo.matching.options import check_length
-from kgneo.matching.patterns import describes, format_pattern, parse_pattern, renamed
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.traits import parse_trait
+from kgneo.rules.patterns import describes, format_pattern, parse_pattern, renamed
 from kgneo.store.database import Database
 from kgneo.store.migrations import check_version, migrate
 from kgneo.store.snapshots import Snapshots

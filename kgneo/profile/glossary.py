@@ -17,8 +17,21 @@ class Glossary:
 
     snapshot: Snapshot
 
-    def resolve(self, kind: Kind, name: str, place: tuple[int, int] | None = None) -> str:
-        """The graph's name for `name`, which may also be a label, or a name that is only declared."""
+    def resolve(
+        self,
+        kind: Kind,
+        name: str,
+        place: tuple[int, int] | None = None,
+        *,
+        others: Collection[str] = (),
+        suggests: bool = True,
+    ) -> str:
+        """The graph's name for `name`, which may also be a label, or a name that is only declared.
+
+        `others` are the names that rules define. An error `suggests` near names, which takes time.
+        """
+        if name in others:
+            return name
         catalogue = self.snapshot.catalogue
         found = catalogue.candidates(kind, name, self.snapshot.entities.has_attribute)
         if found and kind == "attribute" and (by_label := self._labelled(kind, name)):
@@ -32,11 +45,15 @@ class Glossary:
         if not found and kind == "type" and is_declared_class(self.snapshot, name):
             found = [name]
         if not found:
-            raise self.unknown(kind, name, place)
+            raise (
+                self.unknown(kind, name, place, others) if suggests else QuestionError(f'no {kind} "{name}"')
+            )
         return catalogue.the_one(kind, name, found, place)
 
-    def unknown(self, kind: Kind, name: str, place: tuple[int, int] | None) -> QuestionError:
-        return self.snapshot.catalogue.unknown(kind, name, place, self.aliases(kind))
+    def unknown(
+        self, kind: Kind, name: str, place: tuple[int, int] | None, others: Collection[str] = ()
+    ) -> QuestionError:
+        return self.snapshot.catalogue.unknown(kind, name, place, [*self.aliases(kind), *others])
 
     def declared(self, kind: Kind) -> Collection[str]:
         """The names that axioms speak of, whether or not the graph uses them."""

@@ -55,7 +55,7 @@ class Measures:
         return found
 
     def containment_now(self) -> dict[str, Gathered]:
-        steps = [*find_containment(self._snapshot).items()]
+        steps = [(step[:2], counts) for step, counts in find_containment(self._snapshot).items()]
         return {CONTAINMENT: Gathered.on(self._all_kinds, json.dumps(steps).encode())}
 
     @property

@@ -31,8 +31,11 @@ class Branch:
             raise TooLargeError
         if len(self.edges) == 1:
             return frame.population(self.root)
-        text = statement("graph/targets", patterns=frame_query(frame.part(self.edges[:-1], self.last_start)))
-        (nodes,) = frame.snapshot.batches.fetch(Read(text, {"limit": int(min(limit + 1, _ALL))}))
+        before = frame_query(frame.part(self.edges[:-1], self.last_start))
+        text = statement("graph/targets", patterns=before.text)
+        (nodes,) = frame.snapshot.batches.fetch(
+            Read(text, {**before.parameters, "limit": int(min(limit + 1, _ALL))})
+        )
         if len(nodes) > limit:
             raise TooLargeError
         return np.sort(ints(nodes))
@@ -58,6 +61,8 @@ def is_small(frame: Frame, most: int) -> bool:
     if frame.population_size(frame.target) <= most:
         return True
     parts = (frame.part(branch.edges, frame.target).untyped(frame.target) for branch in branches(frame))
-    counts = [statement("graph/count_matches", patterns=frame_query(part)) for part in parts]
-    read = Read(combine("UNION ALL", counts), {"limit": most + 1})
+    queries = [*map(frame_query, parts)]
+    counts = [statement("graph/count_matches", patterns=query.text) for query in queries]
+    parameters = {name: value for query in queries for name, value in query.parameters.items()}
+    read = Read(combine("UNION ALL", counts), {**parameters, "limit": most + 1})
     return bool(counts) and min(frame.snapshot.batches.fetch(read)) <= most

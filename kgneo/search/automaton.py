@@ -13,7 +13,7 @@ from kgneo.arrays import Ints, Mask, distinct, ints, locate
 from kgneo.errors import InputError
 from kgneo.matching.judgements import Judgement
 from kgneo.matching.options import MAX_PATTERNS
-from kgneo.matching.patterns import Pattern, continuations, is_closure, is_single_path, longest, shortest
+from kgneo.rules.patterns import Pattern, continuations, is_closure, is_single_path, longest, shortest
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.steps import Step
 
@@ -134,7 +134,7 @@ class _Rests(NamedTuple):
     def successors(self) -> Iterator[tuple[Step, "_Rests"]]:
         unless = _by_first_step(self.unless)
         for step, rests in _by_first_step(self.wanted).items() if self.hops else ():
-            yield step, _Rests(rests, unless.get(step, frozenset()), self.hops - 1)
+            yield step, _Rests(rests, unless.get(step.bare, frozenset()), self.hops - 1)
 
 
 Moves = list[dict[Step, int]]

@@ -7,6 +7,7 @@ from math import inf
 
 from kgneo.matching import Judgement, Matches
 from kgneo.matching.options import DEFAULT_HOPS
+from kgneo.rules.patterns import is_guarded
 from kgneo.search.automaton import START, Automaton
 from kgneo.store.catalogue import Catalogue
 from kgneo.store.steps import Step
@@ -25,7 +26,19 @@ class Meaning:
     def single_steps(self) -> frozenset[Step]:
         """The steps from the tail that match on their own."""
         automaton = self.automaton(from_tail=True)
+        if self.has_guards:
+            automaton = Automaton.bounded(self.matches.accepted, self.catalogue, 1, 1)
         return frozenset(step for step, state in automaton.moves[START].items() if automaton.accepting[state])
+
+    @cached_property
+    def has_guards(self) -> bool:
+        """If so, the automata accept more paths than count, because they test no type and no property."""
+        return any(is_guarded(judgement.pattern) for judgement in self.matches.accepted)
+
+    def wordings(self, predicate: str) -> list[Step]:
+        """The single steps in the order of law 2: the asked predicate, the rules' order, and then by name."""
+        ordered = dict.fromkeys([Step(predicate), *self.matches.wordings, *sorted(self.single_steps)])
+        return [step for step in ordered if step in self.single_steps]
 
     def takes(self, step: Step) -> bool:
         """Whether a single step is accepted, even if the graph has no such edge."""
@@ -51,4 +64,5 @@ class Meaning:
         return Meaning(replace(self.matches, accepted=tuple(judgements)), self.catalogue, self.hops)
 
     def _judgements(self, from_tail: bool) -> list[Judgement]:
-        return [judgement if from_tail else judgement.reversed() for judgement in self.matches.accepted]
+        accepted = map(Judgement.without_guards, self.matches.accepted)
+        return [judgement if from_tail else judgement.reversed() for judgement in accepted]

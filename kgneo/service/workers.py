@@ -40,6 +40,10 @@ class Workers:
 
     def options(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """A client's options, checked. It may lower a limit, and not raise one."""
+        if given.get("rules") is not None:
+            raise InputError(
+                "a request cannot name a rule file; the service takes one at its start, by --rules"
+            )
         limits = {"max_rows": self.limits.rows, "max_draws": Options.max_draws}
         chosen = limits | {name: value for name, value in given.items() if value is not None}
         checked = Options().changed(chosen)

@@ -1,6 +1,6 @@
 """From a query's IRIs to the graph's types, predicates, attributes and entities."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 
@@ -24,7 +24,16 @@ RDF_TYPE = f"{RDF}type"
 class Names:
     """Without a declaration, `:x` is the bare name x, which goes for any IRI with that local name."""
 
-    def __init__(self, snapshot: Snapshot, *, by_meaning: bool, strict: bool) -> None:
+    def __init__(
+        self,
+        snapshot: Snapshot,
+        *,
+        by_meaning: bool,
+        strict: bool,
+        defined: Callable[[Kind], Collection[str]],
+    ) -> None:
+        """`defined` gives the names that rules define."""
+        self._defined = defined
         self.snapshot, self.by_meaning = snapshot, by_meaning
         self.provenance = Provenance.of(snapshot.stored)
         self.warnings: list[str] = []
@@ -45,6 +54,8 @@ class Names:
     def name(self, kind: Kind, iri: str) -> str | None:
         """The graph's name for an IRI. One from a table has no IRI, and goes for any with its local name."""
         name = self._name(kind, iri)
+        if (own := name or split_name(iri)[1]) in self._defined(kind):
+            return own
         # Neo4j remembers a key after its last value is gone, and an edge's keys too.
         return (
             None if name and kind == "attribute" and not self.snapshot.entities.has_attribute(name) else name

@@ -45,7 +45,7 @@ class Projection:
         ), returned
 
     def _plain_question(self) -> str | None:
-        """A count or a list of one variable between anchors, which the client searches for in its cache."""
+        """A count or a list of one variable between anchors, as a plain question."""
         query, found = self.query, self.rows.only_match
         if not found or query != Select(query.columns, query.where, query.distinct):
             return None

@@ -29,6 +29,8 @@ def weigh(value: object) -> int:
 
     An object that `is_shared` belongs to no one entry, and weighs nothing.
     """
+    if getattr(value, "is_shared", False):
+        return 0
     if isinstance(value, np.ndarray):
         return value.nbytes + (_weigh_items(value, len(value)) if value.dtype == object else 0) + 128
     if isinstance(value, Mapping):
@@ -37,8 +39,6 @@ def weigh(value: object) -> int:
         return sys.getsizeof(value) + sum(map(weigh, value))
     if isinstance(value, tuple | list | set | frozenset):
         return sys.getsizeof(value) + _weigh_items(value, len(value))
-    if getattr(value, "is_shared", False):
-        return 0
     is_ours = type(value).__module__.startswith("kgneo") and not isinstance(value, Enum)
     return sys.getsizeof(value) + (sum(map(weigh, [*vars(value).values()])) if is_ours else 0)
 

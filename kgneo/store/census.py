@@ -96,6 +96,11 @@ class Census:
         """False if no node with all the types has an edge along the step."""
         return all(self.leaving(labels_of(type_), [step]) for type_ in types)
 
+    def always_leaves(self, type_: Type, step: Step) -> bool:
+        """True if every edge along the step is known to leave a node of the type."""
+        rows = (self.steps.get(label, {}) for label in labels_of(type_)) if self.steps is not None else ()
+        return any(row.get(step, 0) == self.edges.get(step.predicate, 0) for row in rows)
+
     def may_follow(self, first: Step, second: Step) -> bool:
         """False if no node ends one step and starts the other.
 

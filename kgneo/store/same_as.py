@@ -1,10 +1,9 @@
 """Cypher for a graph in which sameAs edges make one entity of several nodes."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 
 from kgneo.store.merged import best_described
-from kgneo.store.statements import Cypher, Type, all_of, plain_name
-from kgneo.store.steps import Step
+from kgneo.store.statements import Cypher, Type, all_of, first_present, plain_name
 
 
 class SameAs:
@@ -12,7 +11,6 @@ class SameAs:
 
     def __init__(self, predicates: Collection[str], name: Callable[[str], str]) -> None:
         self.merges = bool(predicates)
-        self.steps = frozenset(Step(each, forward) for each in predicates for forward in (True, False))
         self._edge = f"-[:{'|'.join(map(plain_name, sorted(predicates)))}]-"
         self._name = name
 
@@ -50,13 +48,13 @@ class SameAs:
         twin = self._name("twin")
         return f"COUNT {{ {self._twins(node, twin)} MATCH ({twin}){arrow}() }}"
 
-    def value(self, node: str, key: str) -> str:
-        """An attribute of the entity: a list where its nodes have several distinct values."""
-        own = f"{node}.{plain_name(key)}"
+    def value(self, node: str, keys: Sequence[str]) -> str:
+        """An attribute of the entity, by its names: a list where its nodes have several distinct values."""
+        own = first_present(node, keys)
         if not self.merges:
             return own
         twin, value, values = self._name("twin"), self._name("value"), self._name("values")
-        each = f"WITH {twin} ORDER BY id({twin}) UNWIND [] + {twin}.{plain_name(key)} AS {value}"
+        each = f"WITH {twin} ORDER BY id({twin}) UNWIND [] + {first_present(twin, keys)} AS {value}"
         found = f"COLLECT {{ {self._twins(node, twin)} {each} RETURN DISTINCT {value} }}"
         one = f"[{values} IN [{found}] | CASE WHEN size({values}) > 1 THEN {values} ELSE {values}[0] END][0]"
         return self._if_merged(node, one, own)

@@ -31,6 +31,6 @@ class Side:
 def sides_of(steps: Iterable[Step]) -> list[Side]:
     """One for each direction that some of the steps have, the forward one first."""
     names = {True: set[str](), False: set[str]()}
-    for predicate, forward in steps:
+    for predicate, forward, _ in steps:
         names[forward].add(predicate)
     return [Side(forward, frozenset(own)) for forward, own in names.items() if own]

@@ -105,6 +105,12 @@ def plain_name(name: str) -> Cypher:
     return Cypher(_printable(quote(name)))
 
 
+def first_present(entity: str, keys: Iterable[str]) -> Cypher:
+    """The value of the first of some properties that a node or an edge has."""
+    values = [f"{entity}.{plain_name(key)}" for key in keys]
+    return Cypher(values[0] if len(values) == 1 else f"coalesce({', '.join(values)})")
+
+
 def literal(value: object) -> Cypher:
     """A value as Cypher text, for a statement that is printed. kgneo's own statements use parameters."""
     from neo4j.spatial import Point

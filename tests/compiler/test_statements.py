@@ -88,13 +88,13 @@ def test_a_doubt_is_shown_only_if_it_moves_the_statements_own_result(graph, cyph
     assert graph.query(text, {"least": 21}, **options).doubts() == ()
 
 
-def test_a_repeated_or_shortest_path_takes_synonyms_alone(ask, cypher):
+def test_a_repeated_or_shortest_path_takes_wordings_alone(ask, cypher):
     cypher(
         "CREATE (a {key: 1})-[:next]->(b {key: 2})-[:after]->(c {key: 3})<-[:before]-({key: 4}), "
         "(a)-[:after]->(b)"
     )
     options = {"match": "literal", "include": ["after", "^before", "next/after"]}
-    assert ask("MATCH ({key: 1})-[:next*]->(n) RETURN n.key ORDER BY n.key", **options) == [[2], [3]]
+    assert ask("MATCH ({key: 1})-[:next*]->(n) RETURN n.key ORDER BY n.key", **options) == [[2], [3], [4]]
     for path in ("p = allShortestPaths((a)-[:next*]->(c))", "p = ALL SHORTEST (a)-[:next]->+(c)"):
         assert ask(f"MATCH (a {{key: 1}}), (c {{key: 3}}) MATCH {path} RETURN length(p)", **options) == [[2]]
     assert ask(

@@ -23,7 +23,7 @@ CATALOGUE = Catalogue((), ("assembly", "country", "designer"), (), (), 0)
     ],
 )
 def test_a_pattern_is_written_from_tail_to_head(text, steps):
-    assert parse_pattern(text) == tuple(steps)
+    assert parse_pattern(text) == tuple(Step(*step) for step in steps)
     assert format_pattern(tuple(Step(*step) for step in steps)) == text
 
 
@@ -43,7 +43,11 @@ def test_a_property_path_has_one_spelling(text, written):
 
 
 @settings(derandomize=True)
-@given(st.lists(st.builds(Step, st.text(min_size=1), st.booleans()), min_size=1, max_size=4))
+@given(
+    st.lists(
+        st.tuples(st.text(min_size=1), st.booleans()).map(lambda step: Step(*step)), min_size=1, max_size=4
+    )
+)
 def test_any_name_survives_writing_and_reading(steps):
     assert parse_pattern(format_pattern(tuple(steps))) == tuple(steps)
 

@@ -201,7 +201,7 @@ def test_an_open_graph_judges_nothing_again_after_a_write_and_counts_it(world, l
     world.cypher("MATCH (city {name: 'City 4'}) CREATE (:Resource:Car {name: 'Car new'})-[:assembly]->(city)")
     world.cypher("CREATE (:Visitor)-[:aClick]->(:Page), (:Visitor)")
     with monkeypatch.context() as patch:
-        patch.setattr("kgneo.matching.rules._match", lambda *_: pytest.fail("it was judged again"))
+        patch.setattr("kgneo.matching.judging._match", lambda *_: pytest.fail("it was judged again"))
         assert "Car new" in world.answers("Car", "assembly", "Country 0")
     decide(world.database, "assembly", ["assembly/country+"], accepted=False)
     assert "Car new" not in world.answers("Car", "assembly", "Country 0")

@@ -28,10 +28,14 @@ _MOST_BRACKETS = 20
 
 def one_of(options: Iterable[Pattern], repeat: str = "") -> Pattern:
     """A group in its plainest form. Without options there is nothing to repeat, and the pattern is empty."""
-    unique = tuple(sorted(set(options), key=lambda option: format_pattern(option).lstrip("^")))
+    unique = tuple(sorted(set(options), key=_order))
     if len(unique) == 1 and not repeat:
         return unique[0]
     return (Group(unique, repeat),) if unique else ()
+
+
+def _order(pattern: Pattern) -> tuple[str, list[Step]]:
+    return format_pattern(pattern).lstrip("^"), [*steps_of(pattern)]
 
 
 def any_step(steps: Iterable[Step], repeat: str = "") -> Pattern:
@@ -88,10 +92,10 @@ def continuations(pattern: Pattern) -> Iterator[tuple[Step, Pattern]]:
 
 
 def describes(pattern: Pattern, path: Pattern) -> bool:
-    """Whether a single path is one of the pattern's."""
+    """Whether a single path is one of the pattern's, whatever its guards ask."""
     rests = {pattern}
-    for step in path:
-        rests = {rest for open_ in rests for first, rest in continuations(open_) if first == step}
+    for step in steps_of(path):
+        rests = {rest for open_ in rests for first, rest in continuations(open_) if first[:2] == step[:2]}
     return any(not shortest(rest) for rest in rests)
 
 
@@ -101,7 +105,7 @@ def narrowed(pattern: Pattern, steps: Collection[Step]) -> Pattern | None:
     for part in pattern:
         kept: Pattern | None
         if isinstance(part, Step):
-            kept = (part,) if part in steps else None
+            kept = (part,) if part.bare in steps else None
         else:
             options = [found for option in part.options if (found := narrowed(option, steps)) is not None]
             kept = one_of(filter(None, options), part.repeat) if options or part.repeat == "*" else None
@@ -122,13 +126,29 @@ def _tidied(parts: list[Step | Group]) -> Pattern:
     return tuple(parts)
 
 
+def substituted(pattern: Pattern, replacement: Callable[[Step], Pattern]) -> Pattern:
+    """The pattern with another in the place of each step."""
+    parts: list[Step | Group] = []
+    for part in pattern:
+        if isinstance(part, Step):
+            parts += replacement(part)
+        else:
+            parts.append(
+                replace(part, options=tuple(substituted(each, replacement) for each in part.options))
+            )
+    return tuple(parts)
+
+
 def renamed(pattern: Pattern, name: Callable[[str], str]) -> Pattern:
-    return tuple(
-        Step(name(part.predicate), part.forward)
-        if isinstance(part, Step)
-        else replace(part, options=tuple(renamed(option, name) for option in part.options))
-        for part in pattern
-    )
+    return substituted(pattern, lambda step: (step._replace(predicate=name(step.predicate)),))
+
+
+def is_guarded(pattern: Pattern) -> bool:
+    return any(step.guard for step in steps_of(pattern))
+
+
+def bare(pattern: Pattern) -> Pattern:
+    return substituted(pattern, lambda step: (step.bare,)) if is_guarded(pattern) else pattern
 
 
 def format_name(name: str) -> str:

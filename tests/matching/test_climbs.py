@@ -1,0 +1,41 @@
+"""The laws where the rules are inferred."""
+
+
+def test_a_presumed_climb_holds_however_its_end_is_written_and_multiplies_no_total(world):
+    world.plant(
+        [
+            ("Firm sub", "parentCompany", "Firm top"),
+            *((f"Person {i}", "worksFor", "Firm sub") for i in range(3)),
+        ]
+    )
+    for end in ("(k {name: 'Firm top'})", "(k) WITH x, k WHERE k.name = 'Firm top'", "(k)"):
+        assert world.graph.query(f"MATCH (x)-[:worksFor]->{end} RETURN count(x) * 1").rows == [[3]], end
+
+
+def test_a_downward_hierarchy_climbs_at_its_tail_and_a_level_stays_a_level(world):
+    places = [
+        ("Country 0", "contains", "Region 0"),
+        *(("Region 0", "contains", f"City {i}") for i in range(3)),
+    ]
+    museums = [(f"Museum {i}", "locatedIn", "Town 0") for i in range(4)]
+    world.plant([*places, *museums, ("Town 0", "country", "Country 0")])
+    assert world.graph.query("MATCH (:Country)-[:contains]->(c:City) RETURN count(*) * 1").rows == [[3]]
+    by_country = world.graph.query("MATCH (:Museum)-[:country]->(k) RETURN k.name, count(*) * 1")
+    assert (by_country.rows, by_country.warnings) == ([["Country 0", 4]], [])
+
+
+def test_a_step_that_the_graph_bears_out_only_up_to_some_types_ends_at_no_other(world):
+    points = [(f"Point {i}", "belongs", f"{kind} {i % 20}") for i in range(60) for kind in ("Fan", "Unit")]
+    links = [(f"Fan {i}", "r1", f"Unit {i}") for i in range(20)]
+    others = [(f"Point {i}", "belongs", f"Pump {i % 20}") for i in range(60, 120)]
+    plants = [(f"Pump {i}", "r1", f"Plant {i % 2}") for i in range(20)]
+    world.plant([*points, *links, *others, *plants, ("Point new", "belongs", "Fan 0")])
+    assert "Point new" in world.answers("Point", "belongs", "Unit 0")
+    assert world.answers("Point", "belongs", "Plant 0") == set()
+
+
+def test_an_included_path_that_is_no_climb_warns_that_it_may_count_an_edge_twice(world):
+    world.plant([("Person 0", "r0", "Firm 0"), ("Firm 0", "r1", "Firm 1")])
+    result = world.graph.query("MATCH (x)-[:r0]->() RETURN count(*) * 1", match="literal", include="r0/r1")
+    assert result.rows == [[2]]
+    assert "may be counted at several ends" in result.warnings[0]
