@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --no-compile --constraint constraints.txt --editable
 # Each worker starts a Neo4j of its own. A kept test server can serve only one.
-PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadgroup)
+PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadgroup --no-loadscope-reorder)
 
 .PHONY: demo page demo-embed test test-latest lint install containers
 

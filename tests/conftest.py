@@ -23,6 +23,7 @@ from kgneo.store.database import Database
 from kgneo.store.statements import Cypher, quote
 
 MARKER = "emptied-by-kgneo-tests"
+SLOW_FOLDERS = ("compiler", "demo", "embedding", "execution", "server", "service", "values")
 
 # No test server needs Java to check each class that it loads.
 LONG_LIVED = (
@@ -35,14 +36,18 @@ SHORT_LIVED = f"-XX:TieredStopAtLevel=1 {LONG_LIVED}"
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker runs a whole file, or a whole folder whose files share a graph that takes long to build."""
+    """One worker runs a whole file, or a whole folder whose files share a graph that takes long to build.
+
+    A restart throws away the code that Java has compiled, so the tests that restart the server come first.
+    The slow folders follow, so that neither worker is left alone with one at the end.
+    """
+    items.sort(
+        key=lambda item: ("outage" not in item.fixturenames, item.path.parent.name not in SLOW_FOLDERS)
+    )
     for item in items:
         folder = item.path.parent.name
-        item.add_marker(
-            pytest.mark.xdist_group(
-                folder if folder in ("demo", "execution", "service") else f"{folder}-{item.path.stem}"
-            )
-        )
+        group = folder if folder in ("demo", "execution", "service") else f"{folder}-{item.path.stem}"
+        item.add_marker(pytest.mark.xdist_group("restarts" if "outage" in item.fixturenames else group))
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -50,7 +55,7 @@ def own_environment(tmp_path_factory):
     """Keep every test, and every process that it starts, away from the user's servers."""
     home = tmp_path_factory.mktemp("default-home")
     with pytest.MonkeyPatch.context() as patch:
-        for name in [name for name in os.environ if name.startswith("NEO4J_")]:
+        for name in [name for name in os.environ if name.startswith(("NEO4J_", "KGNEO_RULES"))]:
             patch.delenv(name)
         patch.setenv("KGNEO_HOME", str(home))
         patch.setenv("KGNEO_STATISTICS", str(tmp_path_factory.mktemp("statistics")))

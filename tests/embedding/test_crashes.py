@@ -180,7 +180,8 @@ def test_the_service_rides_out_a_restart(second_file, stalled, outage, check_ans
     with stalled(LOCK_THE_LAST_EDGE, "--vectors", second_file, "--every", "1s") as process, outage():
         read_until(process.stdout, "Failed: ")
     check_answers(SECOND_ANSWER)
-    read_until(process.stdout, "weights of assembly")
+    # The shutdown frees the lock, so the stalled run may have written the last weights just before it ended.
+    read_until(process.stdout, "Kept version 2")
     assert weights() == SECOND_WEIGHTS | {"knows": {0.3846}}
     check_answers(SECOND_ANSWER)
     process.terminate()
