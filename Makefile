@@ -6,7 +6,7 @@ INSTALL := $(BIN)/python -m pip install --disable-pip-version-check --no-compile
 # Each worker starts a Neo4j of its own. A kept test server can serve only one.
 PYTEST = $(BIN)/python -m pytest $(if $(KGNEO_TEST_HOME),,--numprocesses 2 --dist loadgroup --no-loadscope-reorder)
 
-.PHONY: demo page demo-embed test test-latest lint install containers
+.PHONY: demo page demo-embed test test-all test-latest lint install containers
 
 demo: $(VENV)/has-kgneo
 	$(BIN)/kgneo demo
@@ -21,6 +21,10 @@ demo-embed: $(VENV)/has-embed
 	$(BIN)/kgneo demo
 
 test: $(VENV)/has-all
+	$(PYTEST) -m 'not slow' $(ARGS)
+
+# With the few tests that restart a server or load a real graph, which take some minutes more.
+test-all: $(VENV)/has-all
 	$(PYTEST) $(ARGS)
 
 # The same suite on the newest Neo4j. A kept test server would stay on its own release.

@@ -176,6 +176,7 @@ def test_sigterm_ends_a_run_and_gives_up_the_lease(cypher, second_file, stalled,
     assert status()["last_failure"] is None
 
 
+@pytest.mark.slow
 def test_the_service_rides_out_a_restart(second_file, stalled, outage, check_answers, weights):
     with stalled(LOCK_THE_LAST_EDGE, "--vectors", second_file, "--every", "1s") as process, outage():
         read_until(process.stdout, "Failed: ")

@@ -55,6 +55,7 @@ def test_refining_after_a_write_drops_the_old_draws(graph, cypher, cars):
     assert "draws were not kept" in fine.warnings[0]
 
 
+@pytest.mark.slow
 def test_a_question_rides_out_a_restart_or_fails_clearly(graph, cars, outage, monkeypatch):
     def restart():
         with outage():

@@ -1,6 +1,7 @@
 import gzip
 
 import pyoxigraph
+import pytest
 
 from kgneo.loading import load
 
@@ -15,6 +16,7 @@ SELECT ?country (COUNT(?city) AS ?cities) (SUM(COALESCE(?mean, 0)) AS ?people) {
 """
 
 
+@pytest.mark.slow
 def test_literal_matching_equals_sparql_for_each_countrys_cities(shared, database, graph):
     path = shared / "data" / "mondial" / "europe.ttl.gz"
     store = pyoxigraph.Store()

@@ -139,6 +139,7 @@ def test_loads_at_the_same_time_take_turns(database, write, stored):
     assert stored(database).edges == [("a", "p", "b")]
 
 
+@pytest.mark.slow
 def test_the_importer_gives_the_same_graph_and_is_visible_until_it_is_done(tmp_path, write, staged, stored):
     server, paths, seen = LocalServer(tmp_path / "a home (1)"), write(AWKWARD), []
     address = server.start()

@@ -99,6 +99,7 @@ def test_env_prints_a_login_that_works_and_status_the_process(server, spawn):
     )
 
 
+@pytest.mark.slow
 def test_an_import_keeps_the_address_the_schema_and_open_connections(server, nodes):
     before, count = server.start(), "MATCH (n) RETURN count(n)"
     with (
@@ -122,6 +123,7 @@ def test_an_import_keeps_the_address_the_schema_and_open_connections(server, nod
     assert ["by_colour" in note for note in notes] == [True]
 
 
+@pytest.mark.slow
 def test_an_open_graph_gives_the_new_answer_after_a_restore(server, tmp_path):
     """The restored database is brought to the same bookmark, with the same counts."""
     address, question = server.start(), "MATCH (c:Car) RETURN sum(c.price)"

@@ -176,6 +176,7 @@ def test_sigterm_lets_a_running_answer_end(serve, backend):
     assert (service.process.wait(60), service.log.read_text()) == (0, "")
 
 
+@pytest.mark.slow
 def test_two_copies_follow_one_database_through_writes_and_a_restart(service, serve, backend, tmp_path):
     copies = service, serve(KGNEO_STATISTICS=str(tmp_path), KGNEO_HOME=str(tmp_path))
 

@@ -1,5 +1,7 @@
 """Thirty queries on real geography, which between them have each construct."""
 
+import pytest
+
 DE, CH = (f"<http://www.semwebtech.org/mondial/10/countries/{code}/>" for code in ("D", "CH"))
 QUERIES = [
     "SELECT (COUNT(*) AS ?n) { ?c a :Country }",
@@ -47,6 +49,7 @@ QUERIES = [
 ]
 
 
+@pytest.mark.slow
 def test_each_query_gives_the_rows_of_pyoxigraph(shared, database, both_of, subtests):
     both = both_of(shared / "data" / "mondial" / "europe.ttl.gz", database)
     for query in QUERIES:
