@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 import click
 
-from benchmarks import large_graph, league
+from benchmarks import company, large_graph, league
 from benchmarks.labels import DATA
 from kgneo.server import LocalServer
 from kgneo.store.database import Database
@@ -61,7 +61,7 @@ def folder_options(command: Callable[..., None]) -> Callable[..., None]:
 
 @contextmanager
 def served(name: str, work: Path, data: Path, files: Sequence[Path] = ()) -> Iterator[Database]:
-    """dbpedia, league, a generated graph, or that in `files`. A stopped server is stopped again."""
+    """dbpedia, league, company, a generated graph, or that in `files`. A stopped server is stopped again."""
     server = LocalServer((work / name).resolve())
     was_running = server.status().running
     try:
@@ -89,6 +89,8 @@ def _build(name: str, data: Path, files: Sequence[Path], server: LocalServer, da
     elif name == "league":
         league.build(database, 100_000)
         store_version(database, Draft(dict.fromkeys(("born", "team", "sponsor"), league.SIMILARITIES)))
+    elif name == "company":
+        company.build(database)
     elif name == "dbpedia":
         load(sorted((data / "data" / "dbpedia").glob("*.nt.gz")), database, local=server)
         refresh(database)

@@ -14,7 +14,7 @@ from kgneo.language import Statement, parse
 from kgneo.language.parameters import used_parameters
 from kgneo.language.plain import plain_question
 from kgneo.language.question import Question
-from kgneo.matching.by_rules import in_graph_names
+from kgneo.matching.graph_names import in_graph_names
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
 from kgneo.sparql import is_sparql

@@ -145,10 +145,6 @@ class BoundStatement:
         """A variable as Cypher. One that has no name is given one."""
         return plain_name(variable) if is_named(variable) else self._unnamed[variable]
 
-    def attribute_names(self, key: str) -> tuple[str, ...]:
-        """An attribute and its other names, in the order in which they are read."""
-        return self.matching.rules.attribute_names(key) if self.matching.rules else (key,)
-
     def varied(self, edge: Relationship, variant: Variant) -> "BoundStatement":
         """The same statement, where one relationship pattern is read otherwise."""
         readings = [replace(reading, variant=variant) for reading in self.readings[edge]]

@@ -109,6 +109,6 @@ def _add(readings: list[Reading], new: Reading) -> None:
     def rightward(reading: Reading) -> set[Step]:
         return {step if reading.rightward else step.reverse() for step in reading.meaning.single_steps}
 
-    others = (each for each in readings if each.predicate != new.predicate and each.meaning.matches.wordings)
+    others = (each for each in readings if new.predicate in each.meaning.matches.same - {each.predicate})
     if not any(rightward(each) == rightward(new) != set() for each in others):
         readings.append(new)

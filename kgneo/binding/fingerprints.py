@@ -1,5 +1,6 @@
-"""Law 5: a short fingerprint of the rules by which a statement was read."""
+"""Law 5: a short fingerprint of the rules by which a statement was read, and how those have changed."""
 
+import time
 from functools import partial
 
 from kgneo.binding.bound import BoundStatement, Reading
@@ -17,8 +18,13 @@ def fingerprint_of(bound: BoundStatement) -> str:
     }
     types = {tuple(labels) for labels in map(labels_of, bound.labels.values()) if len(labels) > 1}
     words = {*bound.statement.words(bound.statement.query.span), *bound.keys.values()}
-    attributes = {names for names in map(bound.attribute_names, words) if len(names) > 1}
+    attributes = {names for names in map(bound.matching.attribute_names, words) if len(names) > 1}
     return fingerprint([sorted(some) for some in (predicates, types, attributes, bound.snapshot.same_as)])
+
+
+def changes_of(bound: BoundStatement) -> list[str]:
+    changes = (reading.meaning.matches.change for some in bound.readings.values() for reading in some)
+    return [change.warning for change in changes if change and time.time() < change.until]
 
 
 def _of_reading(reading: Reading) -> str:
@@ -30,5 +36,4 @@ def _of_reading(reading: Reading) -> str:
         paths.append(repr((*map(format_pattern, (judgement.pattern, *judgement.unless)), guards)))
         used.update(step.bare for step in steps)
     climbs = [sorted(steps & used) for steps in matches.climbs]
-    order = matches.wordings or meaning.wordings(reading.predicate)
-    return fingerprint((sorted(paths), order, climbs, matches.key, meaning.hops))
+    return fingerprint((sorted(paths), matches.wordings, climbs, matches.key, meaning.hops))

@@ -6,13 +6,13 @@ from functools import partial
 
 from kgneo.language import Edge
 from kgneo.matching import Judgement, Matches, MatchOptions, Relation, match
-from kgneo.matching.by_rules import labels_meant
+from kgneo.matching.graph_names import labels_meant
 from kgneo.matching.judgements import best_by_pattern
 from kgneo.matching.options import resolved
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.ontology import identities
-from kgneo.rules.definitions import Climbs
 from kgneo.rules.patterns import Pattern, bare, narrowed, steps_of
+from kgneo.rules.ruleset import Climbs
 from kgneo.search.meaning import Meaning
 from kgneo.store.loads import unfinished_among
 from kgneo.store.merged import merged

@@ -15,7 +15,7 @@ from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
 from kgneo.store.anchors import Degrees, Lookup
 from kgneo.store.batches import Read
-from kgneo.store.catalogue import Kind
+from kgneo.store.kinds import Kind
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
 from kgneo.values.survey import STRICT
@@ -92,7 +92,7 @@ class Names:
             isinstance(values[key.text], str | int | float) or value.span in self.calculated
             for key, value in pattern.properties
         )
-        has_aliases = any(len(self._names_of(key)) > 1 for key in values)
+        has_aliases = any(len(self.options.matching.attribute_names(key)) > 1 for key in values)
         return values if values and all(are_single) and not has_aliases else None
 
     def found(self, pattern: NodePattern, types: Mapping[str, Type], properties: Mapping[str, Any]) -> Found:
@@ -123,18 +123,17 @@ class Names:
     def _compared(self, test: Call, scope: Scope) -> list[Lookup]:
         variable, names = compared_names(test, self.parameters) or ("", ())
         known = scope.get(variable, Known())
-        if known.kind != "node" or len(self._names_of("name")) > 1:
+        if known.kind != "node" or len(self.options.matching.attribute_names("name")) > 1:
             return []
         types = dict(zip(sorted(known.node.types), known.types, strict=False))
         return [Lookup(self.snapshot, types, {"name": name}) for name in names[:_MOST_NAMES]]
 
-    def _names_of(self, attribute: str) -> tuple[str, ...]:
-        rules = self.options.matching.rules
-        return rules.attribute_names(attribute) if rules else (attribute,)
-
     def _check_presence(self, attribute: Attribute, owner: Known) -> None:
         """Refuse an attribute that no entity has, and warn of one that only other types have."""
-        names, has_attribute = self._names_of(attribute.key), self.snapshot.entities.has_attribute
+        names, has_attribute = (
+            self.options.matching.attribute_names(attribute.key),
+            self.snapshot.entities.has_attribute,
+        )
         if any(has_attribute(name, owner.types) for name in names):
             return
         if any(map(has_attribute, names)):
@@ -172,7 +171,9 @@ class Lookups(Names):
 
     def _check_presence(self, attribute: Attribute, owner: Known) -> None:
         first_value = self.snapshot.entities.first_value
-        self._attributes += (first_value(name, owner.types) for name in self._names_of(attribute.key))
+        self._attributes += (
+            first_value(name, owner.types) for name in self.options.matching.attribute_names(attribute.key)
+        )
 
 
 def compared_names(test: Expression, parameters: Mapping[str, Any]) -> tuple[str, list[str]] | None:

@@ -35,7 +35,7 @@ def spelt_out(bound: BoundStatement, question: Question, patterns: Patterns) -> 
     scope, entities, kinds = bound.scopes[patterns.match][1], bound.snapshot.entities, {}
     for attribute in _attributes(_terms(question)):
         types = scope[attribute.variable].types
-        firsts = (entities.first_value(name, types) for name in bound.attribute_names(attribute.key))
+        firsts = (entities.first_value(name, types) for name in bound.matching.attribute_names(attribute.key))
         kinds[attribute] = expected_kinds(next(filter(None, map(bound.snapshot.batches.fetch, firsts)), []))
     bound = replace(
         bound,
@@ -186,7 +186,7 @@ class _Spelling:
         """An entity of several nodes shows the name and uri of one, but passes a test by those of any."""
         merges = role is Role.CONDITION or attribute.key not in TEXT_ATTRIBUTES
         twins = SameAs(self._bound.snapshot.same_as if merges else (), self._name)
-        names = self._bound.attribute_names(attribute.key)
+        names = self._bound.matching.attribute_names(attribute.key)
         text = twins.value(self._bound.spelt(attribute.variable), names)
         return Value(text, Kinds.ANY, is_simple=not twins.merges and len(names) == 1)
 

@@ -9,8 +9,8 @@ from kgneo.calibration.known import Known
 from kgneo.errors import InputError, QuestionError
 from kgneo.graph import Graph
 from kgneo.matching import MatchOptions
-from kgneo.matching.judging import own_tau, similarities_of
 from kgneo.matching.options import TooManyPatternsError
+from kgneo.matching.thresholds import own_tau, similarities_of
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.ontology import Classes
 from kgneo.progress import SILENT, Progress

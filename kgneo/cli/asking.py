@@ -15,6 +15,7 @@ from kgneo.cli.common import ServerChoice
 from kgneo.errors import InputError
 from kgneo.matching.options import RULES
 from kgneo.options import METHODS, Options, default_rules
+from kgneo.rules.ruleset import RuleSet
 
 if TYPE_CHECKING:
     from kgneo.graph import Graph
@@ -94,10 +95,13 @@ class AskingCommand(click.Command):
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that the user set, checked before any server is started."""
+    """The options that the user set, checked before any server is started.
+
+    A rule file is read here and only here, so that all questions of one command get the same rules.
+    """
     chosen = {name: value for name, value in options.items() if value is not None and value != ()}
-    Options().changed(chosen)
-    return chosen
+    rules = Options().changed(chosen).rules
+    return chosen | {"rules": rules} if rules else chosen
 
 
 def parameters_from(pairs: tuple[str, ...]) -> dict[str, Any]:
@@ -146,7 +150,7 @@ def _import_quickly(module: str) -> None:
 
 
 @contextmanager
-def open_graph(server: ServerChoice, rules: str | None = None) -> Iterator["Graph"]:
+def open_graph(server: ServerChoice, rules: RuleSet | str | None = None) -> Iterator["Graph"]:
     """A fault in the rules shows before any server is started."""
     own_rules = default_rules(rules)
     _import_quickly("kgneo.graph")

@@ -75,7 +75,7 @@ def command(
         plots.check(plot)
     request = _Request(parameters, given(options), as_json, as_csv, patterns, not no_doubts)
     questions = () if file is None else read_questions(file, encoding)
-    with open_graph(server, options.get("rules")) as graph:
+    with open_graph(server, request.options.get("rules")) as graph:
         if question is None:
             _answer_each(graph, questions, request)
             return

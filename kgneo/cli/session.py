@@ -27,6 +27,7 @@ from kgneo.profile.glossary import Glossary
 from kgneo.reading import Reading
 from kgneo.result import Result
 from kgneo.rules.patterns import format_name, format_pattern, parse_overrule
+from kgneo.rules.ruleset import RuleSet
 from kgneo.store.snapshot import Snapshot
 
 COMMANDS = {
@@ -218,4 +219,6 @@ def _option_named(word: str) -> str:
 
 
 def _spoken(value: Any) -> str:
+    if isinstance(value, RuleSet):
+        return value.source
     return " ".join(value) if isinstance(value, tuple) else str(value)

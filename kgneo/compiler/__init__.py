@@ -24,6 +24,8 @@ class Compiled:
     """The end of the question at which it starts, where the compiler has chosen that."""
     reads_values: bool
     """Whether it would be written otherwise if Neo4j failed on a value."""
+    has_ids: bool
+    """Whether it names nodes by ids that earlier statements gave."""
 
 
 def compiled(
@@ -46,6 +48,7 @@ def compiled(
         tuple(dict.fromkeys(writer.warnings)),
         next(iter(writer.starts), ""),
         writer.reads_values,
+        writer.has_ids or seeds is not None,
     )
 
 

@@ -159,6 +159,7 @@ class Entities:
         found = self._bound.found.get(entity) if isinstance(entity, NodePattern) else None
         variable = self._writer.variable(entity.variable)
         if found and self._is_by_id(found):
+            self._writer.has_ids = True
             yield f"id({variable}) IN {literal(found.nodes)}"
         for key, value in self._entries(entity) if not found else ():
             if with_map or self._has_aliases(key):
@@ -168,7 +169,7 @@ class Entities:
             yield f"({self._text(entity.where.span)})"
 
     def _has_aliases(self, key: str) -> bool:
-        return len(self._bound.attribute_names(key)) > 1
+        return len(self._bound.matching.attribute_names(key)) > 1
 
     def _is_by_id(self, found: Found) -> bool:
         return found.by_id or (self._writer.names_anchors_by_id and len(found.nodes) == 1)

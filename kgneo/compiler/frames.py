@@ -36,6 +36,7 @@ def frame_clauses(writer: Writer, frame: Frame, context: Context) -> str:
         node, needs = writer.variable(variable), frozenset([variable])
         match = scan = f"MATCH ({node})"
         if known.anchor is not None:
+            writer.has_ids = True
             join.conditions.append(Condition(f"id({node}) = {known.anchor}", needs))
         else:
             scan = nodes.scan(writer, node, known)

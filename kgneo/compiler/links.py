@@ -141,14 +141,16 @@ class _Rows:
             yield f"{found.text} {self._returning(found.last, found.edge, f'[id({found.edge})]', '0')}"
         if others:
             end = self._name("end")
-            clauses, *values = (
-                self._sorted(others, end) if self._link.needs_edge else self._merged(others, end)
-            )
+            values: Sequence[str] = ()
+            if self._link.needs_edge:
+                clauses, values = self._sorted(others, end)
+            else:
+                clauses = self._merged(others, end)
             if unstated := self._unstated(direct, self._link.start, end):
                 clauses += f" WHERE {' AND '.join(unstated)}"
             yield f"{clauses}\n{self._returning(end, *values)}"
 
-    def _merged(self, ways: Sequence[Route], end: str) -> tuple[str, ...]:
+    def _merged(self, ways: Sequence[Route], end: str) -> str:
         """Clauses that give the rows that no wording gives, where only their ends are wanted."""
         names, queries = [end, *[self._name("own")] * any(not way.is_chain for way in ways)], []
         for way in ways:
@@ -156,11 +158,12 @@ class _Rows:
             queries.append(
                 f"{found.text} RETURN DISTINCT {_named([found.last, self._own(way, found)], names)}"
             )
-        return (f"{_union(self._link, queries, names)}\nWITH *",)
+        return f"{_union(self._link, queries, names)}\nWITH *"
 
-    def _sorted(self, ways: Sequence[Route], end: str) -> tuple[str, ...]:
-        """The same with each row's edge, fact and distance. Of paths that are one row, the shortest stands.
+    def _sorted(self, ways: Sequence[Route], end: str) -> tuple[str, list[str]]:
+        """The same clauses, and the expressions for each row's edge, fact and distance.
 
+        Of paths that are one row, the shortest stands.
         Neo4j allows no aggregate inside a comprehension, so a sorted list picks it.
         """
         names = [*map(self._name, ("end", "own", "edge", "fact", "steps", "rank"))]
@@ -189,7 +192,7 @@ class _Rows:
             f"WITH * WHERE {at} = 0 OR {rows}[{at}][..2] <> {rows}[{at} - 1][..2]\n"
             f"WITH {rows}[{at}] AS {row}, {rows}[{at}][0] AS {end}"
         )
-        return clauses, f"{row}[2]", f"{row}[3]", f"{row}[4]"
+        return clauses, [f"{row}[2]", f"{row}[3]", f"{row}[4]"]
 
     def _counted(self, way: Route, keeps: Keeps, ways: Sequence[Route]) -> Followed:
         """A chain is the last wording, so it does not climb from a pair that an edge joins."""

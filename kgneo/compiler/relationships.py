@@ -28,8 +28,9 @@ def fits_in_place(readings: Sequence[Reading]) -> bool:
 
 def edge_property(writer: Writer, edge: Relationship | None, variable: str, key: str) -> str:
     """A property by all its names. An edge that only stands for a chain lends it none."""
-    value = first_present(variable, writer.bound.attribute_names(key))
-    readings = writer.bound.readings.get(edge, ()) if edge else ()
+    value = first_present(variable, writer.bound.matching.attribute_names(key))
+    if edge is None or not (readings := writer.bound.readings.get(edge)):
+        return value
     own = {
         name
         for each in readings
@@ -45,7 +46,7 @@ def needs_quantifiers(writer: Writer) -> bool:
     bound = writer.bound
     return any(
         InPlace(writer, edge).turns
-        or any(len(bound.attribute_names(key)) > 1 for key in bound.properties_read.get(edge, ()))
+        or any(len(bound.matching.attribute_names(key)) > 1 for key in bound.properties_read.get(edge, ()))
         for edge in {*bound.readings, *bound.properties_read}
         if edge.repeats
     )

@@ -250,7 +250,7 @@ class Rewriter:
             if isinstance(index, Parameter)
             else getattr(index, "value", None)
         )
-        if not isinstance(key, str) or len(names := self._bound.attribute_names(key)) == 1:
+        if not isinstance(key, str) or len(names := self._bound.matching.attribute_names(key)) == 1:
             return None
         return self._of_entity(self.edits.text(subject.span), names, key)
 
@@ -268,7 +268,7 @@ class Rewriter:
         else:
             assert isinstance(expression, Call)
             written, subject = expression.function[1:], self.edits.text(expression.arguments[0].span)
-        names = self._bound.attribute_names(key or written)
+        names = self._bound.matching.attribute_names(key or written)
         if owner.kind == "node" and self._same_as.merges and written not in TEXT_ATTRIBUTES:
             value = self._same_as.value(subject, names)
         elif owner.kind in ("node", "relationship"):

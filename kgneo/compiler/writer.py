@@ -62,6 +62,8 @@ class Writer:
         self.parameters: dict[str, Any] = {}
         self.warnings: list[str] = []
         self.reads_values = False
+        self.has_ids = bool(pairs)
+        """Whether the text names a node by an id that an earlier statement gave."""
         self.reaches: list[str] = []
         """Those that the latest MATCH has bound, and that are still to be counted. See `nearest`."""
         self.starts: list[str] = []

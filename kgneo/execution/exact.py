@@ -15,6 +15,7 @@ from kgneo.execution.statements import leniently, statement_errors
 from kgneo.explanation import Plan
 from kgneo.options import Options
 from kgneo.sampling.ssb import ssb_pairs
+from kgneo.store.control import current
 from kgneo.store.database import values_of
 from kgneo.values.order import sort_key
 
@@ -48,8 +49,9 @@ def _fetched(bound: BoundStatement, options: Options, reason: str) -> Fetched:
     statement, ranks = compiled(bound, pairs=pairs), options.top or options.why
     log.debug("run\n%s", statement.text)
     count = 1 if ranks else options.max_rows + 1 if options.max_rows else sys.maxsize
+    read = partial(bound.snapshot.database.read_first, count, statement.text, {**statement.parameters})
     with statement_errors():
-        records = bound.snapshot.database.read_first(count, statement.text, {**statement.parameters})
+        records = read() if statement.has_ids else current().run_unpinned(read)
     first = dict(zip(records[0].keys(), values_of(records[0]), strict=True)) if records else {}
     places = [records[0].index(name) for name in bound.columns] if records else []
     rows = [bound.shown([values[place] for place in places]) for values in map(values_of, records)]

@@ -141,11 +141,13 @@ def _shown(paths: tuple[Judgement, ...], matches: Matches) -> tuple[list[Judgeme
 def _near_misses(what_if: WhatIf, latest: Round, edge: Edge, following: Following) -> Iterator[PatternReport]:
     bound, core = what_if.bound, what_if.core
     matches = core.frame.meanings[edge].matches
+    before = None
     for judgement in matches.near_misses:
         alone = core.within(core.frame.reading(edge, [judgement]))
         members = what_if.roughly(alone)
         found = members.answers
-        new = np.flatnonzero(~among(found.target, what_if.members(core, found).answers.target))
+        counted = what_if.members(core, found)
+        new = np.flatnonzero(~among(found.target, counted.answers.target))
         if not len(new):
             continue
         example = Trace(bound, alone, found.target[new[:1]], [edge]).spelled(edge, ints([0]))[0]
@@ -155,9 +157,8 @@ def _near_misses(what_if: WhatIf, latest: Round, edge: Edge, following: Followin
         move = None
         if what_if.is_drawn(latest) and not core.summary.keys:
             wider = core.within(core.frame.reading(edge, [*matches.accepted, judgement]))
-            before = what_if.members(core, what_if.sample(latest))
-            gained = members.without(what_if.members(core, found))
-            move = reweighed(what_if, wider, before, before.joined(gained))
+            before = before or what_if.members(core, what_if.sample(latest))
+            move = reweighed(what_if, wider, before, before.joined(members.without(counted)))
         yield replace(report, moved=move.row if move else following.moved(edge.predicate, report.pattern))
 
 

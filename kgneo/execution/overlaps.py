@@ -8,11 +8,13 @@ from typing import Any
 from kgneo.arrays import ints
 from kgneo.binding.bound import BoundEdge, BoundStatement, Variant
 from kgneo.binding.climbs import End
+from kgneo.compiler import compiled
 from kgneo.compiler.probes import open_end_probes, passed_over_probe
 from kgneo.digits import format_cell
 from kgneo.errors import InputError
 from kgneo.execution.following import differs
 from kgneo.execution.statements import FailedValueError, statement_errors
+from kgneo.language import Edge
 from kgneo.language.syntax import Relationship, is_named
 from kgneo.result import Result
 from kgneo.rules.patterns import format_name
@@ -40,24 +42,32 @@ class Overlaps:
     def __init__(self, bound: BoundStatement, ask: Callable[[BoundStatement], Result]) -> None:
         self._bound, self._ask = bound, ask
         self._others: dict[_Finding, Result | None] = {}
+        self._openings: dict[tuple[Edge, str], list[int] | None] = {}
 
     def warnings(self, result: Result, *, with_figures: bool) -> Iterator[str]:
         for finding in self._findings:
-            other = self._other(finding) if with_figures else None
-            if other and finding.needs_difference and not differs(result, other, 0.0):
-                continue
-            figure = (
-                f" {finding.otherwise}, {_compared(result, other, self._bound.aggregated)}." if other else ""
-            )
-            yield f"{finding.problem}.{figure} {finding.remedy}"
+            other = self._other(finding, result) if with_figures else None
+            if other is None:
+                yield f"{finding.problem}. {finding.remedy}"
+            elif not finding.needs_difference or differs(result, other, 0.0):
+                compared = _compared(result, other, self._bound.aggregated)
+                yield f"{finding.problem}. {finding.otherwise}, {compared}. {finding.remedy}"
 
-    def _other(self, finding: _Finding) -> Result | None:
+    def _other(self, finding: _Finding, result: Result) -> Result | None:
+        """The other reading's result, if it has one. Where both are one statement, that is `result`."""
+        varied = self._bound.varied(finding.edge, finding.variant)
+        if compiled(varied).text == self._own_text:
+            return result
         if finding not in self._others:
             try:
-                self._others[finding] = self._ask(self._bound.varied(finding.edge, finding.variant))
+                self._others[finding] = self._ask(varied)
             except InputError:  # It has too many rows, or meets a value that Neo4j fails on.
                 self._others[finding] = None
         return self._others[finding]
+
+    @cached_property
+    def _own_text(self) -> str:
+        return compiled(self._bound).text
 
     @cached_property
     def _findings(self) -> list[_Finding]:
@@ -88,7 +98,7 @@ class Overlaps:
 
     def _passed_over(self, edge: BoundEdge) -> Iterator[_Finding]:
         keys = sorted(self._bound.properties_read.get(edge.relationship, ()))
-        variant = Variant(keys=tuple(map(self._bound.attribute_names, keys)))
+        variant = Variant(keys=tuple(map(self._bound.matching.attribute_names, keys)))
         if keys and self._changes_edges(edge, variant):
             name = format_name(edge.edge.predicate)
             yield _Finding(
@@ -131,10 +141,12 @@ class Overlaps:
 
     def _open(self, edge: BoundEdge, end: End) -> list[int] | None:
         """None if no stored edge reaches two nodes at an end, and else two such nodes, if they are known."""
-        try:
-            return self._first(open_end_probes(self._bound, edge, end))
-        except FailedValueError:  # A test on the end has met a node that the statement itself never does.
-            return []
+        if (key := (edge.edge, end.variable)) not in self._openings:
+            try:
+                self._openings[key] = self._first(open_end_probes(self._bound, edge, end))
+            except FailedValueError:  # A test on the end has met a node that the statement never does.
+                self._openings[key] = []
+        return self._openings[key]
 
     def _changes_edges(self, edge: BoundEdge, variant: Variant) -> bool:
         readings = self._bound.readings[edge.relationship]
@@ -153,7 +165,7 @@ class Overlaps:
 
 def _compared(result: Result, other: Result, aggregated: tuple[str, ...]) -> str:
     """The other result in a few words: its figures, or the first row in which it differs."""
-    if result.exact and other.exact and not differs(result, other, 0.0):
+    if other is result or (result.exact and other.exact and not differs(result, other, 0.0)):
         return "the result is the same"
     figures = [place for place, name in enumerate(result.columns) if name in aggregated]
     keys = [place for place in range(len(result.columns)) if place not in figures]

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from kgneo.binding.bound import BoundStatement
-from kgneo.binding.fingerprints import fingerprint_of
+from kgneo.binding.fingerprints import changes_of, fingerprint_of
 from kgneo.binding.summary import Cell, Rounding
 from kgneo.digits import Interval
 from kgneo.estimation import formulas
@@ -37,6 +37,7 @@ def result_of(bound: BoundStatement, latest: Round, options: Options, origin: Or
         repeats, inferred = latest.source.has_repeats, latest.sample.inferred_answers()
         warnings = [*bound.warnings, *latest.source.warnings(), *_sampling_warnings(latest, options)]
     options.check_rows(len(rows))
+    warnings += changes_of(bound)
     if inferred:
         about = "about " if isinstance(latest, Estimated) else ""
         warnings.append(f"answers that rest on an inferred type: {about}{inferred:,.0f}")

@@ -14,8 +14,9 @@ from kgneo.profile.glossary import Glossary
 from kgneo.profile.names import iris_of
 from kgneo.profile.words import Words
 from kgneo.store.anchors import Lookup
-from kgneo.store.catalogue import RESOURCE, Kind
+from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import Entity
+from kgneo.store.kinds import Kind
 from kgneo.store.overview import first_nodes, popular_heads, sample_keys
 from kgneo.store.snapshot import Snapshot
 

@@ -3,15 +3,35 @@
 from collections.abc import Iterator, Mapping
 from math import prod
 
-from kgneo.matching.judgements import End, Judgement
-from kgneo.matching.options import MAX_PATTERNS, TooManyPatternsError
+from kgneo.errors import InputError
+from kgneo.matching.judgements import ROUNDING, End, Judgement, within_hops
+from kgneo.matching.options import DEFAULT_HOPS, MAX_PATTERNS, MatchOptions, TooManyPatternsError
+from kgneo.matching.thresholds import similarities_of, tau_of
 from kgneo.rules.patterns import Pattern
+from kgneo.rules.ruleset import Entry, RuleSet
 from kgneo.store.similarities import Similarities
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
 
-PAPER_TAU = 0.85
 _NEARLY = 0.05
+
+
+def scored_rules(predicate: str, tail: End, head: End, options: MatchOptions, snapshot: Snapshot) -> RuleSet:
+    """The paper's reading: a predicate includes each pattern that reaches tau."""
+    if (similarities := similarities_of(snapshot, predicate)) is None:
+        raise InputError(
+            f"the rule {options.match} needs an embedding, and none is stored; run `kgneo refresh`"
+        )
+    tau, hops = tau_of(options, similarities, snapshot), options.hops or DEFAULT_HOPS
+    similarity = step_similarities(similarities, snapshot, directed=options.match == "embedding")
+    judged = within_hops(judge(similarity, tail, head, hops, tau, snapshot), predicate, hops)
+    judged.sort(key=lambda each: each.pattern)
+    entry = Entry(
+        predicate,
+        includes=tuple(each.item for each in judged if each.score >= tau - ROUNDING),
+        near_misses=tuple(each.item for each in judged if each.score < tau - ROUNDING),
+    )
+    return RuleSet((entry,), source="the embedding's scores", is_spelt_out=True, tau=tau)
 
 
 def step_similarities(similarities: Similarities, snapshot: Snapshot, *, directed: bool) -> dict[Step, float]:

@@ -89,16 +89,17 @@ class Findings:
             )
         return counted
 
-    def barred(self, pattern: Pattern) -> tuple[str, ...]:
+    def barred(self, judgement: Judgement) -> tuple[str, ...]:
         """The labels on which enough pairs fail to bear a pattern out.
 
         For a synonym, those are its subjects'. For a step after the predicate, they are its ends'.
         """
+        pattern = judgement.pattern
         path, against, others = tuple(steps_of(pattern)), set[str](), set[str]()
         is_step_up = len(pattern) == 2 and path[0] == self._base
         if path not in self._tallies.seen or not (is_step_up or len(path) == 1):
             return ()
-        holds_overall = self._scored(path, self._tallies[path])[0] >= TAU
+        holds_overall = judgement.reason == _BY_EMBEDDING or self._scored(path, self._tallies[path])[0] >= TAU
         for kind, tally in self._tallies.by_types(path, at_far_end=is_step_up).items():
             holds = self._scored(path, tally)[0] >= TAU if _decides(tally, is_step_up) else holds_overall
             (others if holds else against).update(kind)

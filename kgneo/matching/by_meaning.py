@@ -34,7 +34,7 @@ def judge(
     for number, each in enumerate(judgements):
         belief = by_belief.get(each.pattern)
         if views and each.score >= TAU and (belief is None or belief.score < TAU):
-            judgements[number] = replace(each, barred=views[0].barred(each.pattern))
+            judgements[number] = replace(each, barred=views[0].barred(each))
 
     known = profile.snapshot.catalogue.predicate_numbers
     steps = {step for j in judgements for step in steps_of(j.pattern) if step.predicate in known}

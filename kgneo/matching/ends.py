@@ -31,7 +31,7 @@ def limited(profile: Profile, step: Step, accepted: Sequence[Judgement], head: E
 
     if synonyms:
         accepted = [replace(each, pattern=substituted(each.pattern, synonym)) for each in accepted]
-    level, own = _level(profile, step), profile.properties.implying(step)
+    level, own = level_of(profile, step), profile.properties.implying(step)
     if level and any(set(labels_of(type_)) <= set(level) for type_ in head.types):
         level = None
     if head.exact:
@@ -54,7 +54,7 @@ def limited(profile: Profile, step: Step, accepted: Sequence[Judgement], head: E
     return [judgement for judgement in kept if judgement.pattern]
 
 
-def _level(profile: Profile, step: Step) -> tuple[str, ...] | None:
+def level_of(profile: Profile, step: Step) -> tuple[str, ...] | None:
     """The labels of the level that a hierarchy's name stands for, or None if it names none."""
     claim, shape = profile.claim(step.predicate), profile.shape(step)
     is_hierarchy = claim is not None and claim.trait.name in FAMILIES and claim.trait.upward

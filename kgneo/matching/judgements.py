@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
-from kgneo.rules.definitions import Climbs
-from kgneo.rules.patterns import Pattern, bare, describes, is_single_path, reverse, steps_of
+from kgneo.rules.patterns import Pattern, bare, describes, is_single_path, reverse, shortest, steps_of
+from kgneo.rules.ruleset import Change, Climbs, Item, Support
 from kgneo.store.statements import Type, labels_of
 from kgneo.store.steps import Step
 
@@ -43,6 +43,18 @@ class Judgement:
     barred: tuple[str, ...] = ()
     """The labels on which the evidence is against it: a synonym's at its tail, and a climb's at its head."""
 
+    @classmethod
+    def of(cls, item: Item) -> "Judgement":
+        """An item without a probability is certain."""
+        return cls(
+            item.pattern, 1.0 if item.probability is None else item.probability, *item.support, item.reason
+        )
+
+    @property
+    def item(self) -> Item:
+        support = Support(self.prior, self.hits, self.pairs)
+        return Item(self.pattern, probability=self.score, reason=self.reason, support=support)
+
     def reversed(self) -> "Judgement":
         return replace(self, pattern=reverse(self.pattern), unless=tuple(map(reverse, self.unless)))
 
@@ -65,9 +77,12 @@ class Matches:
     """The verdicts that may be wrong. Each pattern has all the paths that stand or fall with its verdict."""
     wordings: tuple[Step, ...] = ()
     """The order in which single steps count for a pair of nodes. Any others follow by name."""
+    same: frozenset[str] = frozenset()
+    """The predicates that are wordings of the asked one."""
     climbs: Climbs = field(default_factory=Climbs)
     key: tuple[tuple[str, ...], ...] = ()
     """The properties that tell two facts about one pair apart, each with all its names."""
+    change: Change | None = None
 
     def reaches_tau(self, judgement: Judgement) -> bool:
         return judgement.score >= self.tau - ROUNDING
@@ -102,6 +117,12 @@ class End:
         if self.exact:
             return kind == self.types
         return all(not kind.isdisjoint(labels_of(type_)) for type_ in self.types)
+
+
+def within_hops(judgements: Iterable[Judgement], predicate: str, hops: int | None) -> list[Judgement]:
+    """Those of all patterns but the predicate itself that have a path of at most so many steps."""
+    others = (judgement for judgement in judgements if judgement.pattern != (Step(predicate),))
+    return [judgement for judgement in others if not hops or shortest(judgement.pattern) <= hops]
 
 
 def best_by_pattern(judgements: Iterable[Judgement]) -> dict[Pattern, Judgement]:

@@ -16,7 +16,8 @@ from kgneo.rules.patterns import (
     shortest,
     split_scope,
 )
-from kgneo.rules.ruleset import Kind, RuleSet
+from kgneo.rules.ruleset import RuleSet
+from kgneo.store.kinds import Kind
 
 RULES = ("evidence", "embedding", "paper", "literal")
 DEFAULT_HOPS = 3
@@ -68,6 +69,10 @@ class MatchOptions:
     def defined(self, kind: Kind) -> frozenset[str]:
         """The names that only the rules may know."""
         return self.rules.defined(kind) if self.rules else frozenset()
+
+    def attribute_names(self, name: str) -> tuple[str, ...]:
+        """An attribute and its other names, in the order in which they are read."""
+        return self.rules.attribute_names(name) if self.rules else (name,)
 
     def included(self, predicate: str) -> tuple[Pattern, ...]:
         return _patterns_for(predicate, self.include)

@@ -18,15 +18,15 @@ class Overrule(NamedTuple):
     reason: str
 
 
-def overrules_of(
+def stored_overrules(
     predicate: str, options: MatchOptions, snapshot: Snapshot
 ) -> tuple[list[Overrule], tuple[str, ...]]:
-    """The overrules and any warnings. Of two that describe one path, the later one holds.
+    """The stored verdicts with any warnings. Refusals come last, so that they beat acceptances.
 
-    So a question's own options beat stored verdicts, and among either a refusal beats an acceptance.
+    A rule file and the rule `literal` set them aside.
     """
     overrules, warnings = [], []
-    for verdict in read_verdicts(snapshot) if options.match != "literal" else ():
+    for verdict in read_verdicts(snapshot) if options.match != "literal" and not options.rules else ():
         if verdict.predicate != predicate:
             continue
         pattern, taken = parse_pattern(verdict.pattern), verdict.accepted
@@ -41,8 +41,6 @@ def overrules_of(
                 "`kgneo patterns forget` removes it"
             )
     overrules.sort(key=lambda overrule: not overrule.taken)
-    overrules += (Overrule(pattern, True, "included") for pattern in options.included(predicate))
-    overrules += (Overrule(pattern, False, "excluded") for pattern in options.excluded(predicate))
     return overrules, tuple(warnings)
 
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from kgneo.errors import QuestionError
 from kgneo.profile.names import Names, folded
 from kgneo.profile.ontology import Classes, Properties, is_blank, is_declared_class
-from kgneo.store.catalogue import Kind, with_local_name
+from kgneo.store.catalogue import with_local_name
+from kgneo.store.kinds import Kind
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import labels_of
 

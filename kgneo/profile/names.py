@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from kgneo.profile.vocabulary import descriptions, split_name
 from kgneo.store.axioms import entities_with_iris, read_iris
-from kgneo.store.catalogue import RESOURCE, Kind
+from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import Entity, naming_keys
+from kgneo.store.kinds import Kind
 from kgneo.store.snapshot import Snapshot
 
 _LANGUAGE = re.compile(r"@([a-z]{2,3})(-\w+)*$")

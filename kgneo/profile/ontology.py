@@ -17,8 +17,9 @@ from kgneo.store.axioms import (
     read_marked,
     terms_described,
 )
-from kgneo.store.catalogue import RESOURCE, Kind
+from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import Entity
+from kgneo.store.kinds import Kind
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Type
 from kgneo.store.steps import Step

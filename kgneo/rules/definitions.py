@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 from kgneo.errors import InputError
 from kgneo.rules.patterns import (
@@ -17,39 +16,29 @@ from kgneo.rules.patterns import (
     steps_of,
     substituted,
 )
-from kgneo.rules.ruleset import Entry, Item, RuleSet
+from kgneo.rules.ruleset import Climbs, Entry, Item, RuleSet
 from kgneo.store.steps import Guard, Step
 
 MAX_STEPS = 2000
 """How many steps one predicate's paths may have once every name in them is spelt out."""
 
-
-class Climbs(NamedTuple):
-    """The steps by which a fact reaches farther nodes, written from the tail to the head, without guards."""
-
-    tail: frozenset[Step] = frozenset()
-    head: frozenset[Step] = frozenset()
-
-    def __bool__(self) -> bool:
-        return bool(self.tail or self.head)
-
-
-@dataclass(frozen=True)
-class Ruled:
-    """Some paths from the asked predicate's tail to its head, and what the rule says of them."""
-
-    pattern: Pattern
-    reason: str
-    probability: float | None = None
+_EVEN_ODDS = 0.5
+_LIKELIEST_DOUBT = 0.99
+"""A path with a probability of 1 would be one that counts."""
 
 
 @dataclass(frozen=True)
 class Definition:
-    facts: tuple[Ruled, ...]
+    """Each item runs from the asked predicate's tail to its head. Its limits are guards on its steps."""
+
+    facts: tuple[Item, ...]
     """The paths that count without a climb, in the order of law 2. The asked predicate is the first."""
-    climbed: tuple[Ruled, ...]
-    never: tuple[Ruled, ...]
-    doubts: tuple[Ruled, ...]
+    climbed: tuple[Item, ...]
+    never: tuple[Item, ...]
+    doubts: tuple[Item, ...]
+    near_misses: tuple[Item, ...]
+    same: frozenset[str]
+    """The predicates that share an entry with the asked one."""
     climbs: Climbs
     key: tuple[str, ...]
 
@@ -59,9 +48,11 @@ class Definitions:
 
     def __init__(self, rules: RuleSet, labels: Callable[[str], tuple[str, ...]]) -> None:
         self._rules, self._labels = rules, labels
-        self._known: dict[str, list[Ruled]] = {}
+        self._known: dict[str, list[Item]] = {}
 
     def of(self, predicate: str) -> Definition:
+        if self._rules.is_spelt_out:
+            return self._as_listed(predicate)
         try:
             return self._definition(predicate)
         except RecursionError:
@@ -69,10 +60,23 @@ class Definitions:
 
     def spelt_out(self, pattern: Pattern) -> Pattern:
         """The pattern with each step read by its other wordings."""
+        if self._rules.is_spelt_out:
+            return pattern
         return substituted(pattern, lambda step: one_of(self._readings(step)))
 
+    def _as_listed(self, predicate: str) -> Definition:
+        (entry,) = (entry for entry in self._rules.predicates if entry.name == predicate)
+        facts, same = (Item.asked(predicate), *entry.same, *entry.includes), self._same(predicate)
+        return Definition(
+            facts, (), entry.never, entry.doubts, entry.near_misses, same, entry.upward, entry.key
+        )
+
+    def _same(self, predicate: str) -> frozenset[str]:
+        items = (item for entry, _ in self._rules.entries_of(predicate) for item in entry.wordings)
+        return frozenset(item.step.predicate for item in items if item.step)
+
     def _definition(self, predicate: str) -> Definition:
-        climbed, never, doubts = list[Ruled](), list[Ruled](), list[Ruled]()
+        climbed, never, doubts = list[Item](), list[Item](), list[Item]()
         tail, head, key = set[Step](), set[Step](), list[str]()
         for entry, own in self._rules.entries_of(predicate):
             never += (_as_asked(ruled, own) for ruled in self._refused(entry))
@@ -80,27 +84,34 @@ class Definitions:
             upward = one_of((path for item in entry.climbs for path in self._paths(item)), "+")
             for item in entry.doubts:
                 onward = tuple(replace(part, repeat="*") for part in upward if isinstance(part, Group))
+                probability = min(item.probability or _EVEN_ODDS, _LIKELIEST_DOUBT)
                 for each in self._ruled(item, own, "a doubt in the rules"):
-                    doubts.append(_as_asked(replace(each, pattern=(*each.pattern, *onward)), own))
+                    doubt = replace(each, pattern=(*each.pattern, *onward), probability=probability)
+                    doubts.append(_as_asked(doubt, own))
             if upward:
                 climbing = one_of(each.pattern for item, each in self._own_facts(entry, own) if item.climbs)
                 climbed.append(
-                    _as_asked(Ruled((*climbing, *upward), f"{entry.name} climbs it, by a rule"), own)
+                    _as_asked(Item((*climbing, *upward), reason=f"{entry.name} climbs it, by a rule"), own)
                 )
                 if _is_inverse(own):
                     tail.update(steps_of(bare(reverse(upward))))
                 else:
                     head.update(steps_of(bare(upward)))
-        climbs = Climbs(frozenset(tail), frozenset(head))
-        facts = tuple(self._facts(predicate))
         return Definition(
-            facts, tuple(climbed), tuple(never), tuple(doubts), climbs, tuple(dict.fromkeys(key))
+            facts=tuple(self._facts(predicate)),
+            climbed=tuple(climbed),
+            never=tuple(never),
+            doubts=tuple(doubts),
+            near_misses=tuple(doubts),
+            same=self._same(predicate),
+            climbs=Climbs(frozenset(tail), frozenset(head)),
+            key=tuple(dict.fromkeys(key)),
         )
 
-    def _facts(self, predicate: str) -> list[Ruled]:
+    def _facts(self, predicate: str) -> list[Item]:
         if predicate not in self._known:
             asked: Pattern = (Step(predicate),)
-            found = {asked: Ruled(asked, "the asked predicate")}
+            found = {asked: Item.asked(predicate)}
             for entry, own in self._rules.entries_of(predicate):
                 refused = [ruled.pattern for ruled in self._refused(entry)]
                 for _, ruled in self._own_facts(entry, own):
@@ -113,24 +124,24 @@ class Definitions:
             self._known[predicate] = [*found.values()]
         return self._known[predicate]
 
-    def _own_facts(self, entry: Entry, own: Item) -> list[tuple[Item, Ruled]]:
+    def _own_facts(self, entry: Entry, own: Item) -> list[tuple[Item, Item]]:
         """As the entry runs, and between the types of `own`, which is the asked predicate's item there."""
         found = []
         for item in entry.wordings:
             pattern = self._between(self._limited(item.pattern, item), own)
             reason = item.reason or f"a wording of {entry.name}, by a rule"
-            found.append((item, Ruled(pattern, reason, item.probability)))
+            found.append((item, Item(pattern, reason=reason)))
         for item in entry.includes:
             found += ((item, each) for each in self._ruled(item, own, f"{entry.name} includes it, by a rule"))
-        if Item((Step(entry.name, forward=False),)) in entry.same:
+        if any(map(Item((Step(entry.name, forward=False),)).has_paths_of, entry.same)):
             found += [(item, replace(each, pattern=reverse(each.pattern))) for item, each in found]
         return found
 
-    def _refused(self, entry: Entry) -> Iterator[Ruled]:
+    def _refused(self, entry: Entry) -> Iterator[Item]:
         """A single step is refused as it is written, so that its other wordings may still count."""
         for item in entry.never:
             pattern = item.pattern if item.step else bare(self._with_wordings(item.pattern))
-            yield Ruled(pattern, item.reason or "refused by a rule")
+            yield Item(pattern, reason=item.reason or "refused by a rule")
 
     def _with_wordings(self, pattern: Pattern) -> Pattern:
         def wordings(step: Step) -> Pattern:
@@ -142,9 +153,9 @@ class Definitions:
 
         return substituted(pattern, wordings)
 
-    def _ruled(self, item: Item, own: Item, reason: str) -> Iterator[Ruled]:
+    def _ruled(self, item: Item, own: Item, reason: str) -> Iterator[Item]:
         for pattern in self._paths(item):
-            yield Ruled(self._between(pattern, own), item.reason or reason, item.probability)
+            yield Item(self._between(pattern, own), reason=item.reason or reason)
 
     def _paths(self, item: Item) -> list[Pattern]:
         """An item of one step has a pattern for each of its wordings, so that they keep their order."""
@@ -186,5 +197,5 @@ def _is_inverse(wording: Item) -> bool:
     return wording.step is not None and not wording.step.forward
 
 
-def _as_asked(ruled: Ruled, own: Item) -> Ruled:
+def _as_asked(ruled: Item, own: Item) -> Item:
     return replace(ruled, pattern=reverse(ruled.pattern)) if _is_inverse(own) else ruled

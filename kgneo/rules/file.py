@@ -113,7 +113,7 @@ class _Reader:
 
     def _entry(self, name: str, value: Any, path: KeyPath) -> Entry:
         table = self._table(value, path, (*ITEM_LISTS, "key", *_REMARKS))
-        lists = {
+        lists: dict[str, Any] = {
             key: tuple(self._item(*each) for each in self._list(table.get(key, []), (*path, key)))
             for key in ITEM_LISTS
         }

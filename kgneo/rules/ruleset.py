@@ -4,15 +4,39 @@ import hashlib
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal
+from typing import Any, NamedTuple
 
 from kgneo.rules.patterns import Pattern, renamed, steps_of
+from kgneo.store.kinds import Kind
 from kgneo.store.steps import Requirement, Step
-
-Kind = Literal["type", "predicate", "attribute"]
 
 Rename = Callable[[Kind, str, int], str]
 """Gives another name for one that stands on some line."""
+
+
+class Support(NamedTuple):
+    """What speaks for an item: the embedding's score, and the `hits` among the `pairs` that it joins."""
+
+    prior: float = 0.0
+    hits: int | None = None
+    pairs: int | None = None
+
+
+class Climbs(NamedTuple):
+    """The steps by which a fact reaches farther nodes, written from the tail to the head, without guards."""
+
+    tail: frozenset[Step] = frozenset()
+    head: frozenset[Step] = frozenset()
+
+    def __bool__(self) -> bool:
+        return bool(self.tail or self.head)
+
+
+class Change(NamedTuple):
+    """How some rules differ from those before them. Results tell of it `until` a time."""
+
+    warning: str
+    until: float
 
 
 @dataclass(frozen=True)
@@ -30,6 +54,17 @@ class Item:
     probability: float | None = None
     reason: str = ""
     line: int = field(default=0, compare=False)
+    support: Support = field(default_factory=Support)
+
+    @classmethod
+    def asked(cls, predicate: str) -> "Item":
+        return cls((Step(predicate),), reason="the asked predicate", support=Support(prior=1.0))
+
+    def has_paths_of(self, other: "Item") -> bool:
+        """Whether the two describe the same paths, whatever else is said of them."""
+        return all(
+            getattr(self, key) == getattr(other, key) for key in ("pattern", "start", "end", "requires")
+        )
 
     @property
     def step(self) -> Step | None:
@@ -70,19 +105,25 @@ class Entry:
     """Paths that may follow it any number of times."""
     never: tuple[Item, ...] = ()
     doubts: tuple[Item, ...] = ()
-    """Paths that do not count, though nobody has decided that."""
+    """Paths on which nobody has decided. They count only if another list has them too."""
     key: tuple[str, ...] = ()
     """The properties that tell two facts about one pair of nodes apart."""
     line: int = field(default=0, compare=False)
+    near_misses: tuple[Item, ...] = ()
+    """In rules that are spelt out: the paths that scored too low."""
+    upward: Climbs = field(default_factory=Climbs)
+    """In rules that are spelt out: which steps of the included paths are climbs."""
 
     @property
     def wordings(self) -> tuple[Item, ...]:
         return (Item((Step(self.name),), line=self.line), *self.same)
 
     def renamed(self, rename: Rename) -> "Entry":
-        lists = {name: tuple(item.renamed(rename) for item in getattr(self, name)) for name in ITEM_LISTS}
+        lists: dict[str, Any] = {
+            name: tuple(item.renamed(rename) for item in getattr(self, name)) for name in ITEM_LISTS
+        }
         key = tuple(rename("attribute", name, self.line) for name in self.key)
-        return Entry(rename("predicate", self.name, self.line), key=key, line=self.line, **lists)
+        return replace(self, name=rename("predicate", self.name, self.line), key=key, **lists)
 
 
 @dataclass(frozen=True)
@@ -106,6 +147,14 @@ class RuleSet:
     source: str = "the rules"
     """What a message calls them, such as the name of their file."""
     warnings: tuple[str, ...] = ()
+    is_spelt_out: bool = False
+    """If so, each entry lists all its paths, and their steps are stored edges with no other wording.
+
+    Scores need that, since each is a score of one path. People write the shorter form.
+    """
+    tau: float = 1.0
+    """The least probability with which a path was taken."""
+    change: Change | None = None
 
     def __repr__(self) -> str:
         return f"RuleSet({self.source!r}, {self._digest})"

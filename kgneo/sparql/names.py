@@ -14,7 +14,8 @@ from kgneo.profile.vocabulary import common_prefixes, split_name
 from kgneo.sparql.syntax import Iri
 from kgneo.store.anchors import Lookup
 from kgneo.store.axioms import is_iri
-from kgneo.store.catalogue import RESOURCE, Kind, with_local_name
+from kgneo.store.catalogue import RESOURCE, with_local_name
+from kgneo.store.kinds import Kind
 from kgneo.store.provenance import Provenance
 from kgneo.store.snapshot import Snapshot
 

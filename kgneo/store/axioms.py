@@ -7,8 +7,9 @@ import numpy as np
 
 from kgneo.arrays import Ints, distinct, ints
 from kgneo.store.batches import Read
-from kgneo.store.catalogue import RESOURCE, Kind
+from kgneo.store.catalogue import RESOURCE
 from kgneo.store.entities import Entity, described
+from kgneo.store.kinds import Kind
 from kgneo.store.loads import known_terms
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.statements import Cypher, any_of, statement

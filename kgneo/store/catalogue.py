@@ -3,15 +3,13 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal
 
 from kgneo.errors import QuestionError, suggest
 from kgneo.store.batches import Read
 from kgneo.store.database import Database
+from kgneo.store.kinds import Kind
 from kgneo.store.statements import statement
 from kgneo.store.steps import Step
-
-Kind = Literal["type", "predicate", "attribute"]
 
 RESOURCE = "Resource"
 """The label of every loaded entity. It says nothing about what the entity is."""

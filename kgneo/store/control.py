@@ -39,6 +39,10 @@ class Control:
         finally:
             _CURRENT.reset(token)
 
+    def run_unpinned(self, work: Callable[[], T]) -> T:
+        """Run statements that take no id from an earlier one, so that they need no pin."""
+        return replace(self, before_reading=lambda: None).run(work)
+
     def cancel(self) -> None:
         with suppress(InvalidStateError):
             self._signals[0].set_result(None)

@@ -9,7 +9,6 @@ import weakref
 from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
 
@@ -220,8 +219,9 @@ class Database:
         if self._met is None:
             self._met = now
             return
-        unpinned = replace(control.current(), before_reading=lambda: None)  # It reads no id.
-        records = unpinned.run(partial(self.read_if_permitted, statement("database/started")))
+        records = control.current().run_unpinned(
+            partial(self.read_if_permitted, statement("database/started"))
+        )
         if (started := records[0][0] if records else now) > self._met:
             self._restarted = started
 

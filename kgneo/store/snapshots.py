@@ -69,7 +69,7 @@ class _OvertakenError(Exception):
 class Visit(ExitStack):
     """One question's use of the graph. Its work runs inside `control.run`.
 
-    It pins the ids before its first read, so a question that the cache answers costs one round trip.
+    It pins the ids before the first read that may use one. An exact answer's statement seldom does.
     """
 
     def __init__(self, snapshots: Snapshots, control: Control) -> None:

@@ -10,7 +10,8 @@ from typing import Any
 from kgneo.explore.names import fold
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.words import Words, singular
-from kgneo.store.catalogue import RESOURCE, Kind
+from kgneo.store.catalogue import RESOURCE
+from kgneo.store.kinds import Kind
 from kgneo.store.snapshot import Snapshot
 from kgneo.words import english
 

@@ -1,5 +1,11 @@
 """The laws where the rules are inferred."""
 
+import time
+from types import SimpleNamespace
+
+from kgneo.graph import Graph
+from kgneo.matching.changes import TOLD_SECONDS
+
 
 def test_a_presumed_climb_holds_however_its_end_is_written_and_multiplies_no_total(world):
     world.plant(
@@ -39,3 +45,42 @@ def test_an_included_path_that_is_no_climb_warns_that_it_may_count_an_edge_twice
     result = world.graph.query("MATCH (x)-[:r0]->() RETURN count(*) * 1", match="literal", include="r0/r1")
     assert result.rows == [[2]]
     assert "may be counted at several ends" in result.warnings[0]
+
+
+def test_a_wording_climbs_what_the_others_climb_and_a_pair_with_two_counts_once(world):
+    """Only `r0` names both a car's town and its land, so only its own evidence shows the climb."""
+    places = [(f"Town {i}", "r9", f"Land {i % 4}") for i in range(8)]
+    towns = [(f"Car {i}", "r0", f"Town {i % 8}") for i in range(120)]
+    lands = [(f"Car {i}", "r0", f"Land {i % 4}") for i in range(80, 120)]
+    forward = [(f"Car {i}", "r1", f"Town {i % 8}") for i in (*range(80), 200)]
+    inverse = [(f"Town {i % 8}", "r2", f"Car {i}") for i in (*range(80), 204)]
+    world.plant([*places, *towns, *lands, *forward, *inverse])
+    for edge in ("-[:r0]->", "-[:r1]->", "<-[:r2]-"):
+        found = world.listed(f"(x:Car){edge}({{name: $anchor}})", "Land 0")
+        assert found == world.cars([*range(0, 120, 4), 200, 204]), edge
+        assert world.graph.query(f"MATCH (:Car){edge}() RETURN count(*) * 1").rows == [[162]], edge
+    assert world.graph.query("MATCH (:Car)-[:r0|r1]->(:Town) RETURN count(*) * 1").rows == [[122]]
+
+
+def test_a_result_says_for_an_hour_how_the_inferred_rules_changed(world, monkeypatch):
+    def ask():
+        return Graph(world.database).query("MATCH (x:Car)-[:r0]->({name: 'Town 0'}) RETURN count(x)")
+
+    agreeing = [(f"Car {i}", name, f"Town {i % 4}") for i in range(40) for name in ("r0", "r1")]
+    world.plant([*agreeing, ("Car new", "r1", "Town 0")])
+    before = ask()
+    assert (before.rows, before.warnings) == ([[11]], [])
+
+    world.cypher(
+        "MATCH (a {name: 'Town 1'}), (b {name: 'Town 2'}) UNWIND range(1, 20) AS n "
+        "CREATE (a)<-[:r0]-(:Resource:Car {uri: 'other ' + n})-[:r1]->(b)"
+    )
+    for after in (ask(), ask()):
+        assert (after.rows, after.rules != before.rules) == ([[10]], True)
+        assert ["r0 has changed" in each and "no longer counts r1;" in each for each in after.warnings] == [
+            True
+        ]
+
+    later = time.time() + TOLD_SECONDS + 1
+    monkeypatch.setattr("kgneo.binding.fingerprints.time", SimpleNamespace(time=lambda: later))
+    assert ask().warnings == []

@@ -212,7 +212,7 @@ def test_the_folder_is_private_apart_for_each_login_and_survives_damage(
 ):
     world.plant(world.factories())
     assert accepted(world) == CLIMBING
-    (folder,) = statistics_folder.iterdir()
+    (folder,) = statistics_folder.glob("kgneo-graph-*")
     assert folder.stat().st_mode & 0o077 == 0
     for file in folder.iterdir():
         file.write_bytes(file.read_bytes()[:-9])
@@ -221,7 +221,7 @@ def test_the_folder_is_private_apart_for_each_login_and_survives_damage(
     for login, folders in ((address.auth, 1), (("reader", "only-for-tests"), 2)):
         with neo4j.GraphDatabase.driver(address.uri, auth=login, notifications_min_severity="OFF") as driver:
             match(RELATION, MatchOptions(), Snapshots(Database(driver)).current())
-        assert len([*statistics_folder.iterdir()]) == folders
+        assert len([*statistics_folder.glob("kgneo-graph-*")]) == folders
     monkeypatch.setenv("KGNEO_STATISTICS", str(next(folder.iterdir())))
     assert accepted(world) == CLIMBING
 

@@ -82,6 +82,11 @@ CASES = [
         [[["Mid"]]],
         False,
     ),
+    (f"{WORKS}-[:OWNED_BY*0..]->(h) RETURN h.name, sum(e.salary)", ROLL_UP, True),
+    (f"{WORKS}<-[:OWNED_BY*0..]-(h {{name: 'Mid'}}) RETURN sum(e.salary)", [[330]], True),
+    (f"{WORKS}-[:OWNED_BY*0..1]->(h {{name: 'Top'}}) RETURN sum(e.salary)", [[330]], True),
+    (f"{WORKS}-[:OWNED_BY*0..]->(h {{name: 'Top'}}) RETURN count(DISTINCT c)", [[3]], True),
+    ("MATCH (e)-[:WORKS_FOR]->(:Holding)-[:OWNED_BY*0..]->() RETURN sum(e.salary)", [[330]], False),
     (f"{WORKS}-[:OWNED_BY]->(d)<-[:WORKS_FOR]-(e) RETURN count(*) * 1", [[2]], True),
     (
         "MATCH (c)-[:OWNED_BY*]->({name: 'Top'}) WHERE (c)-[:OWNED_BY*..1]->(:Holding) RETURN c.name",
@@ -210,6 +215,19 @@ def test_options_beat_the_file_and_scores_are_refused_beside_it(firm, rules, add
         result = slipped.query(text)
     assert result.rows == [[1]]
     assert result.warnings[0].endswith('slip.toml, line 3: no predicate "OWNED_BI"; did you mean "OWNED_BY"?')
+
+
+def test_a_climb_that_the_statement_takes_itself_is_not_followed_twice(firm, graph, rules):
+    text = f"{WORKS}-[:OWNED_BY*0..]->({{name: 'Top'}}) RETURN sum(e.salary)"
+    unclimbed = rules(RULES.replace('climbs = ["OWNED_BY"]', ""), "unclimbed.toml")
+    assert graph.cypher(text, rules=rules(RULES)) == graph.cypher(text, rules=unclimbed)
+    assert "Without the climb, the result is the same." in firm(text).warnings[0]
+
+
+def test_a_remark_does_not_change_what_an_item_means(graph, cypher, rules):
+    cypher("CREATE (:P {name: 'a'})-[:WED]->(:P {name: 'b'})")
+    path = rules('[predicates.MARRIED]\nsame = [{path = "^MARRIED", note = "by law"}]\nincludes = ["WED"]')
+    assert graph.query("MATCH (x:P)-[:MARRIED]->(:P) RETURN count(x)", rules=path).rows == [[2]]
 
 
 def test_a_fingerprint_follows_only_the_entries_that_were_used(firm, rules, cypher):

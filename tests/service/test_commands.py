@@ -89,6 +89,7 @@ def test_each_round_is_an_event_and_the_last_is_the_answer(service):
         ({"text": "RETURN 1 / 0"}, 400, "by zero"),
         ({"text": SWEDISH, "eror": 0.1}, 400, 'did you mean "error"'),
         ({"text": SWEDISH, "parameters": [1]}, 400, "parameters"),
+        ({"text": SWEDISH, "rules": "rules.toml"}, 400, "rule"),
         ({"text": SWEDISH, "max_rows": 10_001}, 400, "more than 10,000"),
         ({"text": 7}, 400, "text"),
         ({"text": "UNWIND range(1, 100000) AS a UNWIND range(1, 100000) AS b RETURN b"}, 413, "add a LIMIT"),

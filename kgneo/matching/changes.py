@@ -1,0 +1,67 @@
+"""Law 5 under inference: notices when a predicate's rules differ from those that this user last had."""
+
+import json
+import time
+from collections.abc import Collection, Iterable, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from kgneo.matching.judgements import Judgement
+from kgneo.matching.options import MatchOptions
+from kgneo.rules.patterns import format_name, format_pattern, steps_of
+from kgneo.rules.ruleset import Change
+from kgneo.store import user_folder
+from kgneo.store.snapshot import Snapshot
+
+TOLD_SECONDS = 3600
+"""A change is told for so long, so that it shows on each figure of a report and not only on the first."""
+
+_MOST_NAMED = 5
+
+
+class _Record(NamedTuple):
+    rules: dict[str, list[str]]
+    """Each rule in words, with the predicates that it needs."""
+    change: str
+    noticed: float
+
+
+def latest_change(
+    predicate: str, accepted: Iterable[Judgement], options: MatchOptions, snapshot: Snapshot
+) -> Change | None:
+    """Record the rules that were just inferred, and return how they last changed, if they ever did."""
+    path = user_folder.rules_file(snapshot, (predicate, options.tau, options.hops, options.assume))
+    rules = {_spoken(each): sorted({s.predicate for s in steps_of(each.pattern)}) for each in accepted}
+    record = None
+    with suppress(OSError, ValueError, TypeError):
+        record = _Record(*json.loads(path.read_bytes()))
+    if record is None or record.rules != rules:
+        change = _told(record.rules, rules, snapshot.catalogue.predicates) if record else ""
+        record = _Record(rules, change, time.time())
+        user_folder.write(path, json.dumps(record).encode())
+    if not record.change:
+        return None
+    warning = (
+        f"the inferred meaning of {format_name(predicate)} has changed since you last asked: "
+        f"it {record.change}; a rule file keeps it fixed"
+    )
+    return Change(warning, record.noticed + TOLD_SECONDS)
+
+
+def _spoken(judgement: Judgement) -> str:
+    barred = f" (but not on {', '.join(judgement.barred)})" if judgement.barred else ""
+    return format_pattern(judgement.pattern) + barred
+
+
+def _told(before: Mapping[str, list[str]], now: Collection[str], predicates: Iterable[str]) -> str:
+    """A rule that went with the last edge of one of its predicates is not told, since it moves nothing."""
+    known = {*predicates}
+    added = [rule for rule in now if rule not in before]
+    dropped = [rule for rule, needs in before.items() if rule not in now and known.issuperset(needs)]
+    parts = {"now counts": added, "no longer counts": dropped}
+    return " and ".join(f"{verb} {_listed(rules)}" for verb, rules in parts.items() if rules)
+
+
+def _listed(rules: Collection[str]) -> str:
+    named = ", ".join(sorted(rules, key=lambda rule: (len(rule), rule))[:_MOST_NAMED])
+    return named if len(rules) <= _MOST_NAMED else f"{named} and {len(rules) - _MOST_NAMED:,} more"
