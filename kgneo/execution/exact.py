@@ -9,6 +9,7 @@ from typing import Any
 from kgneo.binding.bound import BoundStatement
 from kgneo.compiler import Pairs, compiled, printed
 from kgneo.errors import InputError
+from kgneo.execution.prepared import answer_statement
 from kgneo.execution.ranking import ranked_rows
 from kgneo.execution.rounds import Fetched
 from kgneo.execution.statements import leniently, statement_errors
@@ -46,7 +47,8 @@ def standalone(bound: BoundStatement, options: Options) -> str:
 def _fetched(bound: BoundStatement, options: Options, reason: str) -> Fetched:
     core = bound.core if options.method == "ssb" else None
     pairs = {edge: Pairs(*ends) for edge, ends in ssb_pairs(core.frame).items()} if core else None
-    statement, ranks = compiled(bound, pairs=pairs), options.top or options.why
+    statement = answer_statement(bound) if pairs is None else compiled(bound, pairs=pairs)
+    ranks = options.top or options.why
     log.debug("run\n%s", statement.text)
     count = 1 if ranks else options.max_rows + 1 if options.max_rows else sys.maxsize
     read = partial(bound.snapshot.database.read_first, count, statement.text, {**statement.parameters})

@@ -9,13 +9,14 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from kgneo.binding import Source, bind
+from kgneo.binding import Source
 from kgneo.binding.bound import BoundStatement
 from kgneo.errors import CancelledError, InputError
 from kgneo.execution import doubting, explaining
 from kgneo.execution.execute import Execution
 from kgneo.execution.following import Following
 from kgneo.execution.overlaps import Overlaps
+from kgneo.execution.prepared import prepared
 from kgneo.execution.results import result_of
 from kgneo.execution.rounds import Estimated, Round
 from kgneo.execution.statements import leniently
@@ -167,7 +168,7 @@ class Handle:
             self._execution = None
 
     def _begun(self, snapshot: Snapshot, options: Options) -> Execution:
-        bound = bind(self._statement, self._parameters, snapshot, options, compares=self._compares)
+        bound = prepared(self._statement, self._parameters, snapshot, options, compares=self._compares)
         return Execution(bound, options)
 
 

@@ -13,6 +13,7 @@ from kgneo.compiler.probes import open_end_probes, passed_over_probe
 from kgneo.digits import format_cell
 from kgneo.errors import InputError
 from kgneo.execution.following import differs
+from kgneo.execution.prepared import answer_statement
 from kgneo.execution.statements import FailedValueError, statement_errors
 from kgneo.language import Edge
 from kgneo.language.syntax import Relationship, is_named
@@ -56,7 +57,7 @@ class Overlaps:
     def _other(self, finding: _Finding, result: Result) -> Result | None:
         """The other reading's result, if it has one. Where both are one statement, that is `result`."""
         varied = self._bound.varied(finding.edge, finding.variant)
-        if compiled(varied).text == self._own_text:
+        if compiled(varied).text == answer_statement(self._bound).text:
             return result
         if finding not in self._others:
             try:
@@ -64,10 +65,6 @@ class Overlaps:
             except InputError:  # It has too many rows, or meets a value that Neo4j fails on.
                 self._others[finding] = None
         return self._others[finding]
-
-    @cached_property
-    def _own_text(self) -> str:
-        return compiled(self._bound).text
 
     @cached_property
     def _findings(self) -> list[_Finding]:
@@ -83,7 +80,7 @@ class Overlaps:
             if not end.is_shown or (nodes := self._open(edge, end)) is None:
                 continue
             place = end.variable if is_named(end.variable) else "the unnamed node"
-            names = sorted(each.name for each in self._bound.snapshot.entities.describe(ints(nodes)).values())
+            names = self._bound.snapshot.remember(("names", *nodes), partial(self._names, nodes))
             example = f", such as {' and '.join(names)}" if names else ""
             yield _Finding(
                 f"levels overlap at {place}{self._position(edge)}: one stored {name} edge reaches several "
@@ -95,6 +92,9 @@ class Overlaps:
                 Variant(climbs=False),
                 needs_difference=False,
             )
+
+    def _names(self, nodes: list[int]) -> list[str]:
+        return sorted(each.name for each in self._bound.snapshot.entities.describe(ints(nodes)).values())
 
     def _passed_over(self, edge: BoundEdge) -> Iterator[_Finding]:
         keys = sorted(self._bound.properties_read.get(edge.relationship, ()))
