@@ -29,8 +29,13 @@ class _Record(NamedTuple):
 def latest_change(
     predicate: str, accepted: Iterable[Judgement], options: MatchOptions, snapshot: Snapshot
 ) -> Change | None:
-    """Record the rules that were just inferred, and return how they last changed, if they ever did."""
-    path = user_folder.rules_file(snapshot, (predicate, options.tau, options.hops, options.assume))
+    """Record the rules that were just inferred, and return how they last changed, if they ever did.
+
+    A question with its own tau or traits has no record, since a service's clients could make any number.
+    """
+    if options.tau or options.assume:
+        return None
+    path = user_folder.rules_file(snapshot, (predicate, options.hops))
     rules = {_spoken(each): sorted({s.predicate for s in steps_of(each.pattern)}) for each in accepted}
     record = None
     with suppress(OSError, ValueError, TypeError):
