@@ -43,4 +43,7 @@ class Climb:
     early: Early | None = None
     """Without this, that is done where the rows are counted."""
     is_untested: bool = False
-    """Whether any end with the right types would do, so that a stored end that has them is the nearest."""
+    """Whether a stored end with the right types passes whatever its ancestors do, and so is the nearest.
+
+    The compiler then leaves out the climb, if the counts show that every stored end has those types.
+    """

@@ -109,6 +109,10 @@ def _add(readings: list[Reading], new: Reading) -> None:
     def rightward(reading: Reading) -> set[Step]:
         return {step if reading.rightward else step.reverse() for step in reading.meaning.single_steps}
 
-    others = (each for each in readings if new.predicate in each.meaning.matches.same - {each.predicate})
+    def shares_entry(other: Reading) -> bool:
+        both = {new.predicate, other.predicate}
+        return len(both) == 2 and both <= new.meaning.matches.same & other.meaning.matches.same
+
+    others = filter(shares_entry, readings)
     if not any(rightward(each) == rightward(new) != set() for each in others):
         readings.append(new)

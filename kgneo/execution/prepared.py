@@ -20,9 +20,9 @@ _COMPILED: WeakKeyDictionary[BoundStatement, Compiled] = WeakKeyDictionary()
 def prepared(
     source: Source, parameters: Mapping[str, Any], snapshot: Snapshot, options: Options, *, compares: bool
 ) -> BoundStatement:
-    """A statement with a list or a map for a parameter is not kept, since its caller may change that."""
-    are_fixed = all(type(value) in (str, int, float, bool) for value in parameters.values())
-    if not (isinstance(source, Statement) and are_fixed):
+    """It is kept only if its parameters are single values, whose `repr` is short and tells them apart."""
+    are_single = all(type(value) in (str, int, float, bool) for value in parameters.values())
+    if not (isinstance(source, Statement) and are_single):
         return bind(source, parameters, snapshot, options, compares=compares)
     values = repr(parameters)
     key = ("bound", source.text, values, options, compares)

@@ -2,14 +2,14 @@
 
 import json
 import time
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
 from kgneo.matching.judgements import Judgement
 from kgneo.matching.options import MatchOptions
 from kgneo.rules.patterns import format_name, format_pattern, steps_of
-from kgneo.rules.ruleset import Change
+from kgneo.rules.ruleset import Change, Climbs
 from kgneo.store import user_folder
 from kgneo.store.snapshot import Snapshot
 
@@ -19,16 +19,29 @@ TOLD_SECONDS = 3600
 _MOST_NAMED = 5
 
 
+InWords = dict[str, list[str]]
+"""Each rule in words, with the predicates that it needs."""
+
+
 class _Record(NamedTuple):
-    rules: dict[str, list[str]]
-    """Each rule in words, with the predicates that it needs."""
+    rules: InWords
     change: str
     noticed: float
 
 
-def latest_change(
-    predicate: str, accepted: Iterable[Judgement], options: MatchOptions, snapshot: Snapshot
-) -> Change | None:
+def in_words(accepted: Iterable[Judgement], climbs: Climbs, level: Iterable[str]) -> InWords:
+    """All that a figure rests on: the patterns, which steps are climbs, and the types that paths end at."""
+    rules: InWords = {f"paths that end at {format_name(label)}": [] for label in level}
+    for step in sorted(climbs.tail | climbs.head):
+        rules[f"{format_pattern((step,))} as a climb"] = [step.predicate]
+    for judgement in accepted:
+        barred = f" (but not on {', '.join(judgement.barred)})" if judgement.barred else ""
+        needs = sorted({step.predicate for step in steps_of(judgement.pattern)})
+        rules[format_pattern(judgement.pattern) + barred] = needs
+    return rules
+
+
+def latest_change(predicate: str, rules: InWords, options: MatchOptions, snapshot: Snapshot) -> Change | None:
     """Record the rules that were just inferred, and return how they last changed, if they ever did.
 
     A question with its own tau or traits has no record, since a service's clients could make any number.
@@ -36,13 +49,13 @@ def latest_change(
     if options.tau or options.assume:
         return None
     path = user_folder.rules_file(snapshot, (predicate, options.hops))
-    rules = {_spoken(each): sorted({s.predicate for s in steps_of(each.pattern)}) for each in accepted}
     record = None
     with suppress(OSError, ValueError, TypeError):
         record = _Record(*json.loads(path.read_bytes()))
     if record is None or record.rules != rules:
-        change = _told(record.rules, rules, snapshot.catalogue.predicates) if record else ""
-        record = _Record(rules, change, time.time())
+        record = record or _Record(rules, "", 0.0)
+        change = _told(record.rules, rules, snapshot.catalogue.predicates)
+        record = _Record(rules, change, time.time()) if change else record._replace(rules=rules)
         user_folder.write(path, json.dumps(record).encode())
     if not record.change:
         return None
@@ -53,12 +66,7 @@ def latest_change(
     return Change(warning, record.noticed + TOLD_SECONDS)
 
 
-def _spoken(judgement: Judgement) -> str:
-    barred = f" (but not on {', '.join(judgement.barred)})" if judgement.barred else ""
-    return format_pattern(judgement.pattern) + barred
-
-
-def _told(before: Mapping[str, list[str]], now: Collection[str], predicates: Iterable[str]) -> str:
+def _told(before: InWords, now: Collection[str], predicates: Iterable[str]) -> str:
     """A rule that went with the last edge of one of its predicates is not told, since it moves nothing."""
     known = {*predicates}
     added = [rule for rule in now if rule not in before]

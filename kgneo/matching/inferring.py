@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from kgneo.matching import by_meaning
-from kgneo.matching.changes import latest_change
+from kgneo.matching.changes import in_words, latest_change
 from kgneo.matching.climbs import climbs_among
 from kgneo.matching.closures import closures, uncertain
-from kgneo.matching.ends import limited
+from kgneo.matching.ends import level_of, limited
 from kgneo.matching.judgements import ROUNDING, End, Judgement, within_hops
 from kgneo.matching.options import MatchOptions
 from kgneo.matching.overrules import stored_overrules
@@ -41,9 +41,8 @@ def inferred_rules(
         return [each for each in judged(name, End(), End()) if each.score >= tau - ROUNDING]
 
     wordings = Wordings(profile, predicate, taken)
-    shared, own = wordings.shared(), {each.pattern for each in taken(predicate)}
-    accepted = [Judgement.of(Item.asked(predicate)), *shared.values()]
-    borrowed = {pattern: each for pattern, each in shared.items() if pattern not in own}
+    borrowed = wordings.borrowed()
+    accepted = [Judgement.of(Item.asked(predicate)), *wordings.own(), *borrowed.values()]
     on_own_types = {each.pattern: each for each in judged(predicate, tail, head)} | borrowed
     refused, unsure = _second_opinion(accepted, on_own_types.values(), tau)
 
@@ -60,7 +59,12 @@ def inferred_rules(
         near_misses=tuple(each.item for each in refused),
         upward=climbs_among(profile, step, patterns, included, has_inverse=wordings.has_inverse),
     )
-    change = latest_change(predicate, accepted, options, snapshot)
+    climbs = climbs_among(
+        profile, step, [each.pattern for each in accepted], (), has_inverse=wordings.has_inverse
+    )
+    change = latest_change(
+        predicate, in_words(accepted, climbs, level_of(profile, step) or ()), options, snapshot
+    )
     return RuleSet((entry,), source="the inferred rules", is_spelt_out=True, tau=tau, change=change)
 
 

@@ -78,7 +78,7 @@ class Matches:
     wordings: tuple[Step, ...] = ()
     """The order in which single steps count for a pair of nodes. Any others follow by name."""
     same: frozenset[str] = frozenset()
-    """The predicates that are wordings of the asked one."""
+    """The wordings of the asked predicate, unless an overrule has set it apart from them."""
     climbs: Climbs = field(default_factory=Climbs)
     key: tuple[tuple[str, ...], ...] = ()
     """The properties that tell two facts about one pair apart, each with all its names."""

@@ -62,12 +62,12 @@ def _match(predicate: str, tail: End, head: End, options: MatchOptions, snapshot
 
     # Of two overrules that describe one path, the later one holds.
     verdicts, warnings = stored_overrules(predicate, options, snapshot)
-    overrules = [
-        *(Overrule(item.pattern, False, item.reason) for item in definition.never),
+    by_users = [
         *verdicts,
         *(Overrule(definitions.spelt_out(each), True, "included") for each in options.included(predicate)),
         *(Overrule(each, False, "excluded") for each in options.excluded(predicate)),
     ]
+    overrules = [*(Overrule(item.pattern, False, item.reason) for item in definition.never), *by_users]
     counted = (*definition.facts, *definition.climbed)
     accepted, excluded, refused, doubted = overruled(
         [Judgement.of(item) for item in counted if not hops or shortest(item.pattern) <= hops],
@@ -84,7 +84,7 @@ def _match(predicate: str, tail: End, head: End, options: MatchOptions, snapshot
         warnings,
         uncertain=tuple(doubted),
         wordings=tuple(item.step for item in definition.facts if item.step),
-        same=definition.same,
+        same=frozenset() if by_users else definition.same,
         climbs=definition.climbs,
         key=tuple(map(rules.attribute_names, definition.key)),
         change=rules.change,

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from kgneo.matching.closures import extension_of
 from kgneo.matching.ends import level_of
-from kgneo.matching.judgements import Judgement, best_by_pattern
+from kgneo.matching.judgements import Judgement
 from kgneo.profile.predicates import Profile
 from kgneo.profile.traits import FAMILIES, STATED
 from kgneo.rules.patterns import Pattern, any_step
@@ -27,25 +27,33 @@ class Wordings:
         """Each as it runs from the predicate's tail to its head."""
         self.has_inverse = any(not step.forward for step in self.steps)
 
-    def shared(self) -> dict[Pattern, Judgement]:
-        """The patterns that any wording takes, each with the predicate's own judgement if it has one.
+    def own(self) -> list[Judgement]:
+        """The patterns that the predicate takes on its own. A wording counts on every type."""
+        taken = self._taken(self._own.predicate)
+        return [replace(each, barred=()) if each.item.step in self.steps else each for each in taken]
 
-        A step is barred from a type only if every wording that takes the step bars it there.
+    def borrowed(self) -> dict[Pattern, Judgement]:
+        """The patterns that the predicate takes only because of another wording.
+
+        A bar is for one end of a pattern and cannot be turned round, so an inverse lends none that has one.
         """
-        own = self._taken(self._own.predicate)
+        own = self.own()
         theirs = [
-            self._lent(each if step.forward else replace(each.reversed(), barred=()), step)
+            self._lent(each if step.forward else each.reversed(), step)
             for step in self.steps
             for each in self._taken(step.predicate)
+            if step.forward or not each.barred
         ]
         extended = [new for each in (*own, *theirs) for new in self._extending_own(each)]
-        # An extension has the bars of the pattern that it comes from.
-        theirs = [replace(each, barred=()) if len(each.pattern) > 1 else each for each in theirs]
-        found = best_by_pattern([*extended, *theirs]) | {each.pattern: each for each in own}
-        for each in (*own, *extended, *theirs):
-            shown = found[each.pattern]
-            found[each.pattern] = replace(shown, barred=tuple(sorted({*shown.barred} & {*each.barred})))
-        found.pop((self._own,), None)
+        # The bar on a climb stays only with the predicate's own extension, so that no other overrides it.
+        theirs = [
+            replace(each, barred=()) if len(each.pattern) > 1 or each.item.step in self.steps else each
+            for each in theirs
+        ]
+        known, found = {(self._own,), *(each.pattern for each in own)}, dict[Pattern, Judgement]()
+        for each in sorted([*extended, *theirs], key=lambda each: (not each.barred, -each.score)):
+            if each.pattern not in known:
+                found.setdefault(each.pattern, each)
         return found
 
     def _mutual(self, predicate: str) -> Iterator[Step]:

@@ -40,6 +40,29 @@ def test_a_step_that_the_graph_bears_out_only_up_to_some_types_ends_at_no_other(
     assert world.answers("Point", "belongs", "Plant 0") == set()
 
 
+def test_an_inverse_wording_does_not_lift_a_bar_on_a_type(world):
+    points = [(f"Point {i}", "r0", f"{kind} {i % 20}") for i in range(60) for kind in ("Fan", "Unit")]
+    points += [(f"Point {i}", "r0", f"Pump {i % 20}") for i in range(60, 120)]
+    links = [(f"Fan {i}", "r1", f"Unit {i}") for i in range(20)]
+    plants = [(f"Pump {i}", "r1", f"Plant {i % 2}") for i in range(20)]
+    world.plant([*points, *((head, "r2", tail) for tail, _, head in points), *links, *plants])
+    assert world.matches("Point", "r0", None).same == {"r0", "r2"}
+    assert world.answers("Point", "r0", "Plant 0") == set()
+
+
+def test_a_result_says_that_a_level_has_gained_a_type(world):
+    text = "MATCH (x:Museum)-[:country]->({name: 'Territory 0'}) RETURN count(x)"
+    towns = [(f"Town {i}", "country", f"Country {i % 3}") for i in range(60)]
+    world.plant([*towns, ("Museum 0", "locatedIn", "Territory 0")])
+    before = Graph(world.database).query(text)
+    world.cypher(
+        "MATCH (k:Territory) UNWIND range(1, 9) AS n CREATE (:Resource:Town {uri: '' + n})-[:country]->(k)"
+    )
+    after = Graph(world.database).query(text)
+    assert (before.rows, after.rows) == ([[0]], [[1]])
+    assert any("now counts" in each and "paths that end at Territory" in each for each in after.warnings)
+
+
 def test_an_included_path_that_is_no_climb_warns_that_it_may_count_an_edge_twice(world):
     world.plant([("Person 0", "r0", "Firm 0"), ("Firm 0", "r1", "Firm 1")])
     result = world.graph.query("MATCH (x)-[:r0]->() RETURN count(*) * 1", match="literal", include="r0/r1")
@@ -60,6 +83,8 @@ def test_a_wording_climbs_what_the_others_climb_and_a_pair_with_two_counts_once(
         assert found == world.cars([*range(0, 120, 4), 200, 204]), edge
         assert world.graph.query(f"MATCH (:Car){edge}() RETURN count(*) * 1").rows == [[162]], edge
     assert world.graph.query("MATCH (:Car)-[:r0|r1]->(:Town) RETURN count(*) * 1").rows == [[122]]
+    either = "MATCH (x:Car)-[:r0|r1]->({name: 'Land 0'}) RETURN count(DISTINCT x)"
+    assert world.graph.query(either, exclude="r0=(r0|r1|^r2)/r9+").rows == [[32]]
 
 
 def test_a_result_says_for_an_hour_how_the_inferred_rules_changed(world, monkeypatch):
