@@ -33,14 +33,14 @@ def fetched(graph):
     return graph._snapshots.current().neighbourhoods.edges_fetched
 
 
-def test_a_small_question_is_exact_and_needs_only_a_pin_and_its_answer_the_second_time(ask, league_graph):
+def test_a_small_question_is_exact_and_needs_only_its_answer_the_second_time(ask, league_graph):
     before = league_graph._database.statements_sent
     first = ask("flower", "count(x), avg(x.wage)")
     sent = league_graph._database.statements_sent
     assert (first.method, first.draws) == ("exact", 0)
     assert sent - before <= 10
     assert ask("flower", "count(x), avg(x.wage)").rows == first.rows
-    assert league_graph._database.statements_sent == sent + 2
+    assert league_graph._database.statements_sent == sent + 1
 
 
 def test_a_star_starts_from_its_most_selective_branch(ask, league_graph):
