@@ -4,29 +4,27 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, reduce
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from kgneo.arrays import Ints, distinct
 from kgneo.binding.bound import BoundStatement
 from kgneo.binding.scripts import Core
+from kgneo.estimation.aggregates import Count
 from kgneo.execution.explaining import labelled
 from kgneo.execution.following import Following, Move, overrule
+from kgneo.execution.rereading import Rereader
 from kgneo.execution.reweighing import reweighed
 from kgneo.execution.rounds import Round
 from kgneo.execution.sample import Weighted
-from kgneo.execution.trace import Trace
 from kgneo.execution.what_if import Members, WhatIf
 from kgneo.explanation import Doubt
 from kgneo.matching.judgements import Judgement, best_by_pattern
 from kgneo.matching.overrules import without
 from kgneo.options import Options
-from kgneo.rules.patterns import format_pattern, narrowed, steps_of
+from kgneo.rules.patterns import format_pattern, narrowed
 from kgneo.store.steps import Step
 
 _MOST_DOUBTS = 12
 """Each costs several statements, so a predicate has at most so many that add answers, and that drop some."""
-_TRACED = 20_000
-"""The most answers whose paths are listed to see which steps a doubt needs."""
 
 
 def doubts(bound: BoundStatement, latest: Round, options: Options, following: Following) -> tuple[Doubt, ...]:
@@ -35,7 +33,7 @@ def doubts(bound: BoundStatement, latest: Round, options: Options, following: Fo
     for core in bound.explained:
         what_if = WhatIf(bound, core, options)
         for predicate in dict.fromkeys(edge.predicate for edge in core.frame.edges):
-            for candidate in _Doubter(what_if, latest, predicate).candidates():
+            for candidate in _Doubter(what_if, latest, following.result.rows, predicate).candidates():
                 candidates.setdefault((predicate, candidate.doubt.pattern), candidate)
     found = []
     for _, doubt, known in sorted(candidates.values(), key=lambda each: (-each.risk, -each.doubt.answers)):
@@ -52,11 +50,23 @@ class _Candidate(NamedTuple):
     """None where only asking again can tell."""
 
 
+class _Flip(NamedTuple):
+    """A verdict, the answers that stand or fall with it, and what can trace those."""
+
+    judgement: Judgement
+    change: Members
+    reader: Rereader
+
+
+def _cut(judgement: Judgement, steps: set[Step]) -> Judgement:
+    return replace(judgement, pattern=narrowed(judgement.pattern, steps) or judgement.pattern)
+
+
 class _Doubter:
     """The doubts about one predicate. An overrule holds for every edge that has it, and so does a doubt."""
 
-    def __init__(self, what_if: WhatIf, latest: Round, predicate: str) -> None:
-        self._what_if, self._latest, self._predicate = what_if, latest, predicate
+    def __init__(self, what_if: WhatIf, latest: Round, rows: list[list[Any]], predicate: str) -> None:
+        self._what_if, self._latest, self._rows, self._predicate = what_if, latest, rows, predicate
         self._bound, self._core, self._meanings = what_if.bound, what_if.core, what_if.core.frame.meanings
         self._edges = [edge for edge in self._meanings if edge.predicate == predicate]
 
@@ -67,17 +77,31 @@ class _Doubter:
         taken = [judgement for judgement in ranked if judgement.taken]
         seen = set()
         changes = (self._gains([j for j in ranked if j not in taken]), self._losses(taken))
-        for judgement, change in [each for some in changes for each in islice(some, _MOST_DOUBTS)]:
+        for flip in [
+            each for some in changes for each in islice(filter(self._may_matter, some), _MOST_DOUBTS)
+        ]:
+            judgement, change, _ = flip
             identity = (judgement.taken, change.target.tobytes(), change.group.tobytes())
             if identity not in seen:
                 seen.add(identity)
-                yield _Candidate(
-                    self._risk(judgement), self._doubt(judgement, change), self._move(judgement, change)
-                )
+                yield _Candidate(self._risk(judgement), self._doubt(flip), self._move(judgement, change))
+
+    def _may_matter(self, flip: _Flip) -> bool:
+        return not self._is_tally or flip.change.count > self._what_if.options.error * self._members.count
+
+    @cached_property
+    def _is_tally(self) -> bool:
+        """Whether the result lists all answers, or counts them, so that each weighs the same in it."""
+        own, rows = self._bound.core, self._rows
+        if not (own and self._core.is_whole) or self._what_if.is_drawn(self._latest):
+            return False
+        if not (measures := own.summary.measures):
+            return own.summary.window.stop is None and len(rows) == self._members.count
+        return isinstance(measures[0].aggregate, Count) and rows == [[self._members.count]]
 
     def _move(self, judgement: Judgement, change: Members) -> Move | None:
         if not self._what_if.is_drawn(self._latest):
-            return None
+            return Move(True, None) if self._is_tally and not self._bound.aggregated else None
         before = self._members
         if judgement.taken:
             return reweighed(self._what_if, self._core, before, before.without(change))
@@ -94,36 +118,39 @@ class _Doubter:
     def _members(self) -> Members:
         return self._what_if.members(self._core, self._sample)
 
-    def _gains(self, refused: Sequence[Judgement]) -> Iterator[tuple[Judgement, Members]]:
+    def _gains(self, refused: Sequence[Judgement]) -> Iterator[_Flip]:
         """Most refused patterns match nothing here, so one statement for all tells which may matter."""
         if not refused or not len((together := self._gained(refused)).target):
             return
-        steps = self._steps(self._reading_only(refused), together.target)
+        every = self._reading_only(refused)
+        reader = Rereader(self._what_if, every, together, self._edges)
+        steps = reader.steps(every, together.target)
         cut = (replace(j, pattern=pattern) for j in refused if (pattern := narrowed(j.pattern, steps)))
         for judgement in best_by_pattern(cut).values():
-            if len((change := self._gained([judgement])).target):
-                own = self._steps(self._reading_only([judgement]), change.target)
-                yield (
-                    replace(judgement, pattern=narrowed(judgement.pattern, own) or judgement.pattern),
-                    change,
-                )
+            alone = self._reading_only([judgement])
+            change = reader.matched(alone, together) if reader.is_local else self._gained([judgement])
+            if len(change.target):
+                yield _Flip(_cut(judgement, reader.steps(alone, change.target)), change, reader)
 
-    def _losses(self, taken: Sequence[Judgement]) -> Iterator[tuple[Judgement, Members]]:
-        in_use = self._steps(self._core, self._members.target) if taken else set()
-        for judgement in taken:
-            if not narrowed(judgement.pattern, in_use) or not len((change := self._lost(judgement)).target):
-                continue
+    def _losses(self, taken: Sequence[Judgement]) -> Iterator[_Flip]:
+        if not taken:
+            return
+        members = self._members
+        reader = Rereader(self._what_if, self._core, members, self._edges)
+        in_use = reader.steps(self._core, members.target)
+        for judgement in (each for each in taken if narrowed(each.pattern, in_use)):
+            change = members.without(reader.matched(self._reading_without(judgement), members))
             # Name only the steps that these answers take. Without those, they may show others that they take.
-            short, left, steps, targets = judgement, self._core, set[Step](), change.target
-            while len(targets):
-                if (more := self._steps(left, targets)) <= steps:
+            short, left, steps, rest = judgement, self._core, set[Step](), change
+            while len(rest.target):
+                if (more := reader.steps(left, rest.target)) <= steps:
                     short = judgement
                     break
                 steps |= more
-                short = replace(judgement, pattern=narrowed(judgement.pattern, steps) or judgement.pattern)
-                left = self._reading_without(short)
-                targets = self._what_if.members(left, change.answers).within(change).target
-            yield short, change
+                short = _cut(judgement, steps)
+                rest = reader.matched(left := self._reading_without(short), change)
+            if len(change.target):
+                yield _Flip(short, change, reader)
 
     def _gained(self, judgements: Sequence[Judgement]) -> Members:
         wider, parts = self._reading_also(judgements), []
@@ -132,9 +159,6 @@ class _Doubter:
             found = self._what_if.roughly(wider.within(frame))
             parts.append(found.without(self._what_if.members(self._core, found.answers)))
         return reduce(Members.joined, parts)
-
-    def _lost(self, doubted: Judgement) -> Members:
-        return self._members.without(self._what_if.members(self._reading_without(doubted), self._sample))
 
     def _reading_without(self, doubted: Judgement) -> Core:
         frame = self._core.frame
@@ -164,20 +188,10 @@ class _Doubter:
     def _turned(judgements: Sequence[Judgement], directed: bool) -> list[Judgement]:
         return [*judgements, *(() if directed else map(Judgement.reversed, judgements))]
 
-    def _steps(self, core: Core, targets: Ints) -> set[Step]:
-        """The steps of the paths that match some answers, in the direction in which overrules are written."""
-        targets = distinct(targets)
-        trace = Trace(self._bound, core, targets[:: len(targets) // _TRACED + 1], self._edges)
-        return {
-            step
-            for edge, traced in trace.edges.items()
-            for judgement in self._turned(traced.patterns, edge.directed)
-            for step in steps_of(judgement.pattern)
-        }
-
-    def _doubt(self, judgement: Judgement, change: Members) -> Doubt:
+    def _doubt(self, flip: _Flip) -> Doubt:
+        judgement, change, reader = flip
         pattern = format_pattern(judgement.pattern)
-        trace = Trace(self._bound, self._reading_only([judgement]), change.target[:1], self._edges)
+        trace = reader.trace(self._reading_only([judgement]), change.target[:1])
         is_alone = len({each.edge.predicate for each in self._bound.edges}) == 1
         return Doubt(
             predicate=self._predicate,

@@ -33,14 +33,14 @@ class Following:
         self, ask: Callable[[Options], Result], result: Result, options: Options, bound: BoundStatement
     ) -> None:
         matching, self._is_total = bound.matching, set(bound.columns) == set(bound.aggregated)
-        self._ask, self._result, self._has_extras = ask, result, options.top or options.why or options.predict
+        self._ask, self.result, self._has_extras = ask, result, options.top or options.why or options.predict
         self._options = replace(
             options, include=matching.include, exclude=matching.exclude, top=None, why=False, predict=False
         )
 
     @cached_property
     def _before(self) -> Result:
-        return self._ask(self._options) if self._has_extras else self._result
+        return self._ask(self._options) if self._has_extras else self.result
 
     def moves(self, predicate: str, pattern: str, *, takes: bool) -> Move:
         try:

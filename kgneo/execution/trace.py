@@ -1,13 +1,15 @@
 """Which patterns, and which paths, match some answers."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from kgneo.arrays import Ints, among, distinct, first_rows, ints, join, joined, row_keys
 from kgneo.binding.bound import BoundStatement
+from kgneo.binding.frames import Frame
 from kgneo.binding.scripts import Core
 from kgneo.compiler.joins import is_cheaper_from
 from kgneo.compiler.witnesses import witness_query
@@ -15,7 +17,7 @@ from kgneo.execution.statements import Seeds, remembered
 from kgneo.language import Edge
 from kgneo.matching.judgements import Judgement
 from kgneo.profile.glossary import Glossary
-from kgneo.rules.patterns import Pattern, reverse
+from kgneo.rules.patterns import Pattern, narrowed, reverse
 from kgneo.search.paths import Paths, PathSearch
 from kgneo.search.subgraph import Subgraph
 from kgneo.search.walks import WalkSearch
@@ -56,14 +58,27 @@ class Trace:
     ) -> None:
         self._bound, self._frame = bound.within(core.frame), core.frame
         self._bindings = _bindings(self._bound, core, targets)
-        witnesses = {edge: self._witnesses(edge) for edge in edges or core.frame.edges}
+        self._subgraphs = {edge: self._witnesses(edge) for edge in edges or core.frame.edges}
+        self._search()
+
+    def under(self, frame: Frame, targets: Ints) -> "Trace":
+        """Those of some sorted targets that fewer patterns match, along the edges that are already here."""
+        other, kept = copy(self), among(self.target, targets)
+        for edge, subgraph in self._subgraphs.items():
+            frame = frame.reading(edge, _narrowed(frame.meanings[edge].matches.accepted, subgraph.steps))
+        other._frame = frame
+        other._bindings = {variable: column[kept] for variable, column in self._bindings.items()}
+        other._search()
+        return other
+
+    def _search(self) -> None:
+        """A row that has no path is dropped. Another program may just have deleted its edges."""
         while True:
-            self.target = self._bindings[core.frame.target]
-            self.edges = {edge: self._traced(edge, subgraph) for edge, subgraph in witnesses.items()}
+            self.target = self._bindings[self._frame.target]
+            self.edges = {edge: self._traced(edge, subgraph) for edge, subgraph in self._subgraphs.items()}
             counts = (np.bincount(traced.row, minlength=len(self.target)) for traced in self.edges.values())
             if (has_paths := np.logical_and.reduce([np.ones(len(self.target)), *counts])).all():
                 break
-            # Another program has just deleted their edges.
             self._bindings = {variable: column[has_paths] for variable, column in self._bindings.items()}
 
     def ranked(self, top: int | None) -> tuple[Ints, list[float], list[int]]:
@@ -183,6 +198,14 @@ class Trace:
 
 Found = list[tuple[Pattern, Ints]]
 """Single path patterns, each with a row of nodes for each of its paths."""
+
+
+def _narrowed(judgements: Iterable[Judgement], steps: Collection[Step]) -> Iterator[Judgement]:
+    """An automaton is built much sooner for the few steps that can occur."""
+    for judgement in judgements:
+        if pattern := narrowed(judgement.pattern, steps):
+            unless = filter(None, (narrowed(other, steps) for other in judgement.unless))
+            yield replace(judgement, pattern=pattern, unless=tuple(unless))
 
 
 def _bindings(bound: BoundStatement, core: Core, targets: Ints | None) -> dict[str, Ints]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kgneo.arrays import Floats, Ints, among, first_rows, ints, row_keys
+from kgneo.arrays import Floats, Ints, among, distinct, first_rows, ints, row_keys
 from kgneo.binding.bound import BoundStatement
 from kgneo.binding.scripts import Core
 from kgneo.execution.answers import Answers, Groups, answers_script
@@ -41,6 +41,10 @@ class Members:
     def answers(self) -> Weighted:
         once = first_rows([self.target])
         return Weighted(self.target[once], self.weight[once])
+
+    def of(self, targets: Ints) -> "Members":
+        kept = among(self.target, distinct(targets))
+        return Members(self.target[kept], self.group[kept], self.weight[kept])
 
     def within(self, other: "Members") -> "Members":
         return self.without(self.without(other))

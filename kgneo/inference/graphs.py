@@ -1,6 +1,6 @@
 """Inference on a graph in Neo4j."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from functools import partial
 
 from kgneo.inference.candidates import TAU
@@ -10,10 +10,12 @@ from kgneo.inference.names import Names
 from kgneo.inference.observations import Observations, Stated
 from kgneo.inference.readings import Read, read_names
 from kgneo.inference.stored import evidence_for, node_counter
+from kgneo.profile.names import Names as Spellings
 from kgneo.profile.names import iris_of
 from kgneo.profile.ontology import Properties
 from kgneo.profile.traits import Trait, parse_trait
 from kgneo.profile.vocabulary import well_known
+from kgneo.rules.ruleset import Entry
 from kgneo.store.similarities import similarities_of
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.verdicts import read_traits
@@ -26,13 +28,30 @@ def names_of(snapshot: Snapshot) -> Read:
 def inference_of(
     snapshot: Snapshot, assumed: Mapping[str, Trait] | None = None, tau: float = TAU
 ) -> Inference:
-    """It remembers what it has judged, for as long as the graph stays as it is."""
-    traits = assumed or {}
+    """It holds all the evidence that it reads, so it is never cached. `entry_of` keeps its verdicts."""
+    return Inference(observations_of(snapshot, names_of(snapshot).names, assumed or {}), shipped_model(), tau)
 
-    def build() -> Inference:
-        return Inference(observations_of(snapshot, names_of(snapshot).names, traits), shipped_model(), tau)
 
-    return snapshot.remember(("inference", tau, *sorted(traits.items())), build, grows=True)
+def entry_of(snapshot: Snapshot, predicate: str, assumed: Mapping[str, Trait], tau: float) -> Entry | None:
+    """None for a predicate that the graph neither has nor declares. It is kept as a statistic is."""
+
+    key = (tau, *sorted(assumed.items()), declarations(snapshot))
+
+    def infer() -> Entry | None:
+        inference = inference_of(snapshot, assumed, tau)
+        if predicate not in inference.seen.names.predicates:
+            return None
+        entry = inference.entry_of(predicate)
+        for step in filter(None, (item.step for item in entry.wordings)):
+            snapshot.keep(("entry", step.predicate, key), lambda: entry)
+        return entry
+
+    return snapshot.keep(("entry", predicate, key), infer)
+
+
+def declarations(snapshot: Snapshot) -> Hashable:
+    """What the graph says about its predicates. Rules rest on it, and no count tells of a change."""
+    return Properties.of(snapshot).key, frozenset(Spellings.of(snapshot, "predicate").labels.items())
 
 
 def observations_of(snapshot: Snapshot, names: Names, assumed: Mapping[str, Trait]) -> Observations:

@@ -11,7 +11,6 @@ from kgneo.rules.patterns import format_name, format_pattern, steps_of
 from kgneo.rules.ruleset import Change, Entry
 from kgneo.store import user_folder
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.steps import Step
 
 TOLD_SECONDS = 3600
 """A change is told for so long, so that it shows on each figure of a report and not only on the first."""
@@ -31,9 +30,7 @@ class _Record(NamedTuple):
 
 def _in_words(predicate: str, entry: Entry) -> InWords:
     """All that a figure rests on, as the predicate runs. It is the same whichever wording names the entry."""
-    is_forward = (
-        all(item.step != Step(predicate, forward=False) for item in entry.same) or predicate == entry.name
-    )
+    is_forward = entry.runs_along(predicate)
     rules: InWords = {}
     for key in ("wordings", "includes", "climbs", "inherits"):
         for item in getattr(entry, key):

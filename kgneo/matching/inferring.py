@@ -4,8 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from kgneo.inference.candidates import POSSIBLE
-from kgneo.inference.graphs import inference_of, names_of
-from kgneo.inference.relations import Relation
+from kgneo.inference.graphs import entry_of, names_of
 from kgneo.inference.vetoes import DOUBTFUL, PRESUMED
 from kgneo.matching.changes import latest_change
 from kgneo.matching.judgements import End
@@ -14,7 +13,6 @@ from kgneo.matching.thresholds import tau_of, tau_warnings
 from kgneo.rules.patterns import continuations
 from kgneo.rules.ruleset import Entry, Item, RuleSet
 from kgneo.store.snapshot import Snapshot
-from kgneo.store.steps import Step
 
 
 def inferred_rules(
@@ -22,14 +20,12 @@ def inferred_rules(
 ) -> RuleSet:
     """By law 3, what counts never depends on the question. The types at its ends only add doubts."""
     tau = tau_of(options, None, snapshot)
-    inference = inference_of(snapshot, options.assumed, tau)
-    if predicate not in inference.seen.names.predicates:
+    if (entry := entry_of(snapshot, predicate, options.assumed, tau)) is None:
         return RuleSet(tau=tau)
-    entry = inference.entry_of(predicate)
     change = latest_change(predicate, entry, options, snapshot)
-    relation, is_forward = inference.relation(entry.name), inference.groups.leader(Step(predicate)).forward
+    is_forward = entry.runs_along(predicate)
     ends = ((tail, is_forward), (head, not is_forward))
-    guesses = [each for end, way in ends for each in _guesses(entry, relation, end, snapshot, is_forward=way)]
+    guesses = [each for end, way in ends for each in _guesses(entry, end, snapshot, is_forward=way)]
     inherits = (
         entry.inherits if (tail if is_forward else head).types else tuple(map(_unasked, entry.inherits))
     )
@@ -44,30 +40,28 @@ def _unasked(item: Item) -> Item:
     return replace(item, probability=min(item.probability or 1, PRESUMED), reason=reason)
 
 
-def _guesses(
-    entry: Entry, relation: Relation, end: End, snapshot: Snapshot, *, is_forward: bool
-) -> Iterator[Item]:
+def _guesses(entry: Entry, end: End, snapshot: Snapshot, *, is_forward: bool) -> Iterator[Item]:
     """Where no path that counts meets an end's type: what the question may mean instead.
 
     The end is the entry's tail if it `is_forward`, and else its head.
     """
     if not end.types:
         return
-    relation = relation if is_forward else relation.reversed()
+    steps = [item.step if is_forward else item.step.reverse() for item in entry.wordings if item.step]
     leaving = snapshot.steps_leaving(end.types, snapshot.catalogue.steps)
     items = [*entry.includes, *entry.inherits] if is_forward else [*map(Item.reversed, entry.includes)]
     items += (item.reversed() for item in entry.climbs if item.is_at_tail == is_forward)
-    firsts = {*relation.steps, *(step for item in items for step, _ in continuations(item.pattern))}
+    firsts = {*steps, *(step for item in items for step, _ in continuations(item.pattern))}
     if not firsts.isdisjoint(leaving):
         return
-    census, own = snapshot.census, {step.predicate for step in relation.steps}
+    census, own = snapshot.census, {step.predicate for step in steps}
     lacks = f"{entry.name} never meets this type"
     for step in sorted(step for step in leaving if step.predicate not in own):
         guess = Item((step if is_forward else step.reverse(),), is_literal=True, probability=DOUBTFUL)
-        if any(census.may_follow(step, each) for each in relation.steps):
+        if any(census.may_follow(step, each) for each in steps):
             reason = f"{lacks}, but {step.predicate} may join it to one that it meets"
             yield replace(guess, under="inherits" if is_forward else "climbs", reason=reason)
-        if any(census.may_follow(step, each.reverse()) for each in relation.steps):
+        if any(census.may_follow(step, each.reverse()) for each in steps):
             yield replace(
                 guess, probability=POSSIBLE, reason=f"{lacks}, but {step.predicate} leads to such nodes too"
             )

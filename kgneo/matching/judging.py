@@ -1,17 +1,16 @@
 """From one edge of a question to the patterns that count as it: a rule set, with users' overrules on top."""
 
 import heapq
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from functools import partial
 
 from kgneo.arrays import ints
+from kgneo.inference.graphs import declarations
 from kgneo.matching.graph_names import labels_meant
 from kgneo.matching.judgements import End, Judgement, Matches, Relation
 from kgneo.matching.options import MatchOptions
 from kgneo.matching.overrules import Overrule, overruled, stored_overrules
 from kgneo.matching.providers import rules_for
-from kgneo.profile.names import Names
-from kgneo.profile.ontology import Properties
 from kgneo.rules.definitions import Definition, Definitions
 from kgneo.rules.patterns import Pattern, format_pattern, is_closure, is_single_path, shortest, steps_of
 from kgneo.rules.ruleset import Climbs, Item
@@ -35,15 +34,10 @@ def match(relation: Relation, options: MatchOptions, snapshot: Snapshot) -> Matc
         head = _end(relation.head_types, relation.head_anchor, snapshot)
         # Anchors of one type share their judgements.
         key = (predicate, tail, head, options)
-        declared = _declarations(snapshot.stored)
+        declared = declarations(snapshot.stored)
         return snapshot.keep(("matches", key, declared), lambda: _match(*key, snapshot.stored))
 
     return snapshot.remember(("matches", relation, options), by_types)
-
-
-def _declarations(snapshot: Snapshot) -> Hashable:
-    """What the graph says about its predicates. Judgements rest on it, and no count tells of a change."""
-    return Properties.of(snapshot).key, frozenset(Names.of(snapshot, "predicate").labels.items())
 
 
 def _end(types: frozenset[Type], anchor: int | None, snapshot: Snapshot) -> End:

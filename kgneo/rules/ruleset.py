@@ -142,6 +142,12 @@ class Entry:
     def wordings(self) -> tuple[Item, ...]:
         return (Item((Step(self.name),), line=self.line), *self.same)
 
+    def runs_along(self, predicate: str) -> bool:
+        """Whether one of its wordings runs as its name does, and is no inverse."""
+        return predicate == self.name or all(
+            item.step != Step(predicate, forward=False) for item in self.same
+        )
+
     def renamed(self, rename: Rename) -> "Entry":
         lists: dict[str, Any] = {
             name: tuple(item.renamed(rename) for item in getattr(self, name)) for name in ITEM_LISTS

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -77,6 +78,10 @@ class Subgraph:
         step = np.append(codes, reversed_codes(codes))
         order = first_rows([origin, step, neighbour])
         return cls(catalogue, distinct(origin), origin[order], step[order], neighbour[order], None)
+
+    @cached_property
+    def steps(self) -> frozenset[Step]:
+        return frozenset(map(self.catalogue.step, distinct(self.step).tolist()))
 
     def expand(self, nodes: Ints, steps: Collection[Step]) -> Edges:
         """As the store's `expand`, from what was fetched."""

@@ -139,13 +139,8 @@ class Cache:
             self.note(key, total := int(self.get(key, 0)) + amount)
             return total
 
-    def remember(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
-        """The cached value, built outside the lock if need be. Two threads may both build it.
-
-        A value that `grows` as it is used is weighed again each time.
-        """
+    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
+        """The cached value, built outside the lock if need be. Two threads may both build it."""
         if (found := self.get(key, self)) is self:
             self.note(key, found := build())
-        elif grows:
-            self.note(key, found)
         return cast(T, found)

@@ -98,8 +98,8 @@ class MergedSnapshot(Snapshot):
     def read(self, text: Cypher, /, **parameters: Any) -> list[Any]:
         return self._stored.read(text, **parameters)
 
-    def remember(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
-        return self._stored.remember(("merged", self.same_as, key), build, grows=grows)
+    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
+        return self._stored.remember(("merged", self.same_as, key), build)
 
 
 class _MergedNeighbourhoods(Neighbourhoods):

@@ -85,13 +85,13 @@ class Snapshot:
         self.stored._recurring[subject] = read
         return rows
 
-    def remember(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
+    def remember(self, key: Hashable, build: Callable[[], T]) -> T:
         """Cache something that holds for this state of the graph alone."""
-        return self.cache.remember(key, build, grows=grows)
+        return self.cache.remember(key, build)
 
-    def keep(self, key: Hashable, build: Callable[[], T], *, grows: bool = False) -> T:
+    def keep(self, key: Hashable, build: Callable[[], T]) -> T:
         """Cache a statistic. It must hold no id and no snapshot, because later states may share it."""
-        return self.statistics.cache.remember(key, build, grows=grows)
+        return self.statistics.cache.remember(key, build)
 
     def keep_summary(self, key: Hashable, build: Callable[[], T]) -> T:
         """Cache a description of the whole graph. It follows any new name, and on a small graph any write."""
