@@ -111,7 +111,9 @@ def _climb_features(relation: Relation, shape: Shape, type_: str | None) -> Feat
     ends = None if type_ is None else [type_]
     ours, theirs = relation.odds(type_), relation.traits.of(step, shape.start.types)
     by_sense = sum(ours[trait] * theirs[family] for trait in BY_SENSE for family in BY_SENSE[trait])
-    by_sense = max(ours.transitive, theirs.transitive) if is_own else max(by_sense, ours.same_family(theirs))
+    by_sense = (
+        math.sqrt(ours.transitive * theirs.transitive) if is_own else max(by_sense, ours.same_family(theirs))
+    )
     plain = (ours["none"] + ours["transitive"] + ours["classifies"] / 2) * (not is_own)
     tally, down = relation.tally(step, ends), relation.traits.goes_down(shape)
     # Two homes in two countries are no miss, unless subjects are wont to name a town with its country.
@@ -126,12 +128,17 @@ def _climb_features(relation: Relation, shape: Shape, type_: str | None) -> Feat
     named = sum(n for name, n in shape.end.types.items() if relation.shapes([name]))
     whole = relation.seen.shape(step) if type_ else None
     borrowed = max(_borne_out(relation, whole, None) - borne_out, 0) * named if whole else 0
-    return {
+    by_traits = {
         BASE: 1.0,
         "the step is a hierarchy": log_of(max(theirs.hierarchy, by_sense)),
         "the predicate may carry up such a hierarchy": odds_of(
             min(by_sense + plain * theirs.hierarchy / 2, 1)
         ),
+    }
+    if is_own:
+        by_traits = {f"{BASE} of its own edges": 1.0, "the predicate is transitive": odds_of(by_sense)}
+    return {
+        **by_traits,
         "the step has a mute name, and leads places up to fewer nodes": relation.seen.name(step).is_mute
         * (ours["locates"] + ours["places"])
         * min(max(2 * shape.convergence, 0), 1)
@@ -141,10 +148,17 @@ def _climb_features(relation: Relation, shape: Shape, type_: str | None) -> Feat
         "some subjects lead to both ends of the step": borne_out + borrowed * (1 - trusted(tally.misses)),
         "subjects lead to other nodes than the step does": -(missed**2),
         "a hierarchy joins its ends the other way": -trusted(shape.edges) * down,
-        "the predicate leads to such nodes too": reaches * min(1, 4 * theirs.hierarchy),
+        "the predicate leads to such nodes too": reaches * min(1, 4 * theirs.hierarchy) * (not is_own),
         "the step leaves the level that the predicate names": -(
             (relation.level * max(0, (beyond - 0.6) / 0.4)) ** 2
         ),
+        "the predicate is a key to a type, and the step is that type's tree": relation.level
+        * theirs.hierarchy
+        * shape.alike
+        * shape.is_typed
+        * (not is_own)
+        / shape.start.degree**2,
+        "the step leads to many nodes": -min(max(math.log(shape.start.degree / 1.5), 0), 1) * (not is_own),
         SPREAD: -shape.spread * theirs["places"] * max(ours.hierarchy, min(2 * missed, 1)),
     } | {f"most predicates carry up {family}": plain * theirs[family] for family in FAMILIES}
 
@@ -154,6 +168,8 @@ def _borne_out(relation: Relation, shape: Shape, ends: Types) -> float:
     tally, odds = relation.tally(shape.step, ends), relation.traits.of(shape.step, shape.start.types)
     gained = max(tally.hits - tally.chance, 0) * min(max(2 * shape.convergence, 0.05), 1) * shape.narrowness
     gained *= min(1, 0.3 + 3 * odds.hierarchy) * (1 - relation.traits.goes_down(shape))
+    # A long list of values has related ones by chance.
+    gained *= min(1, (4 / min(each.start.degree for each in relation.shapes() or [shape])) ** 2)
     return trusted(gained, 3) * math.sqrt(gained / (tally.links + 1)) * (1 - shape.spread)
 
 
@@ -205,8 +221,6 @@ def _inclusion_features(relation: Relation, shape: Shape, theirs: Odds) -> Featu
         * at_level
         * (having - joined)
         / (having + 5),
-        "the predicate stays among kinds, and the step starts at other things": -ours["kinds"]
-        * relation.alike
-        * (1 - shape.alike),
+        **relation.strays(shape),
         "one name is past, possible or negated": -is_marked,
     }

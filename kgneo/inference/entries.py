@@ -13,10 +13,9 @@ from kgneo.inference.observations import Observations
 from kgneo.inference.presumptions import presumed
 from kgneo.inference.relations import Relation
 from kgneo.inference.traits import Traits
-from kgneo.inference.vetoes import UNPROVEN
+from kgneo.inference.vetoes import symmetry_vetoed
 from kgneo.inference.wordings import Wordings
 from kgneo.profile.traits import Trait
-from kgneo.rules.definitions import SURE
 from kgneo.rules.ruleset import Entry, Item
 from kgneo.store.steps import Step
 
@@ -124,11 +123,7 @@ class Inference:
         own, verdict = relation.steps[0], relation.odds().verdicts[Trait("symmetric")]
         shape = self.seen.shape(own.reverse())
         pairs = shape.beyond([own]) if shape else None
-        row = Row("", {}, verdict)
-        if verdict.probability < SURE and any(
-            not step.forward for step in relation.steps if step[0] != own[0]
-        ):
-            row = row.at_most(UNPROVEN, "another predicate states its inverse")
+        row = symmetry_vetoed(Row("", {}, verdict), relation)
         return Candidate("same", own, own.reverse(), row, shape=shape, pairs=pairs)
 
     def _wordings_of(self, leader: str) -> Entry:

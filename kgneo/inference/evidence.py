@@ -146,6 +146,16 @@ class Shape:
         return min(1, (2 / self.start.degree) ** 2)
 
     @property
+    def is_typed(self) -> bool:
+        return bool(self.start.common_types(1))
+
+    @property
+    def mirroring(self) -> float:
+        """How many of its edges are stated both ways, of those whose end has the step at all."""
+        mirrored = self.joined_by(self.step.reverse())
+        return mirrored / (max(self.end[self.step].having, mirrored) + 3)
+
+    @property
     def nesting(self) -> float:
         """How often a node's several edges lead to nodes within each other, as to a town and its country."""
         hits = max((tally.hits - tally.chance for tally in self.end.tallies.values()), default=0)

@@ -9,14 +9,17 @@ from kgneo.inference.evidence import Shape, Side
 from kgneo.inference.levels import level_of, level_row
 from kgneo.inference.model import BASE, Features, log_of, odds_of, trusted
 from kgneo.inference.relations import Relation
-from kgneo.inference.vetoes import SPREAD, spread_vetoed, where_vetoed
+from kgneo.inference.vetoes import SPREAD, UNPROVEN, spread_vetoed, where_vetoed
 from kgneo.store.steps import Step
 
 _BY_NAME = 0.3
-"""A step whose name makes it less likely a hierarchy or a level is not read."""
+"""A step whose name makes it less likely a hierarchy or a level is read only if it may be a key."""
 _MOST_STEPS = 40
 """So many steps are read at each distance, the likeliest first."""
-_RIVAL = "a likelier route leaves the same type"
+_FARTHER = 0.9
+"""What is left of a route's worth after each step, so that of two likely routes the shorter one wins."""
+RIVAL = "a likelier route leaves the same type"
+_FAMILY = "both are steps of one hierarchy"
 
 
 def inherits(relation: Relation) -> list[Candidate]:
@@ -39,7 +42,9 @@ def inherits(relation: Relation) -> list[Candidate]:
             if before := seen.shape(step, None, ends[step]):
                 found[step] = candidate = _candidate(relation, before)
                 routes[step] = route
-                frontier += [(before, route * candidate.probability)] * (candidate.probability >= POSSIBLE)
+                frontier += [(before, _FARTHER * route * candidate.probability)] * (
+                    candidate.probability >= POSSIBLE
+                )
     ranked = (_beside_rivals(relation, each, found, routes) for each in found.values())
     best_last = sorted(ranked, key=lambda each: (each.probability, each.step.forward))
     return [*{each.step.predicate: each for each in best_last}.values()]
@@ -51,7 +56,8 @@ def _arriving(relation: Relation, side: Side) -> list[Step]:
     def promise(step: Step) -> float:
         level = level_row(relation.seen, relation.model, step, commonest).verdict.probability
         odds = relation.traits.by_name(step)
-        return max(odds.hierarchy + odds["locates"] * relation.odds()["places"], level)
+        is_key = step in relation.seen.keys and relation.level >= _BY_NAME
+        return max(odds.hierarchy + odds["locates"] * relation.odds()["places"], level, _BY_NAME * is_key)
 
     ranked = sorted((-promise(step.reverse()), step.reverse()) for step in relation.seen.steps_at(side))
     return [step for worth, step in ranked[:_MOST_STEPS] if -worth >= _BY_NAME]
@@ -74,20 +80,20 @@ def _features(relation: Relation, shape: Shape) -> Features:
     seen, step = relation.seen, shape.step
     ours, theirs = relation.odds(), relation.traits.of(step, shape.start.types, shape.end.types)
     family, level = ours.same_family(theirs), level_of(seen, relation.model, step)
-    is_typed = bool(shape.start.common_types(1)) and shape.alike < 0.5
+    is_typed = shape.is_typed and shape.alike < 0.5
     lacks = is_typed * (not relation.share_at(shape.start)) * trusted(shape.edges, 1)
-    nodes = sum(seen.nodes(name) for name in shape.start.types)
-    to_one = 1 / shape.start.degree**2
+    to_one, coverage = 1 / shape.start.degree**2, seen.coverage(shape)
     both, common = (
         sum(getattr(shape.start[own], key) for own in relation.steps) for key in ("both", "common")
     )
-    coverage = min(1, shape.size / shape.start.degree / max(nodes, 1))
-    key = lacks * to_one * level * relation.level * math.sqrt(coverage)
+    named = lacks * to_one * level * relation.level * math.sqrt(coverage)
+    shaped = lacks * (to_one * coverage) ** 2 * relation.level
     return {
         BASE: 1.0,
-        "it is a key, or of the predicate's hierarchy": odds_of(min(1, family + key)),
-        "both are steps of one hierarchy": family,
-        "its type lacks the predicate, and both are named as keys are": key,
+        "it is a key, or of the predicate's hierarchy": odds_of(min(1, family + max(named, shaped))),
+        _FAMILY: family,
+        "its type lacks the predicate, and both are named as keys are": named,
+        "its type lacks the predicate, and each node has one such edge": shaped,
         "its type lacks the predicate, and it says where": lacks
         * to_one
         * ours["places"]
@@ -101,9 +107,7 @@ def _features(relation: Relation, shape: Shape) -> Features:
         "it holds only where it is stated": -theirs["direct"] - theirs["symmetric"],
         "it leads to people": -seen.sort_at(shape.end, "people"),
         SPREAD: -relation.spread_from(shape.end),
-        "the predicate stays among kinds, and the step starts at other things": -ours["kinds"]
-        * relation.alike
-        * (1 - shape.alike),
+        **relation.strays(shape),
         "its two ends have the predicate to different nodes": (common - both) / (both + 5),
     }
 
@@ -117,7 +121,8 @@ def _beside_rivals(
         if candidate.shape is None or type_ not in candidate.shape.start.types:
             return 0
         row = next((row for row in candidate.by_type if row.type == type_), candidate.overall)
-        return routes[candidate.step] * row.verdict.probability
+        shape = relation.seen.shape(candidate.step, [type_]) or candidate.shape
+        return routes[candidate.step] * row.verdict.probability * math.sqrt(relation.seen.coverage(shape))
 
     def judged(row: Row) -> Row:
         assert own.shape is not None
@@ -128,9 +133,9 @@ def _beside_rivals(
             for name, share in shares.items()
             if name and any(worth(each, name) >= worth(own, name) for each in others)
         )
-        features = row.features | {_RIVAL: -beaten * (1 - row.features["both are steps of one hierarchy"])}
+        if beaten * (1 - row.features[_FAMILY]) > 0.5:
+            row = row.at_most(row.verdict.probability * UNPROVEN, RIVAL)
         shape = relation.seen.shape(own.step, shares) or own.shape
-        row = Row.judged(relation.model, row.model, features, row.type)
         return where_vetoed(spread_vetoed(row), relation, shape)
 
     return replace(own, overall=judged(own.overall), by_type=tuple(map(judged, own.by_type)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 from kgneo.inference.evidence import Evidence, Shape, Side
@@ -13,6 +14,8 @@ from kgneo.store.steps import Step
 
 Types = Collection[str] | None
 """Some main types, or None for any."""
+
+_NEARLY_ALL = 0.8
 
 
 class Stated(NamedTuple):
@@ -73,6 +76,20 @@ class Observations:
                     step for name in side.types for step in self.steps.get(name, ()) if step[1] == forward
                 )
         return {step for step in found if step.predicate in self.edges}
+
+    @cached_property
+    def keys(self) -> set[Step]:
+        """The steps that have about as many edges as a type has nodes, and so may be its keys."""
+        return {
+            step
+            for name, steps in self.steps.items()
+            for step, count in steps.items()
+            if _NEARLY_ALL * self.nodes(name) <= count <= self.nodes(name)
+        }
+
+    def coverage(self, shape: Shape) -> float:
+        """The share of the nodes of its types that a step leaves."""
+        return min(1, shape.size / shape.start.degree / max(sum(map(self.nodes, shape.start.types)), 1))
 
     def sort_at(self, side: Side, sort: str) -> float:
         """The share of some edges whose node is of a sort, such as people, by the names of the types."""

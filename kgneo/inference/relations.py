@@ -9,7 +9,7 @@ from functools import cached_property
 from kgneo.inference.candidates import ENOUGH
 from kgneo.inference.evidence import Shape, Side, Tally
 from kgneo.inference.levels import level_of
-from kgneo.inference.model import Model
+from kgneo.inference.model import Features, Model
 from kgneo.inference.observations import Observations, Types
 from kgneo.inference.traits import Odds, Traits
 from kgneo.store.steps import Step
@@ -66,10 +66,11 @@ class Relation:
     def size(self) -> float:
         return sum(shape.size for shape in self.shapes())
 
-    @cached_property
-    def alike(self) -> float:
-        """The share of its edges whose ends have the same type."""
-        return sum(shape.size * shape.alike for shape in self.shapes()) / max(self.size, 1)
+    def strays(self, shape: Shape) -> Features:
+        """What is an instance of a kind is no subclass of it."""
+        alike = sum(each.size * each.alike for each in self.shapes()) / max(self.size, 1)
+        share = self.odds()["kinds"] * alike * (1 - shape.alike)
+        return {"the predicate stays among kinds, and the step starts at other things": -share}
 
     def spread_from(self, side: Side) -> float:
         """How far it leads from the types of some nodes to several places side by side."""

@@ -36,7 +36,7 @@ def by_spelling(one: Name, two: Name, is_forward: bool) -> Features:
         ),
         "only one name says from": -(("from" in ours.words) != ("from" in theirs.words) and bool(shared)),
         "only one name says was": -(ours.says_was != theirs.says_was),
-        "one name is past, possible or negated": -(ours.marks != theirs.marks),
+        "one name is past, possible or negated": -(one.marks != two.marks),
     }
 
 

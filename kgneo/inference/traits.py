@@ -41,8 +41,9 @@ class Odds:
 
     def same_family(self, other: "Odds") -> float:
         """That both lead up one hierarchy. A part of a place is a place, and so with organisations."""
-        wholes = self["parts"] * (other["places"] + other["organisations"])
-        wholes += other["parts"] * (self["places"] + self["organisations"])
+        wholes = sum(
+            self["parts"] * other[name] + other["parts"] * self[name] for name in _WHOLES - {"parts"}
+        )
         return sum(self[family] * other[family] for family in FAMILIES) + wholes / 2
 
     @property
@@ -143,6 +144,7 @@ class Traits:
                 "its edges are stated both ways": trust * mirrored,
                 "many of its edges are stated both ways": trust * min(max(4 * mirrored - 0.6, 0), 1),
                 "only a few of its edges are stated both ways": -min(max(1 - 4 * mirrored, 0), 50 * mirrored),
+                "it is stated both ways where both ends have it": shape.mirroring,
                 "its ends have different types": shape.alike - 1,
                 "its nodes stand at both ends": trust * recurs,
                 "its edges converge, unlike a symmetric one's": -trust * abs(convergence),
@@ -154,6 +156,7 @@ class Traits:
             }
         features = {
             "its edges are mirrored": -trust * min(1, 3 * mirrored),
+            "it is mirrored where both ends have it": -shape.mirroring,
             "it leads to people": -sort_at(upper, "people") * (not name.words.is_listed),
         }
         if trait.name != "transitive":  # A chain means the same from either end.
@@ -167,7 +170,7 @@ class Traits:
             together = [each for other, each in lower.tallies.items() if not other.forward and other != step]
             features |= {
                 "its nodes stand at both ends": trust * recurs,
-                "its ends have one type": shape.alike * bool(lower.common_types(1)),
+                "its ends have one type": shape.alike * shape.is_typed,
                 "it has edges that skip a level": min(1, 4 * shortcuts) * shape.narrowness,
                 "other edges lead to both its ends": shape.narrowness
                 * max((t.common / (t.having + 5) for t in together), default=0),
@@ -184,9 +187,7 @@ class Traits:
             features[f"as {trait.name}, it leads to {sort}"] = sort_at(upper, sort)
             features[f"as {trait.name}, it leads to another sort"] = -others * (not name.words.is_listed)
         if trait.name in FAMILIES:
-            is_tree = (
-                shape.alike * bool(lower.common_types(1)) * min(max(convergence, 0), 1) / lower.degree**2
-            )
+            is_tree = shape.alike * shape.is_typed * min(max(convergence, 0), 1) / lower.degree**2
             features["it forms a tree within one type, which is not of people"] = (
                 trust * is_tree * (1 - sort_at(lower, "people"))
             )

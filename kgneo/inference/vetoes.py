@@ -9,7 +9,7 @@ from kgneo.inference.levels import level_of
 from kgneo.inference.names import Name
 from kgneo.inference.overlaps import Agreement
 from kgneo.inference.relations import Relation
-from kgneo.inference.spelling import AKIN, SAME_WORDS, by_spelling
+from kgneo.inference.spelling import AKIN, SAME_WORDS
 from kgneo.rules.definitions import SURE
 
 REFUSED, DOUBTFUL, UNPROVEN = 0.05, POSSIBLE + 0.05, 0.45
@@ -41,14 +41,13 @@ def pair_vetoed(
     have_met = agreement.witnesses >= ENOUGH
     if have_met and agreement.share >= _MOST:
         return row
-    spelling = {} if one.is_code or two.is_code else by_spelling(one, two, is_forward)
-    is_reworded = not spelling.get(SAME_WORDS)
+    is_reworded = not row.features.get(SAME_WORDS)
     if is_reworded and (one.words.is_opposed(two.words) or one.opposition(two) >= _SOUND_OPPOSED):
         return row.at_most(DOUBTFUL, "the names may be opposites")
     if one.words.is_other_tense(two.words) or (is_reworded and one.marks_apart(two) >= _SOUND_MARKED):
         return row.at_most(UNPROVEN, "the names may differ in a tense or a hedge")
     least = _SOUND_CLOSE if have_met or row.features[LIKE_SUBJECTS] < _UNLIKE else _SOUND_AKIN
-    if any(map(spelling.get, AKIN)) or one.cosine(two) >= least:
+    if any(map(row.features.get, AKIN)) or one.cosine(two) >= least:
         is_partial = have_met and agreement.share_at_level < _MOST
         return row.at_most(
             PRESUMED if is_partial else 1, "they agree only in part, but their names are close"
@@ -68,6 +67,15 @@ def where_vetoed(row: Row, relation: Relation, shape: Shape) -> Row:
     is_foreign = not any(seen.shape(step, shape.start.types) for step in relation.steps)
     if is_foreign and odds["locates"] > odds.hierarchy and level_of(seen, relation.model, shape.step) < TAU:
         return row.at_most(UNPROVEN, "its name says where something is done, and not what it lies in")
+    return row
+
+
+def symmetry_vetoed(row: Row, relation: Relation) -> Row:
+    """Who writes both `influenced` and `influencedBy` means two directions."""
+    leader, *others = relation.steps
+    has_inverse = any(not step.forward and step.predicate != leader.predicate for step in others)
+    if has_inverse and row.verdict.probability < SURE:
+        return row.at_most(UNPROVEN, "another predicate states its inverse")
     return row
 
 

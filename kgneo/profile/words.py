@@ -15,6 +15,7 @@ _LONGEST_TOKEN = 64
 # known word, a run of known ones needs this many letters, and a word that is no mere particle.
 _LEAST_RUN = 5
 _PARTICLE = 3
+_JOINED_KEY = r"(?<=....)key$"
 
 
 @dataclass(frozen=True)
@@ -79,20 +80,23 @@ class Words:
         return frozenset(stem(word) for word in self.words if word not in word_lists()["fillers"])
 
     def is_named_in(self, other: "Words") -> bool:
-        """Whether each of its words is one of the other's, or begins one, as a key's are of its table's."""
-        ours, theirs = (
-            {
-                stem(token)
-                for token in each.tokens
-                if token not in word_lists()["fillers"] | word_lists()["keys"]
-            }
-            for each in (self, other)
-        )
-        found = (
-            own in theirs or (len(own) > _PARTICLE and any(its.startswith(own) for its in theirs))
-            for own in ours
-        )
+        """Whether each of its words is one of the other's or short for one, as a key's are of its table."""
+        ours, theirs = self._nouns, other._nouns
+        found = (own in theirs or any(_is_short_for(own, its) for its in theirs) for own in ours)
         return (bool(ours) and all(found)) or (bool(self.stems) and self.stems <= other.stems)
+
+    @property
+    def is_column(self) -> bool:
+        """Whether it is named as a foreign key is: dept_id, fk_region, custkey."""
+        return bool(self._nouns) and (
+            not word_lists()["keys"].isdisjoint(self.tokens[:1] + self.tokens[-1:])
+            or any(re.search(_JOINED_KEY, token) for token in self.tokens)
+        )
+
+    @cached_property
+    def _nouns(self) -> set[str]:
+        bare = (re.sub(_JOINED_KEY, "", token) for token in self.tokens)
+        return {stem(word) for word in bare if word not in word_lists()["fillers"] | word_lists()["keys"]}
 
     @cached_property
     def kin(self) -> frozenset[str]:
@@ -220,6 +224,13 @@ class Words:
 def text_of(name: str) -> str:
     """Of a path such as /people/person/nationality, the last part counts; of two paths, both of those."""
     return " ".join(split_name(path)[1] for path in name.split("./"))
+
+
+def _is_short_for(word: str, whole: str) -> bool:
+    """As cat is for category, and ctry for country: it begins alike, and leaves out the end or vowels."""
+    if len(word) < _PARTICLE or whole.startswith(word):
+        return len(word) >= _PARTICLE
+    return bool(re.search(r"^.[^aeiou]{2}|[^aeiou]{2}$", word) and re.match(".*".join(word), whole))
 
 
 def _shape(letter: str) -> str:

@@ -6,6 +6,9 @@ from random import Random
 
 from scripts.fitting.domains import Domain, Relation
 
+ADDED = "added"
+"""How the id of each such relation begins."""
+
 _ANY_HIERARCHY = ("part of", "is part of", "^contains", "^has part", "belongs to", "^includes", "parent")
 _PLACE_WORDS = ("in", "at", "on", "within", "to", "for", "of", "with")
 _OTHER_WORDS = ("near", "outside", "next to", "from", "around", "off", "before", "after")
@@ -26,7 +29,7 @@ def crowded(domain: Domain, others: Sequence[Domain], strays: int, is_local: boo
         names = {name.lstrip("^=") for name in (relation.local if is_local else relation.names)}
         if names and taken.isdisjoint(names):
             taken.update(names)
-            key = f"added {len(relations)}"
+            key = f"{ADDED} {len(relations)}"
             relations[key] = replace(relation, id=key, instead_of=None, plain=False, passes=())
 
     siblings = chance.choice([0, 0.5, 1, 1])
@@ -50,10 +53,11 @@ def crowded(domain: Domain, others: Sequence[Domain], strays: int, is_local: boo
         each for other, each in foreign if each.head in each.tail and other.types[each.head].sort != "people"
     ]
     for name, type_ in domain.types.items():
-        if sideways and type_.sort in ("places", "kinds", "organisations") and chance.random() < siblings / 2:
-            each = chance.choice(sideways)
-            shape = chance.choice([each.shape, "network"])
-            add(replace(each, tail=(name,), head=name, shape=shape, like=None, climbs=()))
+        count = (1 + 2 * bool(strays)) * (type_.sort in ("places", "kinds", "organisations"))
+        for each in chance.sample(sideways, min(count, len(sideways))):
+            if chance.random() < siblings / 2:
+                shape, share = chance.choice([each.shape, "network"]), chance.choice([each.share, 0.3])
+                add(replace(each, tail=(name,), head=name, shape=shape, share=share, like=None, climbs=()))
     for other, each in chance.sample(foreign, min(strays, len(foreign))):
         tail, head = (
             [name for name, type_ in domain.types.items() if type_.sort == other.types[own].sort]

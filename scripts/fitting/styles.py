@@ -1,5 +1,6 @@
 """Writes true facts down as people and programs do, and notes what each predicate then means."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,8 +11,9 @@ from scripts.fitting.crowding import crowded
 from scripts.fitting.domains import Domain, Relation
 from scripts.fitting.facts import TEAMS, Facts, Pair
 
-STYLES = ("tidy", "tidy", "merged", "merged", "merged", "extracted", "extracted", "relational", "infobox")
+STYLES = ("tidy", "tidy", "merged", "merged", "extracted", "extracted", "relational", "relational", "infobox")
 
+_COLUMNS = ("{} id", "{} id", "id {}", "fk {}", "{} code", "{} no", "{}key", "{} ref")
 _SUBTYPES = ("Major", "Minor", "Special")
 _SORT_NAMES = {"people": "Person", "places": "Place", "organisations": "Organization", "kinds": "Concept"}
 
@@ -77,6 +79,8 @@ class _Writer:
         self._general: dict[str, Wording] | None = {} if chance.random() < 0.4 else None
         """Where one name serves for all levels, that of each family."""
         self._has_template = style != "extracted" and chance.random() < 0.3
+        self._keys = chance.choice(["tables", "tables", "columns", "verbs"]) if style == "relational" else ""
+        """What foreign keys are named after."""
         self._codes: dict[str, str] = {}
 
     def written(self) -> Written:
@@ -129,12 +133,18 @@ class _Writer:
         texts = relation.local if self._is_local else relation.names
         known = [Wording(text.lstrip("^="), not text.startswith("^"), "=" in text[:2]) for text in texts]
         is_key = relation.plain or (relation.is_hierarchy and relation.head not in relation.tail)
-        if is_key and chance.random() < {"relational": 1, "infobox": 0.5}.get(style, 0.1):
-            head = self._facts.domain.types[relation.head].local if self._is_local else relation.head
-            prefix = (
-                "" if self._is_local else chance.choice(["", "", "", "has ", "in " * relation.is_hierarchy])
-            )
-            return [Wording(prefix + head.lower(), True, True)]
+        share = {"tables": 0.9, "columns": 0.9, "verbs": 0.3}.get(
+            self._keys, 0.5 if style == "infobox" else 0.1
+        )
+        if is_key and chance.random() < share:
+            return [self._key(relation)]
+        is_tree = relation.is_hierarchy and relation.shape == "tree" and not self._is_local
+        if is_tree and self._keys in ("tables", "columns") and chance.random() < 0.6:
+            return [
+                Wording(
+                    chance.choice(["parent", "parent id", f"parent {relation.head.lower()}"]), True, False
+                )
+            ]
         weights = [(1 if each.is_forward else 0.5) / (1 + place) for place, each in enumerate(known)]
         chosen = chance.choices(known, weights)
         if relation.is_hierarchy and self._general is not None and not chosen[0].is_level:
@@ -148,6 +158,21 @@ class _Writer:
         if self._has_template and relation.trait == "locates":
             chosen = [self._in_template(each, relation) for each in chosen]
         return [*{each.text: each for each in chosen}.values()]
+
+    def _key(self, relation: Relation) -> Wording:
+        """A foreign key is named after its table, in full or as a column, or runs down from the parent."""
+        chance = self._chance
+        head = (self._facts.domain.types[relation.head].local if self._is_local else relation.head).lower()
+        if self._keys == "columns":
+            short = chance.choice(
+                [head, head, head[:3], head[:4], head[0] + re.sub("[aeiou ]", "", head[1:])[:3]]
+            )
+            return Wording(chance.choice(_COLUMNS).format(short), True, True)
+        if self._is_local:
+            return Wording(head, True, True)
+        if self._keys == "verbs" and chance.random() < 0.3:
+            return Wording(f"has {relation.tail[0].lower()}", False, False)
+        return Wording(chance.choice(["", "", "", "has ", "in " * relation.is_hierarchy]) + head, True, True)
 
     def _in_template(self, wording: Wording, relation: Relation) -> Wording:
         """Some graphs tell such facts apart by one word: billing city, delivery city."""
@@ -220,13 +245,16 @@ class _Writer:
             mirrored = chance.choice([0, 0, 0.3, 0.8, 0.95, 1]) * (self._style != "extracted")
         else:
             mirrored = chance.choice([0, 0, 0.05, 0.2]) * (relation.shape == "network")
+        # An infobox lists a node's neighbours if the node has one at all.
+        described = {tail for tail, _ in pairs} if chance.random() < 0.4 else None
         for tail, head in pairs:
             upper = head
             while upper in parents and (upper == head or chance.random() < 0.5):
                 upper = chance.choice(parents[upper])
             found.append((tail, upper if chance.random() < instead and not relation.is_hierarchy else head))
-            found += [(tail, upper)] * (chance.random() < also) + [(head, tail)] * (
-                chance.random() < mirrored
+            found += [(tail, upper)] * (chance.random() < also)
+            found += [(head, tail)] * (
+                chance.random() < mirrored and (described is None or head in described)
             )
             found += [(tail, chance.choice(pairs)[1])] * (chance.random() < wrong)
         return found

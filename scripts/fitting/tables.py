@@ -7,6 +7,7 @@ import numpy as np
 
 from kgneo.inference.candidates import Candidate
 from kgneo.inference.entries import Inference
+from kgneo.inference.inherits import RIVAL
 from kgneo.inference.levels import level_row
 from kgneo.inference.model import Model
 from kgneo.inference.names import Names, encoded_text, words_of
@@ -82,7 +83,10 @@ class Example:
 
     def _rows(self, candidate: Candidate) -> Rows:
         for row in (candidate.overall, *candidate.by_type):
-            if (holds := self._truth.holds(candidate, row.type)) is not None:
+            if (
+                row.verdict.overrule != RIVAL
+                and (holds := self._truth.holds(candidate, row.type)) is not None
+            ):
                 case = Case.yes_or_no(row.features, holds)
                 yield row.model, case._replace(weight=1 / (1 + len(candidate.by_type)))
 

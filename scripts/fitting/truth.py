@@ -7,6 +7,7 @@ from kgneo.inference.candidates import Candidate
 from kgneo.inference.observations import Types
 from kgneo.profile.traits import FAMILIES, Trait
 from kgneo.store.steps import Step
+from scripts.fitting.crowding import ADDED
 from scripts.fitting.domains import Relation
 from scripts.fitting.styles import Meaning, Written
 
@@ -62,9 +63,15 @@ class Truth:
             return (is_kin or self._passes(step, own)) and not spans
         if step.relation.id in self._facts.spanning:
             return False if own[0].trait in FAMILIES or candidate.support.pairs else None
+        if own[0].is_level and is_family and step.relation.shape == "tree":
+            return True
         if own[0].is_level and step.relation.head not in {each.relation.head for each in own}:
             return False if candidate.shape.alike < 0.5 else None
-        return is_family and own[0].relation.carries_up(step.trait)
+        if is_family and own[0].relation.carries_up(step.trait):
+            return True
+        # Nobody has said what a relation that was borrowed from another domain climbs in this one.
+        is_borrowed = own[0].trait == "none" and own[0].relation.id.startswith(ADDED)
+        return None if is_borrowed and is_family and step.trait != "parts" else False
 
     def _passes(self, step: Meaning, own: list[Meaning]) -> bool:
         """A type that lacks a relation takes it as the domain says, or by its one shortest chain of keys."""
@@ -78,7 +85,7 @@ class Truth:
         while new := [key for key in self._keys if key.head in having and not having.issuperset(key.tail)]:
             if relation in new:
                 rivals = [key for key in new if key is not relation and {*key.tail} & {*relation.tail}]
-                return own[0].is_level and step.is_level and not rivals
+                return own[0].is_level and (step.is_level or not rivals)
             having.update(name for key in new for name in key.tail)
         return False
 
