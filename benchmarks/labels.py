@@ -22,7 +22,7 @@ class Labelled:
     answers: frozenset[str]
     arguable: frozenset[str]
     """Entities that count neither way."""
-    literal_count: int
+    literal_count: int | None
     cypher: str
     """A schema-aware statement that takes $anchor and counts exactly the answers."""
 
@@ -56,7 +56,7 @@ def read_questions(path: Path) -> list[Labelled]:
             Labelled(
                 *(entry[key] for key in ("type", "predicate", "anchor")),
                 *(frozenset(entry[key]) for key in ("answers", "arguable")),
-                entry.get("literal_count", 0),
+                entry.get("literal_count"),
                 entry.get("cypher", ""),
             )
             for entry in json.load(file)

@@ -72,6 +72,14 @@ class Candidate:
     def holds_everywhere(self, tau: float) -> bool:
         return all(row.verdict.probability >= tau for row in (self.overall, *self.exceptions))
 
+    def through(self, probability: float, reason: str) -> "Candidate":
+        """The same, where it holds only if something else does, which has a probability of its own."""
+        overall, *by_type = (
+            row.at_most(probability * row.verdict.probability, reason)
+            for row in (self.overall, *self.by_type)
+        )
+        return replace(self, overall=overall, by_type=tuple(by_type))
+
     def reversed(self) -> "Candidate":
         """The same, for the predicate read from its other end."""
         return replace(

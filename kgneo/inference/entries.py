@@ -1,5 +1,6 @@
 """Puts the verdicts on a predicate's candidates together as its entry."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -16,6 +17,7 @@ from kgneo.inference.traits import Traits
 from kgneo.inference.vetoes import symmetry_vetoed
 from kgneo.inference.wordings import Wordings
 from kgneo.profile.traits import Trait
+from kgneo.rules.definitions import SURE
 from kgneo.rules.ruleset import Entry, Item
 from kgneo.store.steps import Step
 
@@ -53,12 +55,16 @@ class Inference:
         stated = (self.seen.stated.get(step.predicate) for step in relation.steps)
         if any(each and each.is_by_user and each.trait.name in ("direct", "symmetric") for each in stated):
             return
-        upward = inherits(relation)
+        upward, turned = inherits(relation), relation.reversed()
         yield from upward
-        yield from self._hierarchy(relation, [each.step for each in upward if each.probability >= POSSIBLE])
-        odds = relation.reversed().odds()
+        found = [*self._hierarchy(relation, [each.step for each in upward if each.probability >= POSSIBLE])]
+        odds = turned.odds()
         if odds.hierarchy + odds["locates"] + odds["classifies"] >= POSSIBLE / 2:
-            yield from self._hierarchy(relation.reversed(), [])
+            found += self._hierarchy(turned, [])
+        # Its own edges give the same paths from either end, but law 1 counts an edge from the lower one.
+        is_downward = odds.hierarchy > max(relation.odds().hierarchy, POSSIBLE / 2)
+        against = (relation if is_downward else turned).steps
+        yield from (each for each in found if each.step not in against or each.predicate not in against)
 
     def _hierarchy(self, relation: Relation, below: list[Step]) -> Iterator[Candidate]:
         """What a relation climbs at its end, and what it includes if it leads up a hierarchy itself."""
@@ -85,7 +91,8 @@ class Inference:
             name = member.predicate
             steps = [step for step in self.wordings.passed(name) if step.predicate not in own]
             steps = [step for step in steps if not self.groups.is_apart(name, step.predicate)]
-            for candidate in self.wordings.candidates(name, steps):
+            for found in self.wordings.candidates(name, steps):
+                candidate = self.groups.by_way_of(name, found)
                 yield candidate if member.forward else candidate.reversed()
         for step, row in self.wordings.screened(leader).items():
             if step.predicate not in own and step not in self.wordings.passed(leader):
@@ -113,11 +120,10 @@ class Inference:
             ):
                 if other.holds_everywhere(self._tau) and not self.groups.is_apart(name, other.step.predicate):
                     step = other.step if is_forward else other.step.reverse()
-                    probability = each.overall.verdict.probability * other.overall.verdict.probability
-                    row = Row.certain(f"it is another wording of {name}", probability)
-                    yield replace(
-                        each, step=step, overall=row, shape=self.seen.shape(step), pairs=other.pairs
+                    spread = each.through(
+                        other.overall.verdict.probability, f"it is another wording of {name}"
                     )
+                    yield replace(spread, step=step, shape=self.seen.shape(step), pairs=other.pairs)
 
     def _symmetry(self, relation: Relation) -> Candidate:
         own, verdict = relation.steps[0], relation.odds().verdicts[Trait("symmetric")]
@@ -138,12 +144,11 @@ class Inference:
     def _entry(self, leader: str) -> Entry:
         relation = self.relation(leader)
         best: dict[object, Candidate] = {}
-        paths = [*self.paths(relation)]
+        paths = _one_way([*self.paths(relation)])
         candidates = [*self._outsiders(relation), *paths, *self._spread(paths, relation)]
         candidates += (each for each in [self._symmetry(relation)] if each.probability < self._tau)
         for each in sorted(candidates, key=lambda each: (-each.probability, each.step)):
             place = "includes" if each.kind == "same" else each.kind
-            # Its own edges are climbed at one end alone, since the other would give the same paths.
             is_own = any(each.step.predicate == step.predicate for step in relation.steps)
             best.setdefault(
                 (place, each.predicate.forward or each.kind == "same" or is_own, each.step[0]), each
@@ -174,6 +179,14 @@ class Inference:
         else:
             for item in candidate.items(self._tau):
                 yield replace(item, is_at_tail=is_at_tail, is_literal=True)
+
+
+def _one_way(paths: list[Candidate]) -> list[Candidate]:
+    """Each of their steps leads up. So where a predicate surely does one way, the other is left out."""
+    best = defaultdict[Step, float](float)
+    for each in paths:
+        best[each.step] = max(best[each.step], each.probability)
+    return [each for each in paths if best[each.step.reverse()] <= max(best[each.step], SURE)]
 
 
 def _at_level(item: Item, candidate: Candidate, relation: Relation) -> list[Item]:

@@ -12,6 +12,7 @@ from kgneo.inference.candidates import Candidate, Row
 from kgneo.inference.observations import Observations
 from kgneo.inference.wordings import Wordings
 from kgneo.profile.traits import Trait
+from kgneo.rules.definitions import SURE
 from kgneo.rules.ruleset import RuleSet
 from kgneo.store.steps import Step
 
@@ -85,6 +86,15 @@ class Groups:
             or any(step.predicate == a for a, b in ((one, other), (other, one)) for step in implying(Step(b)))
         )
 
+    def by_way_of(self, member: str, link: Candidate) -> Candidate:
+        """A link to an uncertain member is weaker by that much. Else a group drifts from name to name."""
+        own = self._parent(member)
+        if own is None or own.overall.verdict.probability >= SURE:
+            return link
+        return link.through(
+            own.overall.verdict.probability, f"it joins by way of {member}, which is uncertain"
+        )
+
     def _rank(self, predicate: str) -> tuple[bool, tuple[int, list[int]]]:
         """A predicate that has an entry in people's rules leads its group."""
         return predicate in self._leaders, self._wordings.rank(predicate)
@@ -93,7 +103,7 @@ class Groups:
         """A member is no likelier than the one by which it joins."""
         if link.overall.model:
             link = self._wordings.pair(parent.predicate, Step(step.predicate, link.step.forward))
-            link = link if parent.forward else link.reversed()
+            link = self.by_way_of(parent.predicate, link if parent.forward else link.reversed())
         weaker = min((link, above or link), key=lambda each: each.overall.verdict.probability)
         return replace(link, predicate=parent, step=step, overall=weaker.overall, by_type=())
 
@@ -112,8 +122,9 @@ class Groups:
         if (largest := equivalents[-1]).predicate != predicate:
             reason = "declared equivalent" if largest.forward else "declared the inverse"
             return Candidate("same", own, largest, Row.certain(reason))
+        links = (self.by_way_of(each.step.predicate, each) for each in self._links(predicate, is_upward=True))
         return max(
-            self._links(predicate, is_upward=True),
+            (each for each in links if each.holds_everywhere(self._tau)),
             key=lambda each: (each.overall.verdict.probability, rank(each.step.predicate)),
             default=None,
         )

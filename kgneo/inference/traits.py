@@ -234,10 +234,10 @@ class Traits:
 
 def _by_name(trait: Trait, name: Name) -> Features:
     words, is_hierarchy = name.words, trait.name in FAMILIES
-    # How rare a trait is tells nothing about a name that the vocabulary has.
+    # Neither how rare a trait is nor how a name sounds tells more about a name that the vocabulary has.
     is_unknown = float(not words.is_listed)
     features = {f"{BASE} of {trait.name}": is_unknown, "it is stated downwards": -float(not trait.upward)}
-    if name.reading:
+    if name.reading and is_unknown:
         heard = dict(zip(EVERY_TRAIT, name.reading.traits.tolist(), strict=True))
         features["its name sounds so"] = log_of(heard[trait])
         features["its name sounds surely so"] = heard[trait] ** 2 * (trait != NONE)

@@ -25,7 +25,7 @@ _SOUND_OPPOSED = 0.2
 """About three in four opposites lie beyond this, and one in twenty pairs of wordings."""
 _SOUND_MARKED = 0.25
 _SOUND_AKIN, _SOUND_CLOSE, _EMBEDDED_AKIN = 0.2, 0.5, 0.9
-"""Cosines. The second is asked of two predicates that agree in part, or whose subjects are unlike."""
+"""Cosines. Between the first two lie wordings, but also look-alikes such as ownedBy and operatedBy."""
 _UNLIKE = -0.25
 """Actors and writers lead to the same films, but have other edges."""
 
@@ -44,20 +44,19 @@ def pair_vetoed(
     is_reworded = not row.features.get(SAME_WORDS)
     if is_reworded and (one.words.is_opposed(two.words) or one.opposition(two) >= _SOUND_OPPOSED):
         return row.at_most(DOUBTFUL, "the names may be opposites")
-    if one.words.is_other_tense(two.words) or (is_reworded and one.marks_apart(two) >= _SOUND_MARKED):
+    if one.words.is_other_tense(two.words) or one.marks_apart(two) >= _SOUND_MARKED:
         return row.at_most(UNPROVEN, "the names may differ in a tense or a hedge")
-    least = _SOUND_CLOSE if have_met or row.features[LIKE_SUBJECTS] < _UNLIKE else _SOUND_AKIN
-    if any(map(row.features.get, AKIN)) or one.cosine(two) >= least:
-        is_partial = have_met and agreement.share_at_level < _MOST
-        return row.at_most(
-            PRESUMED if is_partial else 1, "they agree only in part, but their names are close"
-        )
+    is_close = any(map(row.features.get, AKIN)) or one.cosine(two) >= _SOUND_CLOSE
+    if is_close and have_met and agreement.share_at_level < _MOST:
+        return row.at_most(PRESUMED, "they agree only in part, but their names are close")
+    if is_close or (similarity >= _EMBEDDED_AKIN and not (have_met or (one.reading and two.reading))):
+        return row
     if have_met:
         return row.at_most(
             UNPROVEN, "they agree only in part, as correlates do, and their names are not close"
         )
-    if similarity >= _EMBEDDED_AKIN and not (one.reading and two.reading):
-        return row
+    if one.cosine(two) >= _SOUND_AKIN and row.features[LIKE_SUBJECTS] >= _UNLIKE:
+        return row.at_most(PRESUMED, "they have one shape and related names, but so have look-alikes")
     return row.at_most(UNPROVEN, "they have one shape, but so have opposites, and nothing else joins them")
 
 

@@ -1,6 +1,7 @@
 """The rules of a whole graph, as `kgneo rules infer` writes them."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from kgneo.inference.attributes import aliases
@@ -14,7 +15,7 @@ from kgneo.rules.patterns import Pattern, describes, parse_pattern, reverse
 from kgneo.rules.ruleset import ITEM_LISTS, Entry, Item, RuleSet
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
-from kgneo.store.verdicts import read_verdicts
+from kgneo.store.verdicts import Verdict, read_verdicts
 
 _GATHERED_TOGETHER = 16
 
@@ -24,9 +25,8 @@ def whole_rules(
 ) -> RuleSet:
     """What inference and stored verdicts add to what people have `decided`, or to `only` one predicate."""
     read = read_names(snapshot, progress, (entry.name for entry in decided.predicates), may_download=True)
-    rejected = (
-        (name, Item(parse_pattern(text)).step) for name, text, taken in read_verdicts(snapshot) if not taken
-    )
+    stored = read_verdicts(snapshot)
+    rejected = ((name, Item(parse_pattern(text)).step) for name, text, taken in stored if not taken)
     people = Decided(decided, tuple((name, step.predicate) for name, step in rejected if step))
     inference = Inference(observations_of(snapshot, read.names, {}), shipped_model(), tau, people)
     names = sorted(name for name in read.names.predicates if only in (None, name))
@@ -40,7 +40,7 @@ def whole_rules(
             entry = inference.entry_of(name)
             entries[entry.name] = entry
             advance(1)
-    verdicts, settled = _verdicts(snapshot, inference), {entry.name: entry for entry in decided.predicates}
+    verdicts, settled = _verdicts(stored, inference), {entry.name: entry for entry in decided.predicates}
     new = (_added(entries[name], verdicts[name], settled.get(name, Entry(name))) for name in sorted(entries))
     known = {name for alias in decided.attributes for name in (alias.name, *alias.others)}
     return RuleSet(
@@ -57,10 +57,10 @@ def whole_rules(
     )
 
 
-def _verdicts(snapshot: Snapshot, inference: Inference) -> defaultdict[str, list[Item]]:
+def _verdicts(stored: Iterable[Verdict], inference: Inference) -> defaultdict[str, list[Item]]:
     """By entry, as it runs. A file sets the stored verdicts aside, so they are written into it."""
     found = defaultdict(list)
-    for predicate, text, is_accepted in read_verdicts(snapshot):
+    for predicate, text, is_accepted in stored:
         if predicate in inference.seen.names.predicates:
             leader, pattern = inference.groups.leader(Step(predicate)), parse_pattern(text)
             item = Item(

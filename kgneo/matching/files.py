@@ -13,7 +13,7 @@ from kgneo.matching.graph_names import in_graph_names
 from kgneo.matching.options import MatchOptions
 from kgneo.matching.thresholds import tau_of
 from kgneo.progress import Progress
-from kgneo.rules.file import MAX_BYTES, parse_rules, read_rules, read_text
+from kgneo.rules.file import decoded, parse_rules, read_bytes
 from kgneo.rules.ruleset import RuleSet
 from kgneo.rules.writing import NEW_FILE, decided_part, with_rules
 from kgneo.store.migrations import check_settings
@@ -22,11 +22,11 @@ from kgneo.store.snapshot import Snapshot
 
 def infer_into(path: Path, snapshot: Snapshot, progress: Progress) -> RuleSet:
     """Write a new rule file, or renew the inferred part of one. Return what was inferred."""
-    before = _bytes_of(path)
-    encoder = read_rules(path).encoder if before else None
+    before, source = _contents(path), os.fspath(path)
+    encoder = parse_rules(before, source).encoder if before else None
     _write(path, None)
-    text, rules = inferred_text(snapshot, progress, read_text(path) if before else NEW_FILE, str(path))
-    if _bytes_of(path) != before:
+    text, rules = inferred_text(snapshot, progress, decoded(before, source)[0] or NEW_FILE, source)
+    if _contents(path) != before:
         raise InputError(
             f"{path} was changed while the rules were inferred, and stays as it is; run this again"
         )
@@ -63,12 +63,8 @@ def inferred_text(
     return text, rules
 
 
-def _bytes_of(path: Path) -> bytes:
-    """None of a file that does not exist. Any other fault shows when it is read or written."""
-    try:
-        return path.read_bytes() if path.stat().st_size <= MAX_BYTES else b"?"
-    except (OSError, ValueError):
-        return b"?" * os.path.lexists(path)
+def _contents(path: Path) -> bytes:
+    return read_bytes(os.fspath(path)) if os.path.lexists(path) else b""
 
 
 def _write(path: Path, text: str | None) -> None:

@@ -82,7 +82,7 @@ class Words:
     def is_named_in(self, other: "Words") -> bool:
         """Whether each of its words is one of the other's or short for one, as a key's are of its table."""
         ours, theirs = self._nouns, other._nouns
-        found = (own in theirs or any(_is_short_for(own, its) for its in theirs) for own in ours)
+        found = (own in theirs or any(self._is_short_for(own, its) for its in theirs) for own in ours)
         return (bool(ours) and all(found)) or (bool(self.stems) and self.stems <= other.stems)
 
     @property
@@ -92,6 +92,13 @@ class Words:
             not word_lists()["keys"].isdisjoint(self.tokens[:1] + self.tokens[-1:])
             or any(re.search(_JOINED_KEY, token) for token in self.tokens)
         )
+
+    def _is_short_for(self, word: str, whole: str) -> bool:
+        """A word may lose its end. In a column's name it may be shorter still, or lose vowels: cat, ctry."""
+        if whole.startswith(word):
+            return len(word) + self.is_column > _PARTICLE
+        has_lost_vowels = len(word) >= _PARTICLE and re.search(r"^.[^aeiou]{2}|[^aeiou]{2}$", word)
+        return bool(self.is_column and has_lost_vowels and re.match(".*".join(word), whole))
 
     @cached_property
     def _nouns(self) -> set[str]:
@@ -224,13 +231,6 @@ class Words:
 def text_of(name: str) -> str:
     """Of a path such as /people/person/nationality, the last part counts; of two paths, both of those."""
     return " ".join(split_name(path)[1] for path in name.split("./"))
-
-
-def _is_short_for(word: str, whole: str) -> bool:
-    """As cat is for category, and ctry for country: it begins alike, and leaves out the end or vowels."""
-    if len(word) < _PARTICLE or whole.startswith(word):
-        return len(word) >= _PARTICLE
-    return bool(re.search(r"^.[^aeiou]{2}|[^aeiou]{2}$", word) and re.match(".*".join(word), whole))
 
 
 def _shape(letter: str) -> str:

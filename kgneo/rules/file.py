@@ -43,14 +43,10 @@ _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)")
 
 
 def read_rules(path: str | os.PathLike[str]) -> RuleSet:
-    return parse_rules(_read(os.fspath(path)), os.fspath(path))
+    return parse_rules(read_bytes(os.fspath(path)), os.fspath(path))
 
 
-def read_text(path: str | os.PathLike[str]) -> str:
-    return _decoded(_read(os.fspath(path)), os.fspath(path))[0]
-
-
-def _read(source: str) -> bytes:
+def read_bytes(source: str) -> bytes:
     try:
         with Path(source).expanduser().open("rb") as file:
             data = file.read(MAX_BYTES + 1)
@@ -64,7 +60,7 @@ def _read(source: str) -> bytes:
 
 @lru_cache(maxsize=8)
 def parse_rules(data: bytes, source: str) -> RuleSet:
-    text, warnings = _decoded(data, source)
+    text, warnings = decoded(data, source)
     try:
         document = tomllib.loads(text)
     except RecursionError:
@@ -76,7 +72,7 @@ def parse_rules(data: bytes, source: str) -> RuleSet:
     return rules
 
 
-def _decoded(data: bytes, source: str) -> tuple[str, tuple[str, ...]]:
+def decoded(data: bytes, source: str) -> tuple[str, tuple[str, ...]]:
     """Editors on Windows put a byte-order mark first. It names the encoding, so the file can be read."""
     encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     try:

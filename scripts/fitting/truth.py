@@ -71,7 +71,7 @@ class Truth:
             return True
         # Nobody has said what a relation that was borrowed from another domain climbs in this one.
         is_borrowed = own[0].trait == "none" and own[0].relation.id.startswith(ADDED)
-        return None if is_borrowed and is_family and step.trait != "parts" else False
+        return None if is_borrowed and step.trait in ("kinds", "places") else False
 
     def _passes(self, step: Meaning, own: list[Meaning]) -> bool:
         """A type that lacks a relation takes it as the domain says, or by its one shortest chain of keys."""

@@ -3,6 +3,8 @@ import shlex
 
 import pytest
 
+from kgneo.inference.entries import Inference
+
 BORN = "MATCH (p:Person)-[:bornIn]->({name: 'Land 0'}) RETURN count(p), avg(p.age)"
 
 
@@ -153,3 +155,32 @@ def test_an_anchor_at_whose_type_the_predicate_never_ends_gets_a_doubt_too(world
     world.plant(seasons + [(f"Player {i}", "r0", f"Season {i % 4}") for i in range(8)])
     result = world.graph.query("MATCH (x:Player)-[:r0]->({name: 'Club 0'}) RETURN count(x)")
     assert (result.rows, [(d.pattern, d.moved) for d in result.doubts()]) == ([[0]], [("r0/r1+", [2])])
+
+
+def test_the_doubts_of_an_anchored_listing_are_judged_without_asking_it_again(world):
+    def sent(count):
+        world.cypher("MATCH (n:Resource) DETACH DELETE n")
+        genes = [(f"Gene {number}", f"b{number}", "Disease 0") for number in range(count)]
+        world.plant([("Disease 0", "shows", "Sign 0"), *genes])
+        result = world.graph.query("MATCH (x:Gene)-[:shows]->({name: 'Sign 0'}) RETURN x.name")
+        before = world.database.statements_sent
+        assert len(result.doubts()) >= count
+        return world.database.statements_sent - before
+
+    # One more doubt costs a look at the entities of its example, and nothing else.
+    assert sent(9) - sent(3) <= 6 * 3
+
+
+def test_a_doubt_tells_the_answers_that_following_it_adds_or_drops(unnamed):
+    text = "MATCH (p:Person)-[:bornIn]->({name: 'Land 0'}) RETURN p.name"
+    result = unnamed.query(text)
+    assert result.doubts()
+    for doubt in result.doubts():
+        followed = unnamed.query(text, **{"exclude" if doubt.taken else "include": doubt.pattern})
+        assert abs(len(followed.rows) - len(result.rows)) == doubt.answers
+
+
+def test_other_options_do_not_infer_a_predicate_again(unnamed, monkeypatch):
+    unnamed.query(BORN)
+    monkeypatch.delattr(Inference, "entry_of")
+    assert unnamed.query(BORN, include="bornIn/r1/r2").rows[0][0] == 17

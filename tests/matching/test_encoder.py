@@ -51,12 +51,20 @@ def test_wordings_that_never_meet_are_joined_by_their_names(world, monkeypatch, 
         ("SHIPPED_TO", "RETURNED_TO"),
         ("HANDLED_BY", "FORMERLY_HANDLED_BY"),
         ("GENEHMIGT_VON", "ABGELEHNT_VON"),
+        ("WOHNT_IN", "WOHNTE_IN"),
         ("EST_MEMBRE_DE", "ÉTAIT_MEMBRE_DE"),
     ],
 )
 def test_opposites_and_other_tenses_are_not_taken(world, names):
     world.plant(orders(*names))
     assert [count(world, name) for name in names] == [30, 12]
+
+
+@pytest.mark.parametrize("names", [("OWNED_BY", "OPERATED_BY"), ("BILLED_TO", "SHIPPED_TO")])
+def test_a_look_alike_that_never_meets_its_predicate_is_not_counted_in_silence(world, names):
+    world.plant(orders(*names))
+    result = world.graph.query(ORDERS.format(names[0]))
+    assert [30] in [*result.rows, *(doubt.moved for doubt in result.doubts())]
 
 
 def test_a_hierarchy_is_known_by_its_name_in_another_language(world):

@@ -84,5 +84,6 @@ def test_a_wrong_trait_is_refused(text, message):
 
 def test_a_key_is_named_after_its_table_in_any_language_or_in_short():
     pairs = {"categoria categorias_produto": True, "custID Customers": True, "car Carriers": False}
+    pairs |= {"cat_id Category": True, "ctry_cd Country": True, "ctry Country": False, "sale_id Scale": False}
     found = {text: Words.is_named_in(*map(Words.of_name, text.split())) for text in pairs}
     assert found == pairs
