@@ -17,6 +17,7 @@ from kgneo.execution.rounds import Round
 from kgneo.execution.sample import Weighted
 from kgneo.execution.what_if import Members, WhatIf
 from kgneo.explanation import Doubt
+from kgneo.language.syntax import Projection, Unwind
 from kgneo.matching.judgements import Judgement, best_by_pattern
 from kgneo.matching.overrules import without
 from kgneo.options import Options
@@ -84,24 +85,40 @@ class _Doubter:
             identity = (judgement.taken, change.target.tobytes(), change.group.tobytes())
             if identity not in seen:
                 seen.add(identity)
-                yield _Candidate(self._risk(judgement), self._doubt(flip), self._move(judgement, change))
+                yield _Candidate(self._risk(judgement), self._doubt(flip), self._move(flip))
 
     def _may_matter(self, flip: _Flip) -> bool:
-        return not self._is_tally or flip.change.count > self._what_if.options.error * self._members.count
+        return (
+            not self._is_told(flip) or flip.change.count > self._what_if.options.error * self._members.count
+        )
+
+    def _is_told(self, flip: _Flip) -> bool:
+        """Whether the number of its answers tells how far it moves the result."""
+        return flip.reader.is_local and self._is_tally
 
     @cached_property
     def _is_tally(self) -> bool:
         """Whether the result lists all answers, or counts them, so that each weighs the same in it."""
-        own, rows = self._bound.core, self._rows
-        if not (own and self._core.is_whole) or self._what_if.is_drawn(self._latest):
+        own, rows, frame = self._bound.core, self._rows, self._core.frame
+        clauses = self._bound.statement.query.parts[0]
+        if (
+            not (own and self._core.is_whole)
+            or self._what_if.is_drawn(self._latest)
+            or {*frame.nodes} != {frame.target, *frame.anchors}
+            or any(
+                isinstance(each, Unwind) or (isinstance(each, Projection) and each.distinct)
+                for each in clauses
+            )
+        ):
             return False
         if not (measures := own.summary.measures):
             return own.summary.window.stop is None and len(rows) == self._members.count
         return isinstance(measures[0].aggregate, Count) and rows == [[self._members.count]]
 
-    def _move(self, judgement: Judgement, change: Members) -> Move | None:
+    def _move(self, flip: _Flip) -> Move | None:
+        judgement, change, _ = flip
         if not self._what_if.is_drawn(self._latest):
-            return Move(True, None) if self._is_tally and not self._bound.aggregated else None
+            return Move(True, None) if self._is_told(flip) and not self._bound.aggregated else None
         before = self._members
         if judgement.taken:
             return reweighed(self._what_if, self._core, before, before.without(change))

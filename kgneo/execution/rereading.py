@@ -20,13 +20,15 @@ class Rereader:
 
     Neo4j takes long to plan a statement with many patterns, and a graph may have hundreds of doubts. So
     where those edges join the target to anchors, their paths are fetched once and judged here. Elsewhere an
-    answer may have a farther end, or another group, that only Neo4j can find.
+    answer may have a farther end, or another group, that only Neo4j can find, and a sample may miss a
+    verdict's few answers.
     """
 
     def __init__(self, what_if: WhatIf, core: Core, members: Members, edges: Sequence[Edge]) -> None:
         self._what_if, self._core, self._members, self._edges = what_if, core, members, edges
         fixed = {core.frame.target, *core.frame.anchors}
-        self.is_local = len(members.target) <= _TRACED and all(edge.ends <= fixed for edge in edges)
+        has_all = len(members.target) <= _TRACED and bool((members.weight == 1).all())
+        self.is_local = has_all and all(edge.ends <= fixed for edge in edges)
 
     def matched(self, core: Core, members: Members) -> Members:
         """Those of some of the members that a core has."""

@@ -17,7 +17,7 @@ from kgneo.execution.statements import Seeds, remembered
 from kgneo.language import Edge
 from kgneo.matching.judgements import Judgement
 from kgneo.profile.glossary import Glossary
-from kgneo.rules.patterns import Pattern, narrowed, reverse
+from kgneo.rules.patterns import Pattern, is_closure, longest, narrowed, reverse
 from kgneo.search.paths import Paths, PathSearch
 from kgneo.search.subgraph import Subgraph
 from kgneo.search.walks import WalkSearch
@@ -204,6 +204,9 @@ def _narrowed(judgements: Iterable[Judgement], steps: Collection[Step]) -> Itera
     """An automaton is built much sooner for the few steps that can occur."""
     for judgement in judgements:
         if pattern := narrowed(judgement.pattern, steps):
+            # Without its closure, a long pattern would match only paths that visit no node twice.
+            if is_closure(judgement.pattern) and not is_closure(pattern) and longest(pattern) > 2:
+                pattern = judgement.pattern
             unless = filter(None, (narrowed(other, steps) for other in judgement.unless))
             yield replace(judgement, pattern=pattern, unless=tuple(unless))
 

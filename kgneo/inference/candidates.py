@@ -58,11 +58,12 @@ class Candidate:
     support: Support = Support()  # noqa: RUF009 (it is a tuple)
     pairs: float | None = None
     """About how many pairs of nodes it brings."""
+    apart: float = _APART
 
     @property
     def exceptions(self) -> list[Row]:
         overall = self.overall.verdict.probability
-        return [row for row in self.by_type if abs(row.verdict.probability - overall) >= _APART]
+        return [row for row in self.by_type if abs(row.verdict.probability - overall) >= self.apart]
 
     @property
     def probability(self) -> float:
@@ -78,7 +79,7 @@ class Candidate:
             row.at_most(probability * row.verdict.probability, reason)
             for row in (self.overall, *self.by_type)
         )
-        return replace(self, overall=overall, by_type=tuple(by_type))
+        return replace(self, overall=overall, by_type=tuple(by_type), apart=probability * self.apart)
 
     def reversed(self) -> "Candidate":
         """The same, for the predicate read from its other end."""

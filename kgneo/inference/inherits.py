@@ -18,7 +18,7 @@ _MOST_STEPS = 40
 """So many steps are read at each distance, the likeliest first."""
 _FARTHER = 0.9
 """What is left of a route's worth after each step, so that of two likely routes the shorter one wins."""
-RIVAL = "a likelier route leaves the same type"
+RIVAL = "a route that is at least as likely leaves the same type"
 _FAMILY = "both are steps of one hierarchy"
 
 
@@ -67,7 +67,8 @@ def _candidate(relation: Relation, shape: Shape) -> Candidate:
     def row(type_: str | None) -> Row:
         own = shape if type_ is None else relation.seen.shape(shape.step, [type_], shape.end.types)
         assert own is not None
-        return Row.judged(relation.model, "chain", _features(relation, own), type_)
+        judged = Row.judged(relation.model, "chain", _features(relation, own), type_)
+        return where_vetoed(spread_vetoed(judged), relation, own)
 
     by_type = [row(name) for name in shape.start.common_types(ENOUGH) if len(shape.start.types) > 1]
     pairs = shape.size * (1 - relation.share_at(shape.start))
@@ -115,7 +116,7 @@ def _features(relation: Relation, shape: Shape) -> Features:
 def _beside_rivals(
     relation: Relation, own: Candidate, found: dict[Step, Candidate], routes: dict[Step, float]
 ) -> Candidate:
-    """A type takes its best route. The steps of one hierarchy are no rivals, since they lead the same way."""
+    """A type takes its best route, and doubts two equal ones. The steps of one hierarchy are no rivals."""
 
     def worth(candidate: Candidate, type_: str) -> float:
         if candidate.shape is None or type_ not in candidate.shape.start.types:
@@ -135,7 +136,6 @@ def _beside_rivals(
         )
         if beaten * (1 - row.features[_FAMILY]) > 0.5:
             row = row.at_most(row.verdict.probability * UNPROVEN, RIVAL)
-        shape = relation.seen.shape(own.step, shares) or own.shape
-        return where_vetoed(spread_vetoed(row), relation, shape)
+        return row
 
     return replace(own, overall=judged(own.overall), by_type=tuple(map(judged, own.by_type)))

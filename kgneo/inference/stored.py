@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
+from functools import cache, partial
 
 from kgneo.arrays import batches, ints
 from kgneo.errors import KgneoError
@@ -31,6 +31,7 @@ def node_counter(snapshot: Snapshot) -> Callable[[str], int]:
     """How many nodes have a label, and for UNTYPED how many there are."""
     counts, catalogue = snapshot.census.nodes, snapshot.catalogue
 
+    @cache
     def count(label: str) -> int:
         if label == UNTYPED:
             return catalogue.nodes - sum(map(count, catalogue.hidden_labels))

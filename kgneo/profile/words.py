@@ -88,8 +88,9 @@ class Words:
     @property
     def is_column(self) -> bool:
         """Whether it is named as a foreign key is: dept_id, fk_region, custkey."""
+        first = [token for token in self.tokens[:1] if len(token) < _PARTICLE]  # keyPerson is none.
         return bool(self._nouns) and (
-            not word_lists()["keys"].isdisjoint(self.tokens[:1] + self.tokens[-1:])
+            not word_lists()["keys"].isdisjoint([*first, *self.tokens[-1:]])
             or any(re.search(_JOINED_KEY, token) for token in self.tokens)
         )
 

@@ -159,8 +159,9 @@ def format_pattern(pattern: Pattern) -> str:
     def spelt(part: Step | Group) -> str:
         if isinstance(part, Step):
             return ("" if part.forward else "^") + format_name(part.predicate)
-        inside = "|".join(map(format_pattern, part.options))
-        is_one_step = len(part.options) == len(part.options[0]) == 1 and is_single_path(part.options[0])
+        options = dict.fromkeys(map(format_pattern, part.options))  # Two may differ only in their guards.
+        inside = "|".join(options)
+        is_one_step = len(options) == len(part.options[0]) == 1 and is_single_path(part.options[0])
         is_whole = len(pattern) == 1 and not part.repeat
         return (inside if is_one_step or is_whole else f"({inside})") + part.repeat
 

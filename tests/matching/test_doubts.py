@@ -180,6 +180,16 @@ def test_a_doubt_tells_the_answers_that_following_it_adds_or_drops(unnamed):
         assert abs(len(followed.rows) - len(result.rows)) == doubt.answers
 
 
+def test_a_doubt_that_adds_no_distinct_row_is_not_shown(world):
+    world.plant(
+        [(f"Gene {i}", "shows", f"Sign {i // 2}") for i in range(3)] + [("Sign 1", "subClassOf", "Sign 0")]
+    )
+    world.cypher("MATCH (n:Gene) SET n.sort = n.name = 'Gene 0'")
+    text = "MATCH (x:Gene)-[:shows]->({name: 'Sign 0'}) RETURN "
+    assert world.graph.query(text + "x.sort").doubts()
+    assert world.graph.query(text + "DISTINCT x.sort").doubts() == ()
+
+
 def test_other_options_do_not_infer_a_predicate_again(unnamed, monkeypatch):
     unnamed.query(BORN)
     monkeypatch.delattr(Inference, "entry_of")
