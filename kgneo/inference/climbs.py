@@ -148,7 +148,10 @@ def _climb_features(relation: Relation, shape: Shape, type_: str | None) -> Feat
         "some subjects lead to both ends of the step": borne_out + borrowed * (1 - trusted(tally.misses)),
         "subjects lead to other nodes than the step does": -(missed**2),
         "a hierarchy joins its ends the other way": -trusted(shape.edges) * down,
-        "the predicate leads to such nodes too": reaches * min(1, 4 * theirs.hierarchy) * (not is_own),
+        "the predicate leads to such nodes too": reaches
+        * min(1, 4 * theirs.hierarchy)
+        * (1 - ours["direct"])
+        * (not is_own),
         "the step leaves the level that the predicate names": -(
             (relation.level * max(0, (beyond - 0.6) / 0.4)) ** 2
         ),

@@ -91,7 +91,7 @@ class Traits:
         for trait in rows if shape else ():
             assert shape is not None
             rows[trait] |= self._by_shape(trait, shape if trait.upward else shape.reversed(), name)
-        return model_for("trait" if shape else "trait by name", is_read=bool(name.reading)), rows
+        return model_for("trait" if shape else "trait by name", is_read=_is_heard(name)), rows
 
     def _remembered(self, step: Step, shape: Shape | None) -> Odds:
         key = (step, shape and shape.uses)
@@ -232,12 +232,17 @@ class Traits:
         return min(total, 1)
 
 
+def _is_heard(name: Name) -> bool:
+    """The vocabulary knows its own names better than an encoder does."""
+    return bool(name.reading) and not name.words.is_listed
+
+
 def _by_name(trait: Trait, name: Name) -> Features:
     words, is_hierarchy = name.words, trait.name in FAMILIES
-    # Neither how rare a trait is nor how a name sounds tells more about a name that the vocabulary has.
+    # How rare a trait is tells nothing about a name that the vocabulary has.
     is_unknown = float(not words.is_listed)
     features = {f"{BASE} of {trait.name}": is_unknown, "it is stated downwards": -float(not trait.upward)}
-    if name.reading and is_unknown:
+    if name.reading and _is_heard(name):
         heard = dict(zip(EVERY_TRAIT, name.reading.traits.tolist(), strict=True))
         features["its name sounds so"] = log_of(heard[trait])
         features["its name sounds surely so"] = heard[trait] ** 2 * (trait != NONE)
