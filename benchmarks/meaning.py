@@ -1,7 +1,7 @@
 """How well the default rule's answers agree with model-labelled ones, on graphs of many origins.
 
 Each graph is loaded into a server of its own under --work. DBpedia alone has an embedding. A folder holds
-a graph and its questions.json.gz; `python -m benchmarks.unseen` makes five more. Without any, the graphs
+a graph and its questions.json.gz; `python -m benchmarks.unseen` makes seven more. Without any, the graphs
 are those under --data, DBpedia among them.
 
     python -m benchmarks.meaning [FOLDER...]

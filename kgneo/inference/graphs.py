@@ -1,6 +1,8 @@
 """Inference on a graph in Neo4j."""
 
-from collections.abc import Hashable, Mapping
+import threading
+from collections.abc import Hashable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 from functools import partial
 
 from kgneo.inference.candidates import TAU
@@ -16,13 +18,16 @@ from kgneo.profile.ontology import Properties
 from kgneo.profile.traits import Trait, parse_trait
 from kgneo.profile.vocabulary import well_known
 from kgneo.rules.ruleset import Entry
+from kgneo.store import control
 from kgneo.store.similarities import similarities_of
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.verdicts import read_traits
 
 
 def names_of(snapshot: Snapshot) -> Read:
-    return snapshot.remember("read names", partial(read_names, snapshot))
+    return snapshot.keep(
+        ("read names", snapshot.catalogue, declarations(snapshot)), partial(read_names, snapshot)
+    )
 
 
 def inference_of(
@@ -34,7 +39,6 @@ def inference_of(
 
 def entry_of(snapshot: Snapshot, predicate: str, assumed: Mapping[str, Trait], tau: float) -> Entry | None:
     """None for a predicate that the graph neither has nor declares. It is kept as a statistic is."""
-
     key = (tau, *sorted(assumed.items()), declarations(snapshot))
 
     def infer() -> Entry | None:
@@ -46,7 +50,22 @@ def entry_of(snapshot: Snapshot, predicate: str, assumed: Mapping[str, Trait], t
             snapshot.keep(("entry", step.predicate, key), lambda: entry)
         return entry
 
-    return snapshot.keep(("entry", predicate, key), infer)
+    own = ("entry", predicate, key)
+    with nullcontext() if own in snapshot.statistics.cache else _alone(snapshot):
+        return snapshot.keep(own, infer)
+
+
+@contextmanager
+def _alone(snapshot: Snapshot) -> Iterator[None]:
+    """Threads take turns to infer. Side by side they would be no sooner, and each would hold the evidence."""
+    with snapshot.cache.lock:
+        lock = snapshot.keep("inferring", threading.Lock)
+    while not lock.acquire(timeout=0.05):
+        control.current().check()
+    try:
+        yield
+    finally:
+        lock.release()
 
 
 def declarations(snapshot: Snapshot) -> Hashable:

@@ -1,5 +1,6 @@
 import json
 import shlex
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -190,7 +191,11 @@ def test_a_doubt_that_adds_no_distinct_row_is_not_shown(world):
     assert world.graph.query(text + "DISTINCT x.sort").doubts() == ()
 
 
-def test_other_options_do_not_infer_a_predicate_again(unnamed, monkeypatch):
+def test_a_predicate_is_inferred_once_for_all_threads_and_options(unnamed, monkeypatch):
+    asked, entry_of = [], Inference.entry_of
+    monkeypatch.setattr(Inference, "entry_of", lambda own, name: asked.append(name) or entry_of(own, name))
+    with ThreadPoolExecutor(8) as pool:
+        results = pool.map(lambda _: unnamed.query(BORN, include="bornIn/r1/r2"), range(8))
+    assert [result.rows[0][0] for result in results] == [17] * 8
     unnamed.query(BORN)
-    monkeypatch.delattr(Inference, "entry_of")
-    assert unnamed.query(BORN, include="bornIn/r1/r2").rows[0][0] == 17
+    assert asked == ["bornIn"]
