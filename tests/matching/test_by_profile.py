@@ -120,15 +120,15 @@ def test_a_person_can_overrule_the_profile_for_one_question_or_for_everyone(worl
     def count(**options):
         return len(world.answers(None, "bornIn", "Country 0", **options))
 
-    assert (count(), count(assume="r7=direct"), count(assume=["r7=places", "bornIn=direct"])) == (16, 0, 0)
-    assert cli("patterns", "set", "r7", "direct").stdout == "Set the trait of r7 to direct.\n"
-    assert (count(), count(assume="r7=places")) == (0, 16)
+    assert (count(), count(assume="r7=places"), count(assume=["r7=places", "bornIn=direct"])) == (0, 16, 0)
+    assert cli("patterns", "set", "r7", "places").stdout == "Set the trait of r7 to places.\n"
+    assert (count(), count(assume="r7=direct")) == (16, 0)
     entries = json.loads(cli("schema", "--json").stdout)["profile"]
     assert [(e["trait"], e["reason"]) for e in entries if e["name"] == "r7"] == [
-        ("direct", "set for everyone")
+        ("places", "set for everyone")
     ]
     assert cli("patterns", "unset", "r7").stdout == "Unset the trait of r7.\n"
-    assert count() == 16
+    assert count() == 0
     for wrong, message in (
         ("r77=places", 'did you mean "r7"'),
         ("r7=plaices", "no trait"),

@@ -1,7 +1,7 @@
 """`kgneo serve` as a process, before a Neo4j of its own whose HTTP port is open, to compare with.
 
 Car i is made in country i % 3: 2,000 in each. Half say so, and half name only a city. For 200 more,
-the graph says only that they are `builtIn` Sweden. Nothing but its name speaks for that, so they are a doubt.
+the graph says only that they are `builtIn` Sweden. Two other cars have both, and disagree, so it is a doubt.
 """
 
 import os
@@ -33,6 +33,7 @@ def turtle():
         place = f":city{n % 9}" if n % 2 else f":country{n % 3}"
         yield f':car{n} a :Car ; rdfs:label "Car {n}" ; :price {100 + n * 37 % 101} ; :madeIn {place} .'
     yield from (f":rare{n} a :Car ; :price 150 ; :builtIn :country0 ." for n in range(200))
+    yield ":car4 :builtIn :country2 . :car10 :builtIn :country2 ."
     yield r""":odd :zero 0 ; :half 0.5 ; :no false ; :day "2024-02-29"^^xsd:date ; :see :car1 ; :part [] ;
         :link "http://example.org/car1" ; :lines "a\r\nb, \"c\" <d> ]]>" . :worse :bell "a\u0007b" ."""
 
