@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kgneo.arrays import Floats, Ints, among, distinct, first_rows, ints, row_keys
+from kgneo.arrays import Floats, Ints, Mask, among, distinct, first_rows, ints, row_keys
 from kgneo.binding.bound import BoundStatement
 from kgneo.binding.scripts import Core
 from kgneo.execution.answers import Answers, Groups, answers_script
@@ -43,22 +43,23 @@ class Members:
         return Weighted(self.target[once], self.weight[once])
 
     def of(self, targets: Ints) -> "Members":
-        kept = among(self.target, distinct(targets))
-        return Members(self.target[kept], self.group[kept], self.weight[kept])
+        return self._where(among(self.target, distinct(targets)))
 
     def within(self, other: "Members") -> "Members":
         return self.without(self.without(other))
 
     def without(self, other: "Members") -> "Members":
         keys = row_keys([np.append(self.target, other.target), np.append(self.group, other.group)])
-        kept = ~among(keys[: len(self.target)], np.sort(keys[len(self.target) :]))
-        return Members(self.target[kept], self.group[kept], self.weight[kept])
+        return self._where(~among(keys[: len(self.target)], np.sort(keys[len(self.target) :])))
 
     def joined(self, other: "Members") -> "Members":
         target, group = np.append(self.target, other.target), np.append(self.group, other.group)
         kept = first_rows([target, group])
         weight: NDArray[Any] = np.append(self.weight, other.weight)
         return Members(target[kept], group[kept], weight[kept])
+
+    def _where(self, kept: Mask) -> "Members":
+        return Members(self.target[kept], self.group[kept], self.weight[kept])
 
 
 class WhatIf:

@@ -128,15 +128,15 @@ def _climb_features(relation: Relation, shape: Shape, type_: str | None) -> Feat
     named = sum(n for name, n in shape.end.types.items() if relation.shapes([name]))
     whole = relation.seen.shape(step) if type_ else None
     borrowed = max(_borne_out(relation, whole, None) - borne_out, 0) * named if whole else 0
-    by_traits = {
-        BASE: 1.0,
-        "the step is a hierarchy": log_of(max(theirs.hierarchy, by_sense)),
-        "the predicate may carry up such a hierarchy": odds_of(
-            min(by_sense + plain * theirs.hierarchy / 2, 1)
-        ),
-    }
     if is_own:
         by_traits = {f"{BASE} of its own edges": 1.0, "the predicate is transitive": odds_of(by_sense)}
+    else:
+        carried = min(by_sense + plain * theirs.hierarchy / 2, 1)
+        by_traits = {
+            BASE: 1.0,
+            "the step is a hierarchy": log_of(max(theirs.hierarchy, by_sense)),
+            "the predicate may carry up such a hierarchy": odds_of(carried),
+        }
     return {
         **by_traits,
         "the step has a mute name, and leads places up to fewer nodes": relation.seen.name(step).is_mute
@@ -148,10 +148,7 @@ def _climb_features(relation: Relation, shape: Shape, type_: str | None) -> Feat
         "some subjects lead to both ends of the step": borne_out + borrowed * (1 - trusted(tally.misses)),
         "subjects lead to other nodes than the step does": -(missed**2),
         "a hierarchy joins its ends the other way": -trusted(shape.edges) * down,
-        "the predicate leads to such nodes too": reaches
-        * min(1, 4 * theirs.hierarchy)
-        * (1 - ours["direct"])
-        * (not is_own),
+        "the predicate leads to such nodes too": reaches * min(1, 4 * theirs.hierarchy) * (not is_own),
         "the step leaves the level that the predicate names": -(
             (relation.level * max(0, (beyond - 0.6) / 0.4)) ** 2
         ),
@@ -187,7 +184,7 @@ def _inclusion(relation: Relation, shape: Shape) -> Candidate:
         return where_vetoed(Row.judged(relation.model, "inclusion", features, type_), relation, own)
 
     by_type = [row(name) for name in shape.start.common_types(ENOUGH) if len(shape.start.types) > 1]
-    joined, having = _meeting(relation, shape)
+    joined, having = shape.meeting(relation.steps)
     return Candidate(
         "includes",
         relation.steps[0],
@@ -200,15 +197,9 @@ def _inclusion(relation: Relation, shape: Shape) -> Candidate:
     )
 
 
-def _meeting(relation: Relation, shape: Shape) -> tuple[float, float]:
-    """Of a step's sampled edges, how many the relation states too, and how many start where it does."""
-    joined = max(shape.joined_by(own) for own in relation.steps)
-    return joined, max(joined, *(shape.start[own].having for own in relation.steps))
-
-
 def _inclusion_features(relation: Relation, shape: Shape, theirs: Odds) -> Features:
     ours = relation.odds()
-    joined, having = _meeting(relation, shape)
+    joined, having = shape.meeting(relation.steps)
     at_level = sum(share for name, share in shape.end.types.items() if name in relation.end_types)
     is_marked = relation.seen.name(shape.step).marks != relation.seen.name(relation.steps[0]).marks
     return {

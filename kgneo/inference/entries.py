@@ -1,6 +1,5 @@
 """Puts the verdicts on a predicate's candidates together as its entry."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -14,10 +13,8 @@ from kgneo.inference.observations import Observations
 from kgneo.inference.presumptions import presumed
 from kgneo.inference.relations import Relation
 from kgneo.inference.traits import Traits
-from kgneo.inference.vetoes import symmetry_vetoed
 from kgneo.inference.wordings import Wordings
 from kgneo.profile.traits import Trait
-from kgneo.rules.definitions import SURE
 from kgneo.rules.ruleset import Entry, Item
 from kgneo.store.steps import Step
 
@@ -96,9 +93,8 @@ class Inference:
                 yield candidate if member.forward else candidate.reversed()
         for step, row in self.wordings.screened(leader).items():
             if step.predicate not in own and step not in self.wordings.passed(leader):
-                yield Candidate(
-                    "same", Step(leader), step, row, support=self.wordings.support(Step(leader), step)
-                )
+                support = self.wordings.support(Step(leader), step, is_read=False)
+                yield Candidate("same", Step(leader), step, row, support=support)
 
     def _spread(self, paths: list[Candidate], relation: Relation) -> Iterator[Candidate]:
         """Law 4: what holds for a step holds for its wordings."""
@@ -129,8 +125,7 @@ class Inference:
         own, verdict = relation.steps[0], relation.odds().verdicts[Trait("symmetric")]
         shape = self.seen.shape(own.reverse())
         pairs = shape.beyond([own]) if shape else None
-        row = symmetry_vetoed(Row("", {}, verdict), relation)
-        return Candidate("same", own, own.reverse(), row, shape=shape, pairs=pairs)
+        return Candidate("same", own, own.reverse(), Row("", {}, verdict), shape=shape, pairs=pairs)
 
     def _wordings_of(self, leader: str) -> Entry:
         """An entry with nothing but `same`."""
@@ -144,15 +139,12 @@ class Inference:
     def _entry(self, leader: str) -> Entry:
         relation = self.relation(leader)
         best: dict[object, Candidate] = {}
-        paths = _one_way([*self.paths(relation)])
+        paths = [*self.paths(relation)]
         candidates = [*self._outsiders(relation), *paths, *self._spread(paths, relation)]
         candidates += (each for each in [self._symmetry(relation)] if each.probability < self._tau)
         for each in sorted(candidates, key=lambda each: (-each.probability, each.step)):
             place = "includes" if each.kind == "same" else each.kind
-            is_own = any(each.step.predicate == step.predicate for step in relation.steps)
-            best.setdefault(
-                (place, each.predicate.forward or each.kind == "same" or is_own, each.step[0]), each
-            )
+            best.setdefault((place, each.predicate.forward or each.kind == "same", each.step[0]), each)
         items = [item for each in best.values() for item in self._items(each, relation)]
         taken = [*declared(relation), *(item for item in items if (item.probability or 0) >= self._tau)]
         refused = [item for item in items if (item.probability or 0) < self._tau]
@@ -179,14 +171,6 @@ class Inference:
         else:
             for item in candidate.items(self._tau):
                 yield replace(item, is_at_tail=is_at_tail, is_literal=True)
-
-
-def _one_way(paths: list[Candidate]) -> list[Candidate]:
-    """Each of their steps leads up. So where a predicate surely does one way, the other is left out."""
-    best = defaultdict[Step, float](float)
-    for each in paths:
-        best[each.step] = max(best[each.step], each.probability)
-    return [each for each in paths if best[each.step.reverse()] <= max(best[each.step], SURE)]
 
 
 def _at_level(item: Item, candidate: Candidate, relation: Relation) -> list[Item]:

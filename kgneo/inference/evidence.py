@@ -135,6 +135,11 @@ class Shape:
         """How many of the sampled edges have their ends joined by another step too."""
         return max(self.start[step].joins, self.end[step.reverse()].joins)
 
+    def meeting(self, steps: Collection[Step]) -> tuple[float, float]:
+        """Of its sampled edges, how many some other steps state too, and how many start where those do."""
+        joined = max(map(self.joined_by, steps))
+        return joined, max(joined, *(self.start[step].having for step in steps))
+
     @property
     def convergence(self) -> float:
         """Above 0 if its edges fan in more widely than they fan out. It is a logarithm, cut at 2."""

@@ -51,15 +51,13 @@ def entry_of(snapshot: Snapshot, predicate: str, assumed: Mapping[str, Trait], t
         return entry
 
     own = ("entry", predicate, key)
-    with nullcontext() if own in snapshot.statistics.cache else _alone(snapshot):
+    with nullcontext() if own in snapshot.statistics.cache else _holding(snapshot.statistics.inferring):
         return snapshot.keep(own, infer)
 
 
 @contextmanager
-def _alone(snapshot: Snapshot) -> Iterator[None]:
-    """Threads take turns to infer. Side by side they would be no sooner, and each would hold the evidence."""
-    with snapshot.cache.lock:
-        lock = snapshot.keep("inferring", threading.Lock)
+def _holding(lock: threading.Lock) -> Iterator[None]:
+    """A question can be cancelled while it waits."""
     while not lock.acquire(timeout=0.05):
         control.current().check()
     try:
@@ -70,7 +68,10 @@ def _alone(snapshot: Snapshot) -> Iterator[None]:
 
 def declarations(snapshot: Snapshot) -> Hashable:
     """What the graph says about its predicates. Rules rest on it, and no count tells of a change."""
-    return Properties.of(snapshot).key, frozenset(Spellings.of(snapshot, "predicate").labels.items())
+    return snapshot.remember(
+        "declarations",
+        lambda: (Properties.of(snapshot).key, frozenset(Spellings.of(snapshot, "predicate").labels.items())),
+    )
 
 
 def observations_of(snapshot: Snapshot, names: Names, assumed: Mapping[str, Trait]) -> Observations:

@@ -9,7 +9,7 @@ from kgneo.inference.evidence import Shape, Side
 from kgneo.inference.levels import level_of, level_row
 from kgneo.inference.model import BASE, Features, log_of, odds_of, trusted
 from kgneo.inference.relations import Relation
-from kgneo.inference.vetoes import SPREAD, UNPROVEN, spread_vetoed, where_vetoed
+from kgneo.inference.vetoes import SPREAD, rival_vetoed, spread_vetoed, where_vetoed
 from kgneo.store.steps import Step
 
 _BY_NAME = 0.3
@@ -18,7 +18,6 @@ _MOST_STEPS = 40
 """So many steps are read at each distance, the likeliest first."""
 _FARTHER = 0.9
 """What is left of a route's worth after each step, so that of two likely routes the shorter one wins."""
-RIVAL = "a route that is at least as likely leaves the same type"
 _FAMILY = "both are steps of one hierarchy"
 
 
@@ -94,7 +93,6 @@ def _features(relation: Relation, shape: Shape) -> Features:
         "it is a key, or of the predicate's hierarchy": odds_of(min(1, family + max(named, shaped))),
         _FAMILY: family,
         "its type lacks the predicate, and both are named as keys are": named,
-        "its type lacks the predicate, and each node has one such edge": shaped,
         "its type lacks the predicate, and it says where": lacks
         * to_one
         * ours["places"]
@@ -134,8 +132,6 @@ def _beside_rivals(
             for name, share in shares.items()
             if name and any(worth(each, name) >= worth(own, name) for each in others)
         )
-        if beaten * (1 - row.features[_FAMILY]) > 0.5:
-            row = row.at_most(row.verdict.probability * UNPROVEN, RIVAL)
-        return row
+        return rival_vetoed(row, beaten * (1 - row.features[_FAMILY]))
 
     return replace(own, overall=judged(own.overall), by_type=tuple(map(judged, own.by_type)))

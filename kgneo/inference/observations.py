@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from kgneo.inference.evidence import UNTYPED, Evidence, Shape, Side
+from kgneo.inference.evidence import Evidence, Shape, Side
 from kgneo.inference.names import Name, Names
 from kgneo.profile.ontology import Properties
 from kgneo.profile.traits import Trait
@@ -16,7 +16,6 @@ Types = Collection[str] | None
 """Some main types, or None for any."""
 
 _NEARLY_ALL = 0.8
-_MANY_PREDICATES = 50
 
 
 class Stated(NamedTuple):
@@ -94,11 +93,5 @@ class Observations:
 
     def sort_at(self, side: Side, sort: str) -> float:
         """The share of some edges whose node is of a sort, such as people, by the names of the types."""
-        types = {name: self.names.types[name] for name in side.types if self._tells_a_sort(name)}
-        return sum(side.types[name] * type_.sorts[sort] for name, type_ in types.items())
-
-    def _tells_a_sort(self, type_: str) -> bool:
-        """A label that a graph of many predicates gives to nearly all nodes, as Entity, tells nothing."""
-        if type_ not in self.names.types:
-            return False
-        return len(self.edges) < _MANY_PREDICATES or self.nodes(type_) < _NEARLY_ALL * self.nodes(UNTYPED)
+        known = self.names.types
+        return sum(share * known[name].sorts[sort] for name, share in side.types.items() if name in known)

@@ -66,10 +66,13 @@ class Relation:
     def size(self) -> float:
         return sum(shape.size for shape in self.shapes())
 
+    @cached_property
+    def _alike(self) -> float:
+        return sum(each.size * each.alike for each in self.shapes()) / max(self.size, 1)
+
     def strays(self, shape: Shape) -> Features:
         """What is an instance of a kind is no subclass of it."""
-        alike = sum(each.size * each.alike for each in self.shapes()) / max(self.size, 1)
-        share = self.odds()["kinds"] * alike * (1 - shape.alike)
+        share = self.odds()["kinds"] * self._alike * (1 - shape.alike)
         return {"the predicate stays among kinds, and the step starts at other things": -share}
 
     def spread_from(self, side: Side) -> float:

@@ -16,8 +16,8 @@ REFUSED, DOUBTFUL, UNPROVEN = 0.05, POSSIBLE + 0.05, 0.45
 """The most that a vetoed candidate gets: too little for a doubt, enough for one, too little to count."""
 PRESUMED = SURE - 0.05
 """It counts, but is a doubt too."""
-LIKE_SUBJECTS = "their subjects have like edges"
 SPREAD = "it passes through several places side by side"
+RIVAL = "a route that is at least as likely leaves the same type"
 
 _MOST = 0.8
 """Two predicates that agree on a smaller share of the subjects that have both may be mere correlates."""
@@ -26,8 +26,6 @@ _SOUND_OPPOSED = 0.2
 _SOUND_MARKED = 0.25
 _SOUND_AKIN, _SOUND_CLOSE, _EMBEDDED_AKIN = 0.2, 0.5, 0.9
 """Cosines. Between the first two lie wordings, but also look-alikes such as ownedBy and operatedBy."""
-_UNLIKE = -0.25
-"""Actors and writers lead to the same films, but have other edges."""
 
 
 def pair_vetoed(
@@ -55,7 +53,7 @@ def pair_vetoed(
         return row.at_most(
             UNPROVEN, "they agree only in part, as correlates do, and their names are not close"
         )
-    if one.cosine(two) >= _SOUND_AKIN and row.features[LIKE_SUBJECTS] >= _UNLIKE:
+    if one.cosine(two) >= _SOUND_AKIN and row.verdict.probability >= SURE:
         return row.at_most(PRESUMED, "they have one shape and related names, but so have look-alikes")
     return row.at_most(UNPROVEN, "they have one shape, but so have opposites, and nothing else joins them")
 
@@ -69,15 +67,11 @@ def where_vetoed(row: Row, relation: Relation, shape: Shape) -> Row:
     return row
 
 
-def symmetry_vetoed(row: Row, relation: Relation) -> Row:
-    """Who writes both `influenced` and `influencedBy` means two directions."""
-    leader, *others = relation.steps
-    has_inverse = any(not step.forward and step.predicate != leader.predicate for step in others)
-    if has_inverse and row.verdict.probability < SURE:
-        return row.at_most(UNPROVEN, "another predicate states its inverse")
-    return row
-
-
 def spread_vetoed(row: Row) -> Row:
     """An island in a sea does not lie in every country on its shores."""
     return row.at_most(DOUBTFUL, SPREAD) if row.features[SPREAD] <= -1 / 3 else row
+
+
+def rival_vetoed(row: Row, beaten: float) -> Row:
+    """A type takes one route. `beaten` is the share of the step's edges whose type has a better one."""
+    return row.at_most(row.verdict.probability * UNPROVEN, RIVAL) if beaten > 0.5 else row

@@ -15,7 +15,7 @@ from kgneo.inference.observations import Observations, Types
 from kgneo.inference.overlaps import agreement_of, alike, likeness, same_nodes, sharing
 from kgneo.inference.spelling import by_spelling
 from kgneo.inference.traits import Odds, Traits
-from kgneo.inference.vetoes import LIKE_SUBJECTS, pair_vetoed
+from kgneo.inference.vetoes import pair_vetoed
 from kgneo.profile.traits import Trait
 from kgneo.rules.ruleset import Support
 from kgneo.store.steps import Step
@@ -77,11 +77,11 @@ class Wordings:
             )
         return self._pairs[predicate, step]
 
-    def support(self, own: Step, step: Step) -> Support:
-        """Of the predicate's sampled edges whose tail has the step too, how many it agrees with."""
-        shape = self._seen.shape(own)
-        hits = int(shape.joined_by(step)) if shape else 0
-        pairs = max(int(shape.start[step].having), hits) if shape else 0
+    def support(self, own: Step, step: Step, *, is_read: bool = True) -> Support:
+        """On the step's edges. One that the screen refused is not read, so the predicate's stand in."""
+        one, other = (step, own) if is_read else (own, step)
+        shape = self._seen.shape(one)
+        hits, pairs = map(int, shape.meeting([other])) if shape else (0, 0)
         return Support(self._similarity(own, step) or 0.0, *((hits, pairs) if pairs else (None, None)))
 
     def _steps_like(self, own: Shape) -> set[Step]:
@@ -161,7 +161,7 @@ class Wordings:
             / (turned + agreement.joined + 1),
             "they favour the same nodes": same_ends[wide][1],
             "they favour different nodes": -same_ends[wide][2],
-            LIKE_SUBJECTS: unlike * trust * (alike(ours.start, theirs.start, pair) - 1),
+            "their subjects have like edges": unlike * trust * (alike(ours.start, theirs.start, pair) - 1),
             "their objects have like edges": unlike * trust * (alike(ours.end, theirs.end, pair) - 1),
             "they converge in opposite directions": trust * min(ours.convergence * theirs.convergence, 0),
             "they keep off each other's subjects": max(

@@ -1,8 +1,9 @@
 """The read side of one state of the graph, with all that has been fetched from it."""
 
+import threading
 import time
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeVar
 
@@ -32,6 +33,8 @@ class Statistics:
 
     cache: Cache
     begun: float
+    inferring: threading.Lock = field(default_factory=threading.Lock)
+    """Threads take turns to infer. Side by side they would be no sooner, and each would hold the evidence."""
 
 
 class Snapshot:

@@ -7,10 +7,10 @@ import numpy as np
 
 from kgneo.inference.candidates import Candidate
 from kgneo.inference.entries import Inference
-from kgneo.inference.inherits import RIVAL
 from kgneo.inference.levels import level_row
 from kgneo.inference.model import Model
 from kgneo.inference.names import Names, encoded_text, words_of
+from kgneo.inference.vetoes import RIVAL
 from kgneo.profile.traits import EVERY_TRAIT
 from kgneo.store.similarities import Similarities
 from kgneo.store.steps import Step

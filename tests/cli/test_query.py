@@ -10,7 +10,6 @@ from kgneo.options import Options
 from kgneo.presentation import plots
 
 # Of 32 cars built in Köln, 30 also say Germany. 15 of those are sold there, as are 18 others.
-# The 30 cars that have both predicates have 45 assembly edges.
 CARS = """
 CREATE (de:Country {name: 'Germany'})<-[:country]-(k:City {name: 'Köln'}), (cn:Country {name: 'China'})
 FOREACH (i IN range(1, 15) |
@@ -61,7 +60,7 @@ def test_an_answer_shows_the_literal_count_and_what_each_pattern_added(cli):
 def test_explain_shows_evidence_examples_and_how_far_a_near_miss_would_move_the_result(cli, cypher):
     text = cli("explain", GERMAN).stdout
     assert "e.g. Taunus -assembly-> Köln -country-> Germany" in text
-    assert "15 of 45" in text.partition("Near misses")[2]
+    assert "15 of 30" in text.partition("Near misses")[2]
     assert "would move count(c) to 50 (+56.2%)" in text
     assert "Plan: exact" in text
     assert json.loads(cli("explain", GERMAN, "--json").stdout)["rows"] == [[32, 11]]
