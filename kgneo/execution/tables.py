@@ -151,7 +151,10 @@ def _column(
     )
     found = estimation.corrected(found, aim) if aim else found
     is_signed = first.is_signed or not isinstance(cell.formula, Slot)
-    without_variance = any(smooth[slot].tail_index(column) < 2 for slot, column in values.items())
+    without_variance = any(
+        smooth[slot].tail_index(_on_one_scale(column, sampled[slot].group)) < 2
+        for slot, column in values.items()
+    )
     return _estimates(
         cell.name,
         found,
@@ -160,6 +163,12 @@ def _column(
         has_tail=bool(values),
         without_variance=without_variance,
     )
+
+
+def _on_one_scale(values: Floats, group: Ints) -> Floats:
+    """Each value over its group's mean size, so that a group of large values is not another's tail."""
+    means = np.bincount(group, np.abs(values))[group] / np.bincount(group)[group]
+    return np.asarray(values / np.where(means > 0, means, 1))
 
 
 def _estimates(

@@ -112,8 +112,9 @@ def test_a_small_group_that_carries_much_of_a_sum_is_not_left_out(graph, cypher,
         "MATCH (i:Item)-[:soldBy]->({name: 'Corner'})",
         {"error": 0.1, "seed": 0, "match": "literal"},
     )
-    result = graph.query(f"{start} RETURN i.kind, sum(i.price)", **options)
-    assert (result.exact, result.warnings, result.rows[1]) == (False, [], ["yacht", 1_000_000])
+    for seed in range(60):  # One sample in thirty draws the yacht.
+        result = graph.query(f"{start} RETURN i.kind, sum(i.price)", **options | {"seed": seed})
+        assert (result.exact, result.warnings, result.rows[1]) == (False, [], ["yacht", 1_000_000])
     assert result.intervals[0][1][0] < 18_000 < result.intervals[0][1][1]
     result = graph.query(f"{start} WITH i RETURN i.kind, sum(i.price)", **options)
     assert result.rows == [["pen", 18_000], ["yacht", 1_000_000]]
