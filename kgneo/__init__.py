@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 from kgneo.errors import CancelledError, InputError, KgneoError, QuestionError, ServerError
 
 if TYPE_CHECKING:
-    from kgneo.explanation import Explanation
+    from kgneo.explanation import Explanation, Why
     from kgneo.graph import Graph, connect
     from kgneo.reading import Reading
     from kgneo.result import Result
+    from kgneo.rulebook import Rules
     from kgneo.stream import Stream
 
 __version__ = "0.2.0"
@@ -26,8 +27,10 @@ __all__ = [
     "QuestionError",
     "Reading",
     "Result",
+    "Rules",
     "ServerError",
     "Stream",
+    "Why",
     "connect",
 ]
 
@@ -37,7 +40,9 @@ _MODULES = {
     "Graph": "graph",
     "Reading": "reading",
     "Result": "result",
+    "Rules": "rulebook",
     "Stream": "stream",
+    "Why": "explanation",
     "connect": "graph",
 }
 

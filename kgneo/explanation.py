@@ -29,6 +29,21 @@ class PatternReport:
     """The pattern in its predicates' labels, where the graph has any."""
     path: tuple[str, ...] = ()
     """The example in parts: names and steps in turn."""
+    overrule: str | None = None
+    """For a pattern that was taken: the text for `exclude` that leaves it out with its longer forms."""
+
+
+@dataclass(frozen=True)
+class Fallout:
+    """The entities of an edge's asked type that reach no end at all by the paths that count."""
+
+    type: str
+    end: str | None
+    """The type of the ends, if the question or its anchor gives one."""
+    count: float
+    total: int
+    exact: bool
+    examples: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -43,6 +58,8 @@ class EdgeReport:
     """How many more patterns were accepted but match none."""
     near_misses: tuple[PatternReport, ...] = ()
     label: str | None = None
+    fallout: Fallout | None = None
+    """Only an explanation has it, and only where the edge's subject has a type."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +79,8 @@ class Doubt:
     """The text for `include` or `exclude`, which names the predicate if the question has several."""
     label: str | None = None
     path: tuple[str, ...] = ()
+    rules: tuple[str, ...] = ()
+    """The uncertain rules that it rests on, in sentences."""
 
 
 @dataclass(frozen=True)
@@ -94,6 +113,42 @@ class Explanation:
     doubts: tuple[Doubt, ...] = ()
     notes: tuple[str, ...] = ()
     """How types and entities were read, where that is not word for word."""
+
+    def to_dict(self) -> dict[str, Any]:
+        return dict(for_json(asdict(self)))
+
+
+@dataclass(frozen=True)
+class PathReport:
+    """One path for one edge of a question."""
+
+    predicate: str
+    path: tuple[str, ...]
+    """Names and steps in turn."""
+    counts: bool
+    rules: tuple[str, ...]
+    """What makes it count, or keeps it from counting, in sentences."""
+    overrule: str | None = None
+    """For a nearest miss: the text for `include` with which the entity would be matched."""
+
+
+@dataclass(frozen=True)
+class Account:
+    """How a question treats one entity."""
+
+    name: str
+    types: tuple[str, ...]
+    matched: bool | None
+    """Whether some row has it, before any aggregate or LIMIT. None where only a subquery could tell."""
+    verdict: str
+    paths: tuple[PathReport, ...] = ()
+
+
+@dataclass(frozen=True)
+class Why:
+    entities: tuple[Account, ...]
+    """One for each entity that has the name."""
+    warnings: list[str]
 
     def to_dict(self) -> dict[str, Any]:
         return dict(for_json(asdict(self)))

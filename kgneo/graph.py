@@ -5,15 +5,15 @@ import sys
 import time
 import weakref
 from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import neo4j
 
-from kgneo.binding import Source, bind, parsed
+from kgneo.binding import Source, bind, fitting_overrules, parsed
 from kgneo.errors import InputError
 from kgneo.execution.exact import standalone
 from kgneo.execution.handle import Handle
-from kgneo.explanation import Explanation
+from kgneo.explanation import Explanation, Why
 from kgneo.options import Options, default_rules
 from kgneo.progress import Progress
 from kgneo.reading import Reading
@@ -25,6 +25,9 @@ from kgneo.store.database import TIMEOUT_SECONDS, Database
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.snapshots import CACHE_BYTES, Snapshots, Visit
 from kgneo.stream import Stream
+
+if TYPE_CHECKING:
+    from kgneo.rulebook import Rules
 
 T = TypeVar("T")
 Parameters = Mapping[str, Any] | None
@@ -64,6 +67,13 @@ class Graph:
         """Answer a question, and tell which patterns were taken and refused, and the plan."""
         return self.query(text, parameters, **options).explain()
 
+    def why(self, text: str, entity: str, parameters: Parameters = None, **options: Any) -> Why:
+        """Tell by which paths and rules a question counts the entity of some name, or its nearest miss."""
+        from kgneo.execution.why import why
+
+        checked, statement = self._options(options), _parsed(text, parameters)
+        return self._look(lambda snapshot: why(*statement, entity, snapshot, checked))
+
     def cypher(self, text: str, parameters: Parameters = None, **options: Any) -> str:
         """The statement that gives the question's exact result, ready to run on Neo4j alone."""
         checked = self._options(options)
@@ -94,6 +104,13 @@ class Graph:
         own = given.get("rules")
         return Options().changed({**given, "rules": self._rules if own is None else own})
 
+    def _fitted(self, text: str, parameters: Parameters, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Options that serve several questions, less the overrules for predicates that this one lacks."""
+        checked, (source, _) = self._options(given), _parsed(text, parameters)
+        if not (checked.include or checked.exclude):
+            return {**given}
+        return {**given, **self._look(lambda snapshot: fitting_overrules(source, snapshot, checked))}
+
     def _look(self, work: Callable[[Snapshot], T]) -> T:
         """Do some work on the graph as it is now, and again if a write gets in its way."""
         with Visit(self._snapshots, current().part()) as visit:
@@ -121,12 +138,12 @@ def connect(
     driver: neo4j.Driver | None = None,
     timeout: float = TIMEOUT_SECONDS,
     cache_bytes: int = CACHE_BYTES,
-    rules: str | os.PathLike[str] | None = None,
+    rules: "str | os.PathLike[str] | Rules | None" = None,
 ) -> Graph:
     """Connect to `uri`, else to NEO4J_URI, else to the local server, which starts if need be.
 
     A `driver` of your own is used instead, and left open. `timeout` bounds each transaction, in seconds.
-    `rules`, or else KGNEO_RULES, names a rule file. It is read now, and holds for every question.
+    `rules`, or else KGNEO_RULES, is a `Rules` or names a file. It is read now, and holds for every question.
     """
     if not timeout > 0 or cache_bytes < 0:
         raise InputError("timeout must be positive, and cache_bytes must not be negative")

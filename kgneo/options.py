@@ -109,8 +109,8 @@ class Options:
 
 
 def rule_set(given: object) -> RuleSet | None:
-    """The rules in a file, or those that were read already."""
-    if given is None or isinstance(given, RuleSet):
+    """The rules in a file, or those that were read already, as a `kgneo.Rules` has."""
+    if (given := getattr(given, "_rule_set", given)) is None or isinstance(given, RuleSet):
         return given
     if not isinstance(given, str | os.PathLike):
         raise InputError(f'rules takes the path of a file, like "rules.toml", not {given!r}')

@@ -8,15 +8,17 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from kgneo.binding.bound import BoundStatement
 from kgneo.binding.question import bind_question
-from kgneo.binding.statement import bind_names, bind_statement, with_counting
-from kgneo.errors import InputError
+from kgneo.binding.statement import asked_predicates, bind_names, bind_statement, with_counting
+from kgneo.errors import InputError, QuestionError
 from kgneo.language import Statement, parse
 from kgneo.language.parameters import used_parameters
 from kgneo.language.plain import plain_question
 from kgneo.language.question import Question
 from kgneo.matching.graph_names import in_graph_names
+from kgneo.matching.pushed import pushed_rules
 from kgneo.options import Options
 from kgneo.profile.glossary import Glossary
+from kgneo.rules.patterns import parse_overrule
 from kgneo.sparql import is_sparql
 from kgneo.store.loads import unfinished_among, units_among
 from kgneo.store.snapshot import Snapshot
@@ -43,14 +45,36 @@ def parsed(text: str, parameters: Mapping[str, Any]) -> tuple[Source, dict[str, 
     return statement, used_parameters(statement, parameters)
 
 
-def in_cypher(
-    source: Source, parameters: Mapping[str, Any], snapshot: Snapshot, options: Options
-) -> tuple[Statement, Mapping[str, Any]]:
-    if isinstance(source, Statement):
-        return source, parameters
-    from kgneo.binding.sparql import translation
+def predicates_of(source: Source, snapshot: Snapshot, options: Options) -> list[str]:
+    """Those that a question asks for, in the graph's own names."""
+    options = with_rules_in_force(options, snapshot)
+    if not isinstance(source, Statement):
+        from kgneo.binding.sparql import translation
 
-    return (found := translation(source, snapshot, options)).statement, found.parameters
+        source = translation(source, snapshot, options).statement
+    return asked_predicates(source, snapshot, options)
+
+
+def fitting_overrules(source: Source, snapshot: Snapshot, options: Options) -> dict[str, tuple[str, ...]]:
+    """`include` and `exclude`, less those for a predicate that the question does not ask for.
+
+    One for a name that the graph lacks is kept, so that a slip is still refused.
+    """
+    options = with_rules_in_force(options, snapshot)
+    asked, defined = predicates_of(source, snapshot, options), options.matching.defined("predicate")
+
+    def fits(text: str) -> bool:
+        scope = parse_overrule(text)[0]
+        try:
+            return (
+                bool(asked)
+                if scope is None
+                else Glossary(snapshot).resolve("predicate", scope, others=defined) in asked
+            )
+        except QuestionError:
+            return True
+
+    return {name: tuple(filter(fits, getattr(options, name))) for name in ("include", "exclude")}
 
 
 def bind(
@@ -66,7 +90,7 @@ def bind(
     A statement that `compares` gives another its literal reading. It finds a name or an anchor that is
     spelt otherwise than in the graph even under `strict`, and infers no type.
     """
-    options = _in_graph_names(options, snapshot)
+    options = with_rules_in_force(options, snapshot)
     if isinstance(source, Statement):
         return _bind(source, parameters, snapshot, options, compares=compares)
     from kgneo.binding.sparql import translation, without_places
@@ -77,9 +101,15 @@ def bind(
     return replace(bound, warnings=(*found.warnings, *bound.warnings))
 
 
-def _in_graph_names(options: Options, snapshot: Snapshot) -> Options:
-    rules = options.matching.rules
-    return replace(options, rules=in_graph_names(rules, snapshot)) if rules else options
+def with_rules_in_force(options: Options, snapshot: Snapshot) -> Options:
+    """The options with their rule file, or else the pushed one, in the graph's own names."""
+    if options.match == "literal" or not (rules := options.rules or pushed_rules(snapshot)):
+        return options
+    rules = in_graph_names(rules, snapshot)
+    try:
+        return replace(options, rules=rules)
+    except InputError as error:
+        raise InputError(f"this database has pushed rules, and {error}") from error
 
 
 def _bind(

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import takewhile
 
-from kgneo.binding.bound import BoundStatement
+from kgneo.binding.bound import BoundEdge, BoundStatement
 from kgneo.binding.frames import Frame
 from kgneo.binding.outputs import NoIntervalError, Outputs
 from kgneo.binding.scripts import Carried, Core, Script
@@ -33,18 +33,19 @@ def edge_cores(bound: BoundStatement) -> tuple[Core, ...]:
     """Each distinct edge on its own. Its answers are its tails, or an anchor's far ends, by the other end."""
     cores = {}
     for each in bound.edges:
-        tail, head = (replace(known, is_outer=False) for known in (each.tail, each.head))
-        target, other = (
-            ("head", "tail") if tail.anchor is not None and head.anchor is None else ("tail", "head")
-        )
-        edge, nodes = replace(each.edge, tail="tail", head="head"), {"tail": tail, "head": head}
-        frame = Frame(bound.snapshot, nodes, {edge: each.meaning}, target)
-        rows = bound.own.binding(f"id({target})", f"id({other})", "")
-        ends = ((known.types, known.anchor) for known in (tail, head))
-        cores[edge.predicate, edge.directed, each.is_fixed, *ends] = Core(
-            frame, (frame,), (rows,), Summary.of_answers(1), is_whole=False
-        )
+        target = "head" if each.tail.anchor is not None and each.head.anchor is None else "tail"
+        ends = ((known.types, known.anchor) for known in (each.tail, each.head))
+        cores[each.edge.predicate, each.edge.directed, each.is_fixed, *ends] = edge_core(bound, each, target)
     return tuple(cores.values())
+
+
+def edge_core(bound: BoundStatement, each: BoundEdge, target: str) -> Core:
+    """One edge on its own, between the variables "tail" and "head"."""
+    nodes = {"tail": replace(each.tail, is_outer=False), "head": replace(each.head, is_outer=False)}
+    edge = replace(each.edge, tail="tail", head="head")
+    frame = Frame(bound.snapshot, nodes, {edge: each.meaning}, target)
+    rows = bound.own.binding(f"id({target})", f"id({edge.other(target)})", "")
+    return Core(frame, (frame,), (rows,), Summary.of_answers(1), is_whole=False)
 
 
 def _recognised(bound: BoundStatement) -> Core:

@@ -32,7 +32,11 @@ def _option(name: str, metavar: str, about: str, kind: type = str) -> click.Opti
 
 SECTIONS = {
     "Which entities are answers": (
-        _option("rules", "FILE", "Read names by this rule file, and infer nothing.  [default: KGNEO_RULES]"),
+        _option(
+            "rules",
+            "FILE",
+            "Read names by this rule file, and infer nothing.  [default: KGNEO_RULES, else the pushed rules]",
+        ),
         _option("match", "RULE", f"How a pattern is scored: {', '.join(RULES)}."),
         _option(
             "tau", "SCORE", "The least score that counts.  [default: calibrated, else the rule's]", float
@@ -71,6 +75,13 @@ SECTIONS = {
     ),
 }
 OPTIONS = {str(option.name): option for section in SECTIONS.values() for option in section}
+PARAMETER = click.Option(
+    ["--param", "parameters"],
+    metavar="NAME=VALUE",
+    multiple=True,
+    callback=lambda _, __, pairs: parameters_from(pairs),
+    help="The value of $NAME: JSON, or else text. Repeatable.",
+)
 
 
 class AskingCommand(click.Command):
@@ -78,14 +89,7 @@ class AskingCommand(click.Command):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        parameter = click.Option(
-            ["--param", "parameters"],
-            metavar="NAME=VALUE",
-            multiple=True,
-            callback=lambda _, __, pairs: parameters_from(pairs),
-            help="The value of $NAME: JSON, or else text. Repeatable.",
-        )
-        self.params = [parameter, *self.params, *OPTIONS.values()]
+        self.params = [PARAMETER, *self.params, *OPTIONS.values()]
 
     def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         own = [p for p in self.get_params(ctx) if isinstance(p, click.Option) and p.name not in OPTIONS]

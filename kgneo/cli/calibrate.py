@@ -5,7 +5,7 @@ from dataclasses import asdict, astuple
 
 import click
 
-from kgneo.cli.common import ServerChoice, server_options, terminal_progress, warn
+from kgneo.cli.common import ServerChoice, server_options, terminal_progress, warn, warn_of_pushed_rules
 from kgneo.errors import InputError
 from kgneo.matching.options import RULES, MatchOptions
 
@@ -55,6 +55,7 @@ def command(
         found = calibrate(database, known, options, terminal_progress())
         if store:
             store_tau(database, found)
+            warn_of_pushed_rules(database)
     for warning in found.warnings:
         warn(warning)
     if as_json:

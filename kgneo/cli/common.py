@@ -84,6 +84,16 @@ def warn(text: str) -> None:
     terminal_progress().note(f"warning: {text}")
 
 
+def warn_of_pushed_rules(database: "Database") -> None:
+    """For a command that has stored what only inference uses."""
+    from kgneo.store.pushed import read_pushed
+
+    if read_pushed(database):
+        warn(
+            "this database has pushed rules, so this moves no answer until they are inferred and pushed again"
+        )
+
+
 class _TerminalProgress(Progress):
     """Bars on a terminal. In a log or a pipe, only the notes."""
 

@@ -26,6 +26,9 @@ _SAMPLED = {"method": "walk", "error": 0.05, "seed": 1}
 _LOOK_ALIKES = 3
 
 
+_LAST_STEP = "From here to a reviewed rule file in git and a scheduled report: docs/tutorial.md"
+
+
 @click.command("demo")
 @click.option("--no-embed", is_flag=True, help="Skip the embedding, which is the slowest step.")
 def command(no_embed: bool) -> None:
@@ -60,7 +63,7 @@ def command(no_embed: bool) -> None:
     if lacks_extra:
         adding = "make demo-embed" if _is_under_make() else command_for("embed")
         screen.write(["", f"To add the embedding, and with it several gigabytes of PyTorch: {adding}"])
-    screen.write(["", _page_step(home)])
+    screen.write(["", _page_step(home), "", _LAST_STEP])
 
 
 def _one_question(graph: "Graph", count: Planted, price: Planted) -> Iterator[str]:

@@ -11,7 +11,7 @@ import click
 from kgneo.cli.common import one_line
 from kgneo.errors import InputError, KgneoError
 
-FAILED, WRONG_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, WRONG_INPUT, UNSETTLED, INTERRUPTED = 1, 2, 3, 130
 
 
 def report(error: BaseException, debug: bool) -> int:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import click
 
-from kgneo.cli.common import ServerChoice, one_line, server_options
+from kgneo.cli.common import ServerChoice, one_line, server_options, warn_of_pushed_rules
 from kgneo.matching import parse_pattern
 from kgneo.profile.traits import TRAITS, parse_trait
 
@@ -85,6 +85,7 @@ def set_(server: ServerChoice, predicate: str, trait: str) -> None:
     parse_trait(trait)
     with server.open() as database:
         predicate, trait = set_trait(database, predicate, trait)
+        warn_of_pushed_rules(database)
     click.echo(one_line(f"Set the trait of {predicate} to {trait}."))
 
 
@@ -109,6 +110,7 @@ def _decide(server: ServerChoice, predicate: str, patterns: Sequence[str], *, ac
         parse_pattern(text)
     with server.open() as database:
         stored = decide(database, predicate, patterns, accepted=accepted)
+        warn_of_pushed_rules(database)
     for verdict in stored:
         click.echo(
             one_line(f"{'Accepted' if accepted else 'Rejected'} {verdict.pattern} for {verdict.predicate}.")

@@ -1,39 +1,37 @@
 """kgneo query: answer one question, or a file of them."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
-from kgneo.cli import screen
 from kgneo.cli.asking import AskingCommand, given, open_graph
-from kgneo.cli.common import ServerChoice, one_line, server_options, warn
-from kgneo.cli.faults import WRONG_INPUT
-from kgneo.cli.question_files import read_questions
+from kgneo.cli.common import ServerChoice, server_options
+from kgneo.cli.question_files import Question, check_names, read_questions
+from kgneo.cli.reports import Report
 from kgneo.errors import InputError
 from kgneo.presentation import plots
-from kgneo.presentation.exports import csv_lines, json_line, reason_fields
-from kgneo.result import Result
-
-if TYPE_CHECKING:
-    from kgneo.graph import Graph
-
-
-@dataclass(frozen=True)
-class _Request:
-    parameters: dict[str, Any]
-    options: dict[str, Any]
-    as_json: bool
-    as_csv: bool
-    patterns: bool
-    doubts: bool
 
 
 @click.command("query", cls=AskingCommand)
 @click.argument("question", required=False)
-@click.option("--file", metavar="FILE", help="Answer one question a line. - is standard input.")
+@click.option(
+    "--file",
+    metavar="FILE",
+    help="Answer one question a line, or the statements of a .cypher file. - is standard input.",
+)
+@click.option(
+    "--output-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    metavar="DIR",
+    help="With --file, write each result to a CSV file, or with --json a JSON file.",
+)
+@click.option(
+    "--fail-on",
+    type=click.Choice(["doubt", "warning"]),
+    multiple=True,
+    help="Exit with 3, after the output, if a result has one. Repeatable.",
+)
 @click.option("--encoding", metavar="NAME", help="The file's encoding, if it is unclear, such as cp1250.")
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each question.")
 @click.option(
@@ -50,6 +48,8 @@ class _Request:
 def command(
     question: str | None,
     file: str | None,
+    output_dir: Path | None,
+    fail_on: tuple[str, ...],
     encoding: str | None,
     as_json: bool,
     patterns: bool,
@@ -73,50 +73,28 @@ def command(
         raise click.UsageError("--plot draws one question, so it does not go with --file.")
     if plot:
         plots.check(plot)
-    request = _Request(parameters, given(options), as_json, as_csv, patterns, not no_doubts)
+    if output_dir and file is None:
+        raise click.UsageError("--output-dir writes a file for each question of a --file.")
+    if no_doubts and "doubt" in fail_on:
+        raise click.UsageError("--fail-on doubt does not go with --no-doubts.")
+    report = Report(parameters, given(options), as_json, as_csv, patterns, not no_doubts, output_dir, fail_on)
     questions = () if file is None else read_questions(file, encoding)
-    with open_graph(server, request.options.get("rules")) as graph:
+    if output_dir:
+        check_names(questions := [*questions])
+        _make(output_dir)
+    with open_graph(server, report.options.get("rules")) as graph:
         if question is None:
-            _answer_each(graph, questions, request)
-            return
-        rounds = _answer(graph, question, request)
+            report.answer_each(graph, questions)
+        else:
+            rounds = report.answer(graph, Question("", question), report.options)
     if plot:
         plots.save(rounds, plot)
+    if report.code:
+        raise click.exceptions.Exit(report.code)
 
 
-def _answer(graph: "Graph", question: str, request: _Request, place: str = "") -> list[Result]:
-    rounds = screen.follow(graph.stream(question, request.parameters, **request.options))
-    result = rounds[-1]
-    if request.as_json:
-        reasons = reason_fields(result, doubts=request.doubts) if request.patterns else {}
-        screen.write([json_line(result.to_dict() | reasons)])
-    elif request.as_csv:
-        screen.write(csv_lines(result))
-    else:
-        screen.show(
-            result, compare=request.options.get("match") != "literal", doubts="--" if request.doubts else None
-        )
-    for warning in result.warnings:
-        warn(f"{place}: {warning}" if place else warning)
-    return rounds
-
-
-def _answer_each(graph: "Graph", questions: Iterable[tuple[str, str]], request: _Request) -> None:
-    """A wrong question is reported and passed over. Ctrl-C, or a failing server, ends the file."""
-    failed = False
-    for number, (place, question) in enumerate(questions):
-        if not request.as_json:
-            screen.write([""] if number else [])
-            screen.write([] if request.as_csv else [screen.look().styled(question, "bold")])
-        try:
-            result = _answer(graph, question, request, place)[-1]
-        except InputError as error:
-            failed = True
-            click.echo(one_line(f"error: {place}: {error}"), err=True)
-            if request.as_json:
-                screen.write([json_line({"error": f"{place}: {error}"})])
-            continue
-        if screen.INTERRUPTED in result.warnings:
-            raise KeyboardInterrupt
-    if failed:
-        raise click.exceptions.Exit(WRONG_INPUT)
+def _make(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot make the folder {folder}: {error.strerror}") from error

@@ -16,7 +16,9 @@ T = TypeVar("T")
 PORT = 8474
 
 rules_option = click.option(
-    "--rules", metavar="FILE", help="Read every question by this rule file.  [default: KGNEO_RULES]"
+    "--rules",
+    metavar="FILE",
+    help="Read every question by this rule file.  [default: KGNEO_RULES, else the pushed rules]",
 )
 
 

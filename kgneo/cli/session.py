@@ -7,8 +7,7 @@ from typing import Any
 
 import click
 
-from kgneo.binding import in_cypher, parsed
-from kgneo.binding.statement import asked_predicates
+from kgneo.binding import parsed, predicates_of
 from kgneo.cli import screen
 from kgneo.cli.asking import OPTIONS, given, parameters_from
 from kgneo.cli.common import warn
@@ -168,9 +167,7 @@ class Session:
 
     def _ask(self, question: str, options: dict[str, Any]) -> None:
         """An overrule holds for the rest of the session, in each question that has its predicate."""
-        asked = [None, *self._predicates(question)]
-        kept = {k: tuple(t for t in options.get(k, ()) if parse_overrule(t)[0] in asked) for k in _OVERRULES}
-        own = given(options | kept)
+        own = given(self.graph._fitted(question, self.parameters, options))
         result = screen.follow(self.graph.stream(question, self.parameters, **own))[-1]
         self.options = options
         self._show(Answer(question, self.parameters, own, result))
@@ -190,9 +187,8 @@ class Session:
         self._ask(question, given(self.options | lists | {verdict: (*lists[verdict], entry)}))
 
     def _predicates(self, text: str) -> list[str]:
-        snapshot, options = self.snapshot(), self.graph._options(self.options)
-        return asked_predicates(
-            in_cypher(*parsed(text, self.parameters), snapshot, options)[0], snapshot, options
+        return predicates_of(
+            parsed(text, self.parameters)[0], self.snapshot(), self.graph._options(self.options)
         )
 
     def _show(self, answer: Answer) -> None:

@@ -36,7 +36,7 @@ def command(parameters: dict[str, Any], no_doubts: bool, server: ServerChoice, *
     typing = sys.stdin.isatty() and sys.stdout.isatty()
     with open_graph(server, options.get("rules")) as graph, suppress(EOFError):
         session = Session(graph, parameters, options, doubts=not no_doubts)
-        for line in _typed(session) if typing else (line for _, line in read_questions("-", None)):
+        for line in _typed(session) if typing else (each.text for each in read_questions("-", None)):
             try:
                 session.run(line)
             except KgneoError as error:

@@ -12,6 +12,7 @@ from kgneo.presentation.text import counted
 if TYPE_CHECKING:
     from kgneo.embedding.status import Status
 
+_MOST_DRIFT = 10
 _UNITS = (("day", 86_400), ("hour", 3600), ("minute", 60))
 
 
@@ -19,7 +20,7 @@ _UNITS = (("day", 86_400), ("hour", 3600), ("minute", 60))
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @server_options
 def command(server: ServerChoice, as_json: bool) -> None:
-    """Show the graph's size and the state of its embedding."""
+    """Show the graph's size, the state of its embedding, and any drift from the pushed rules."""
     from kgneo.embedding.status import read_status
 
     with server.open() as database:
@@ -47,6 +48,17 @@ def _lines(status: "Status") -> Iterator[tuple[str, str]]:
     yield "last failure", f"{_ago(status.age(failure.time))}: {failure.message}" if failure else "none"
     for load in status.loads:
         yield "load", str(load)
+    if rules := status.rules:
+        yield (
+            "rules",
+            f"{rules.stamp.checksum}, pushed {_ago(status.age(rules.stamp.time))} by {rules.stamp.by}",
+        )
+        if rules.drift is None:
+            yield "drift", f"not checked: {rules.unchecked or 'the next `kgneo refresh` does that'}"
+        else:
+            yield from (("drift", line) for line in rules.drift[:_MOST_DRIFT] or ["none"])
+            if more := len(rules.drift[_MOST_DRIFT:]):
+                yield "drift", f"and {more:,} more, which --json lists"
 
 
 def _ago(seconds: float) -> str:

@@ -15,6 +15,7 @@ from kgneo.embedding.drift import Sketches
 from kgneo.embedding.errors import EmptyGraphError
 from kgneo.embedding.options import RefreshOptions
 from kgneo.embedding.planning import Action, Plan, plan_version
+from kgneo.embedding.pushed_drift import record_drift
 from kgneo.embedding.tracking import choose_tracked, settled_tracking, update_weights
 from kgneo.embedding.vectors import Imported, check_writable, export_vectors, import_vectors
 from kgneo.errors import KgneoError, ServerError
@@ -90,6 +91,7 @@ def run_refresh(database: Database, options: RefreshOptions, progress: Progress)
         store_evidence(database, progress, reads_names=True)
     except KgneoError as error:
         progress.note(f"warning: no evidence was stored, so questions will gather their own: {error}")
+    record_drift(database, progress)
     return replace(summary, seconds=time.monotonic() - started)
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from kgneo.store.database import Database
 from kgneo.store.loads import UnfinishedLoad, unfinished_loads
 from kgneo.store.migrations import check_version
+from kgneo.store.pushed import Pushed, read_pushed
 from kgneo.store.refreshes import History, read_history
 from kgneo.store.similarities import WEIGHT_PREFIX
 from kgneo.store.sizes import Sizes, read_sizes
@@ -21,6 +22,7 @@ class Status:
     tracked: list[Tracked]
     history: History
     loads: list[UnfinishedLoad]
+    rules: Pushed | None
 
     def age(self, moment: datetime) -> float:
         """Seconds since `moment`, by the server's clock."""
@@ -32,7 +34,7 @@ class Status:
         return "current" if self.version and tracked.version == self.version.number else "unfinished"
 
     def to_dict(self) -> dict[str, Any]:
-        version, history, failure = self.version, self.history, self.history.failure
+        version, history, failure, rules = self.version, self.history, self.history.failure, self.rules
         return {
             **asdict(self.sizes),
             "model": version and version.model,
@@ -55,6 +57,14 @@ class Status:
             "unfinished_loads": [
                 {"files": list(load.files), "started": load.started.isoformat()} for load in self.loads
             ],
+            "rules": rules
+            and {
+                "checksum": rules.stamp.checksum,
+                "by": rules.stamp.by,
+                "pushed": rules.stamp.time.isoformat(),
+                "drift": rules.drift,
+                "unchecked": rules.unchecked,
+            },
         }
 
 
@@ -66,4 +76,5 @@ def read_status(database: Database) -> Status:
         tracked_predicates(database),
         read_history(database),
         unfinished_loads(database),
+        read_pushed(database),
     )

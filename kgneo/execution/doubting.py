@@ -221,4 +221,5 @@ class _Doubter:
             overrule=overrule(self._predicate, pattern, is_alone=is_alone),
             label=labelled(self._bound, judgement.pattern),
             path=trace.best_spelled(next(iter(trace.edges)), [0])[0],
+            rules=judgement.guesses,
         )

@@ -11,7 +11,8 @@ from kgneo.binding.bound import BoundStatement
 from kgneo.binding.frames import Frame
 from kgneo.binding.outputs import NoIntervalError
 from kgneo.estimation.stopping import FIRST_DRAWS
-from kgneo.execution.following import Following
+from kgneo.execution.fallout import fallout
+from kgneo.execution.following import Following, overrule
 from kgneo.execution.reweighing import reweighed
 from kgneo.execution.rounds import Round
 from kgneo.execution.sample import Weighted
@@ -29,6 +30,7 @@ from kgneo.planning import planner
 from kgneo.planning.strategies import Strategies, cheapest
 from kgneo.profile.glossary import Glossary
 from kgneo.result import Result
+from kgneo.rules.forms import with_longer_forms
 from kgneo.rules.patterns import is_closure, is_single_path, narrowed, renamed, steps_of
 from kgneo.store.steps import Step
 
@@ -41,7 +43,8 @@ def explanation(
     for core in bound.explained:
         what_if = WhatIf(bound, core, options)
         for edge, report in zip(core.frame.edges, _edge_reports(what_if, latest), strict=True):
-            edges.append(replace(report, near_misses=tuple(_near_misses(what_if, latest, edge, following))))
+            near_misses = tuple(_near_misses(what_if, latest, edge, following))
+            edges.append(replace(report, near_misses=near_misses, fallout=fallout(core.frame, edge)))
     plan = replace(latest.plan, costs=tuple(_costs(bound, options)))
     notes = tuple(dict.fromkeys(_notes(bound)))
     return Explanation(
@@ -103,7 +106,14 @@ def _edge_report(
     ):
         judgement = shown[line[part[0]]]
         counts = answers.count(owners[part]), answers.count(owners[part[beyond[part]]])
-        reports.append((judgement.pattern in literal, _report(bound, judgement, *counts, example)))
+        leaving = format_pattern(with_longer_forms(judgement.pattern, [j.pattern for j in matches.accepted]))
+        report = _report(bound, judgement, *counts, example)
+        reports.append(
+            (
+                judgement.pattern in literal,
+                replace(report, overrule=overrule(edge.predicate, leaving, is_alone=False)),
+            )
+        )
     reports.sort(key=lambda entry: (entry[0], entry[1].added, entry[1].answers), reverse=True)
     found = {judgement.pattern for judgement in traced.patterns}
     bounded = (j.without_guards() for j in matches.accepted if not is_closure(j.pattern))

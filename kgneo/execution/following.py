@@ -76,7 +76,7 @@ def differs(before: Result, after: Result, error: float) -> bool:
     """Whether a figure moves by more than a share of itself, or more than that share of the rows change."""
     if not any(map(any, (*before.intervals, *after.intervals))):
         # A listing moves by the share of its rows that come or go.
-        old, new = (Counter(repr([*map(_as_bag, row)]) for row in own.rows) for own in (before, after))
+        old, new = (Counter(repr([*map(as_bag, row)]) for row in own.rows) for own in (before, after))
         return max((old - new).total(), (new - old).total()) > error * len(before.rows)
     if len(before.rows) != len(after.rows):
         return True
@@ -96,11 +96,11 @@ def _moves(old: _Cell, new: _Cell, error: float) -> bool:
     """An estimate has moved only if the two intervals lie apart too."""
     (before, ends_before), (after, ends_after) = old, new
     if not (ends_before and ends_after and all(map(is_number, (*ends_before, *ends_after)))):
-        return _as_bag(before) != _as_bag(after)
+        return as_bag(before) != as_bag(after)
     lie_apart = ends_before[1] < ends_after[0] or ends_after[1] < ends_before[0]
     return bool(lie_apart and abs(after - before) > error * abs(before))
 
 
-def _as_bag(value: Any) -> object:
+def as_bag(value: Any) -> object:
     """`collect` keeps no order."""
     return sorted(map(sort_key, value)) if isinstance(value, list) else sort_key(value)

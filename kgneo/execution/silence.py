@@ -19,6 +19,14 @@ _ACCEPTED = -1
 _ANY, _AN_ANSWER, _NO_ANSWER, _STEPS = -1, -2, -3, -4
 
 
+def are_answers(frame: Frame, nodes: Ints) -> Mask:
+    """Which of some sorted nodes match a frame as its target."""
+    query = frame_query(frame, seeded=True)
+    read = partial(frame.snapshot.read, statement("graph/targets", patterns=query.text), **query.parameters)
+    found = (read(seeds=unsized(page), limit=len(page))[0][0] for page in pages(nodes))
+    return among(nodes, distinct(joined(map(ints, found))))
+
+
 class Silence:
     """It takes sorted nodes of any type, and ignores the question's filters."""
 
@@ -28,14 +36,8 @@ class Silence:
             frame.automaton(edge, frame.target),
             frame.anchors[edge.other(frame.target)],
         )
-        self._answering = frame_query(frame.untyped(frame.target), seeded=True)
+        self.are_answers = partial(are_answers, frame.untyped(frame.target))
         self.first_steps = frozenset(self._automaton.moves[START])
-
-    def are_answers(self, nodes: Ints) -> Mask:
-        text = statement("graph/targets", patterns=self._answering.text)
-        read = partial(self._snapshot.read, text, **self._answering.parameters)
-        found = (read(seeds=unsized(page), limit=len(page))[0][0] for page in pages(nodes))
-        return among(nodes, distinct(joined(map(ints, found))))
 
     def speak(self, nodes: Ints, state: int = START, hops: int = DEFAULT_HOPS) -> Mask:
         """Which nodes an accepted path leaves, wherever it leads."""

@@ -24,6 +24,9 @@ from kgneo.search.walks import WalkSearch
 from kgneo.store.statements import unsized
 from kgneo.store.steps import Step
 
+Bindings = dict[str, Ints]
+"""A column of ids for each variable."""
+
 
 @dataclass(frozen=True)
 class EdgeTrace:
@@ -55,9 +58,14 @@ class Trace:
         core: Core,
         targets: Ints | None = None,
         edges: Sequence[Edge] | None = None,
+        *,
+        matches: Bindings | None = None,
     ) -> None:
+        """Some `matches` that are known already take the place of the targets."""
         self._bound, self._frame = bound.within(core.frame), core.frame
-        self._bindings = _bindings(self._bound, core, targets)
+        self._bindings = matches or bindings(
+            bound, core, None if targets is None else Seeds(core.frame.target, targets)
+        )
         self._subgraphs = {edge: self._witnesses(edge) for edge in edges or core.frame.edges}
         self._search()
 
@@ -211,19 +219,16 @@ def _narrowed(judgements: Iterable[Judgement], steps: Collection[Step]) -> Itera
             yield replace(judgement, pattern=pattern, unless=tuple(unless))
 
 
-def _bindings(bound: BoundStatement, core: Core, targets: Ints | None) -> dict[str, Ints]:
-    """A column of ids for each variable. The rows are distinct, and sorted by target."""
-    target = core.frame.target
+def bindings(bound: BoundStatement, core: Core, seeds: Seeds | None, limit: int | None = None) -> Bindings:
+    """The rows are distinct, and sorted by target."""
+    bound, target = bound.within(core.frame), core.frame.target
     variables = [target, *(variable for variable in core.frame.nodes if variable != target)]
     nodes = [*map(bound.spelt, variables)]
-    ending = (
-        f"\nWITH DISTINCT {', '.join(nodes)}\nRETURN {', '.join(f'collect(id({node}))' for node in nodes)}"
-    )
-    (record,) = remembered(
-        bound, None if targets is None else Seeds(target, targets), (*core.matches, ending)
-    )
-    order = first_rows(columns := [*map(ints, record)])
-    return {variable: column[order] for variable, column in zip(variables, columns, strict=True)}
+    cut, columns = f" LIMIT {limit:d}" if limit else "", ", ".join(f"collect(id({node}))" for node in nodes)
+    ending = f"\nWITH DISTINCT {', '.join(nodes)}{cut}\nRETURN {columns}"
+    (record,) = remembered(bound, seeds, (*core.matches, ending))
+    order = first_rows(ids := [*map(ints, record)])
+    return {variable: column[order] for variable, column in zip(variables, ids, strict=True)}
 
 
 def _owners(found: Found) -> Ints:

@@ -11,7 +11,7 @@ from kgneo.inference.model import Verdict
 from kgneo.profile.glossary import Glossary
 from kgneo.profile.ontology import Classes, identities, is_blank
 from kgneo.profile.traits import FAMILIES, NONE
-from kgneo.rules.definitions import SURE
+from kgneo.rules.ruleset import SURE
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
 

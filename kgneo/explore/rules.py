@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from kgneo.inference.graphs import inference_of
+from kgneo.inference.readings import read_names
 from kgneo.inference.whole import whole_rules
 from kgneo.matching.graph_names import in_graph_names
 from kgneo.matching.options import MatchOptions
+from kgneo.matching.pushed import pushed_rules
 from kgneo.matching.thresholds import tau_of
 from kgneo.profile.glossary import Glossary
 from kgneo.progress import Progress
@@ -20,12 +22,14 @@ def rules_in_force(
     snapshot: Snapshot, predicate: str | None, given: RuleSet | None, progress: Progress
 ) -> tuple[str | None, RuleSet]:
     """The predicate's name in the graph, with its rules. Without a predicate, all rules."""
+    given = given or pushed_rules(snapshot)
     given = given and in_graph_names(given, snapshot)
     defined = given.defined("predicate") if given else ()
     name = None if predicate is None else Glossary(snapshot).resolve("predicate", predicate, others=defined)
     if given is None:
         tau = tau_of(MatchOptions(), None, snapshot)
-        return name, whole_rules(snapshot, tau, RuleSet(), progress, only=name)
+        read = read_names(snapshot, progress)
+        return name, whole_rules(snapshot, read, tau, RuleSet(), progress, None if name is None else [name])
     if name is None:
         return None, given
     entries = dict.fromkeys(entry for entry, _ in given.entries_of(name))

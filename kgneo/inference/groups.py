@@ -12,8 +12,7 @@ from kgneo.inference.candidates import Candidate, Row
 from kgneo.inference.observations import Observations
 from kgneo.inference.wordings import Wordings
 from kgneo.profile.traits import Trait
-from kgneo.rules.definitions import SURE
-from kgneo.rules.ruleset import RuleSet
+from kgneo.rules.ruleset import SURE, Item, RuleSet
 from kgneo.store.steps import Step
 
 
@@ -42,7 +41,7 @@ class Groups:
             frozenset((wording.step.predicate, item.step.predicate))
             for entry in entries
             for wording in entry.wordings
-            for item in (*entry.never, *entry.includes)
+            for item in (*entry.never, *entry.includes, *filter(_is_refused_wording, entry.doubts))
             if wording.step and item.step
         } | {*map(frozenset, decided.apart)}
         self._parents: dict[str, Candidate | None] = {}
@@ -150,3 +149,7 @@ class Groups:
             for step in (*placed, *self._seen.axioms.equivalents(Step(predicate)))
             if step[0] != predicate
         ]
+
+
+def _is_refused_wording(doubt: Item) -> bool:
+    return doubt.under == "same" and doubt.probability == 0 and not doubt.is_typed

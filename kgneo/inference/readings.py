@@ -33,10 +33,11 @@ def read_names(
     defined: Iterable[str] = (),
     *,
     may_download: bool = False,
+    has_encoder: bool = True,
 ) -> Read:
     """With those that a file has `defined`. The default encoder is the one whose readings are stored."""
     words, chosen = _words(snapshot, defined), chosen_name()
-    if chosen == NONE:
+    if chosen == NONE or not has_encoder:
         return Read(Names(*words, {}), None)
     stored_by, rows = _stored(snapshot)
     encoder, warnings = Encoder(chosen or stored_by or DEFAULT, may_download), list[str]()

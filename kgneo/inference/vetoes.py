@@ -10,7 +10,7 @@ from kgneo.inference.names import Name
 from kgneo.inference.overlaps import Agreement
 from kgneo.inference.relations import Relation
 from kgneo.inference.spelling import AKIN, SAME_WORDS
-from kgneo.rules.definitions import SURE
+from kgneo.rules.ruleset import SURE
 
 REFUSED, DOUBTFUL, UNPROVEN = 0.05, POSSIBLE + 0.05, 0.45
 """The most that a vetoed candidate gets: too little for a doubt, enough for one, too little to count."""

@@ -1,7 +1,7 @@
 """The rules of a whole graph, as `kgneo rules infer` writes them."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 
 from kgneo.inference.attributes import aliases
@@ -9,9 +9,10 @@ from kgneo.inference.entries import Inference
 from kgneo.inference.graphs import observations_of
 from kgneo.inference.groups import Decided
 from kgneo.inference.model import shipped_model
-from kgneo.inference.readings import read_names
+from kgneo.inference.readings import Read
 from kgneo.progress import Progress
-from kgneo.rules.patterns import Pattern, describes, parse_pattern, reverse
+from kgneo.rules.forms import beside
+from kgneo.rules.patterns import describes, parse_pattern, reverse
 from kgneo.rules.ruleset import ITEM_LISTS, Entry, Item, RuleSet
 from kgneo.store.snapshot import Snapshot
 from kgneo.store.steps import Step
@@ -21,15 +22,19 @@ _GATHERED_TOGETHER = 16
 
 
 def whole_rules(
-    snapshot: Snapshot, tau: float, decided: RuleSet, progress: Progress, only: str | None = None
+    snapshot: Snapshot,
+    read: Read,
+    tau: float,
+    decided: RuleSet,
+    progress: Progress,
+    only: Collection[str] | None = None,
 ) -> RuleSet:
-    """What inference and stored verdicts add to what people have `decided`, or to `only` one predicate."""
-    read = read_names(snapshot, progress, (entry.name for entry in decided.predicates), may_download=True)
+    """What inference and stored verdicts add to what people have `decided`, or to `only` some names."""
     stored = read_verdicts(snapshot)
     rejected = ((name, Item(parse_pattern(text)).step) for name, text, taken in stored if not taken)
     people = Decided(decided, tuple((name, step.predicate) for name, step in rejected if step))
     inference = Inference(observations_of(snapshot, read.names, {}), shipped_model(), tau, people)
-    names = sorted(name for name in read.names.predicates if only in (None, name))
+    names = sorted(name for name in read.names.predicates if only is None or name in only)
     with progress.task("Gathering evidence", len(names)) as advance:
         for start in range(0, len(names), _GATHERED_TOGETHER):
             inference.seen.prefetch(map(Step, some := names[start : start + _GATHERED_TOGETHER]))
@@ -46,9 +51,7 @@ def whole_rules(
     return RuleSet(
         tuple(entry for entry in new if entry != Entry(entry.name)),
         attributes=tuple(
-            each
-            for each in aliases(snapshot, () if only else None)
-            if known.isdisjoint((each.name, *each.others))
+            each for each in aliases(snapshot, only) if known.isdisjoint((each.name, *each.others))
         ),
         source="the inferred rules",
         warnings=read.warnings,
@@ -90,7 +93,7 @@ def _added(entry: Entry, verdicts: list[Item], settled: Entry) -> Entry:
         lists = (item.under,) if is_step else ("same", "includes")
         others = [*(other for name in lists for other in getattr(settled, name))]
         others += (other for other in settled.doubts if other.under in lists)
-        paths = [_beside(wording, item) for wording in wordings] if is_step else [item.pattern]
+        paths = [beside(wording, item.under, item) for wording in wordings] if is_step else [item.pattern]
         is_refused = item.step and any(describes(never, path) for never in nevers for path in paths)
         return not is_refused and not any(_settles(other, item) for other in others)
 
@@ -101,13 +104,6 @@ def _added(entry: Entry, verdicts: list[Item], settled: Entry) -> Entry:
         never=tuple(rejected),
         doubts=tuple(item for item in kept["doubts"] if item.pattern not in taken),
     )
-
-
-def _beside(wording: Pattern, item: Item) -> Pattern:
-    """The shortest path that a climb or an inherited step makes with a wording."""
-    if item.under == "inherits":
-        return (*item.pattern, *wording)
-    return (*reverse(item.pattern), *wording) if item.is_at_tail else (*wording, *item.pattern)
 
 
 def _settles(own: Item, inferred: Item) -> bool:

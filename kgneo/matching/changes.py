@@ -7,10 +7,13 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from kgneo.matching.options import MatchOptions
+from kgneo.rules.differences import oriented
 from kgneo.rules.patterns import format_name, format_pattern, steps_of
-from kgneo.rules.ruleset import Change, Entry
+from kgneo.rules.ruleset import Change, Entry, Item
+from kgneo.rules.sentences import Rule
 from kgneo.store import user_folder
 from kgneo.store.snapshot import Snapshot
+from kgneo.store.steps import Step
 
 TOLD_SECONDS = 3600
 """A change is told for so long, so that it shows on each figure of a report and not only on the first."""
@@ -30,25 +33,17 @@ class _Record(NamedTuple):
 
 def _in_words(predicate: str, entry: Entry) -> InWords:
     """All that a figure rests on, as the predicate runs. It is the same whichever wording names the entry."""
-    is_forward = entry.runs_along(predicate)
-    rules: InWords = {}
-    for key in ("wordings", "includes", "climbs", "inherits"):
-        for item in getattr(entry, key):
-            role = ""
-            if key == "climbs":
-                role = " as a climb" if item.is_at_tail != is_forward else " as a climb at its tail"
-            else:
-                item, role = item if is_forward else item.reversed(), " as a chain" * (key == "inherits")
-            limits = {
-                "from": [item.start],
-                "to": [item.end],
-                "not from": item.not_start,
-                "not to": item.not_end,
-            }
-            types = "".join(f" {word} {name}" for word, names in limits.items() for name in names if name)
-            needs = sorted({step.predicate for step in steps_of(item.pattern)})
-            rules[format_pattern(item.pattern) + role + types] = needs
-    return rules
+    rules = [Rule(predicate, "same", Item((Step(predicate),)))]
+    rules += (rule for rule in oriented(entry, predicate) if rule.counts)
+    return {_named(rule): sorted({step.predicate for step in steps_of(rule.item.pattern)}) for rule in rules}
+
+
+def _named(rule: Rule) -> str:
+    item = rule.item
+    role = {"climbs": " as a climb" + " at its tail" * item.is_at_tail, "inherits": " as a chain"}
+    limits = {"from": [item.start], "to": [item.end], "not from": item.not_start, "not to": item.not_end}
+    types = "".join(f" {word} {name}" for word, names in limits.items() for name in names if name)
+    return format_pattern(item.pattern) + role.get(rule.key, "") + types
 
 
 def latest_change(predicate: str, entry: Entry, options: MatchOptions, snapshot: Snapshot) -> Change | None:

@@ -42,12 +42,14 @@ class Judgement:
     by_user: bool = False
     taken: bool = True
     """For an uncertain verdict: whether its paths count."""
+    guesses: tuple[str, ...] = ()
+    """The uncertain rules that it rests on, in sentences."""
 
     @classmethod
     def of(cls, item: Item, *, taken: bool = True) -> "Judgement":
         """An item without a probability is certain."""
         score, (prior, hits, pairs, *_) = 1.0 if item.probability is None else item.probability, item.support
-        return cls(item.pattern, score, prior, hits, pairs, item.reason, taken=taken)
+        return cls(item.pattern, score, prior, hits, pairs, item.reason, taken=taken, guesses=item.guesses)
 
     @property
     def item(self) -> Item:

@@ -4,10 +4,12 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from kgneo.digits import format_cell, format_count, format_loosely, is_number
-from kgneo.explanation import Doubt, EdgeReport, Explanation, PatternReport, Plan
+from kgneo.explanation import Doubt, EdgeReport, Explanation, Fallout, PatternReport, Plan, Why
 from kgneo.presentation.layout import Look, indented, table
 from kgneo.presentation.text import counted, for_shell, named
 from kgneo.result import Result
+
+_TO_ASK_WHY = "If they should, a rule is missing. `kgneo why` tells where one of them leads."
 
 
 def explanation_lines(look: Look, explanation: Explanation) -> Iterator[str]:
@@ -66,6 +68,26 @@ def _edge(look: Look, edge: EdgeReport, explanation: Explanation) -> Iterator[st
     yield ""
     yield look.styled(f"Near misses for {named(edge.predicate, edge.label)}", "bold")
     yield from indented(_patterns(look, edge.near_misses, explanation))
+    if edge.fallout and edge.fallout.count:
+        yield from ("", look.styled(f"Who fell out of {named(edge.predicate, edge.label)}", "bold"))
+        yield from indented(map(look.styled, [fallout_sentence(edge.fallout), _TO_ASK_WHY]))
+
+
+def fallout_sentence(fallout: Fallout) -> str:
+    count, verb = format_count(fallout.count, fallout.exact), "reaches" if fallout.count == 1 else "reach"
+    ends = f"{count} of {fallout.total:,} {fallout.type} {verb} no {fallout.end or 'end'} at all"
+    return f"{ends}, such as {', '.join(fallout.examples)}."
+
+
+def why_lines(look: Look, why: Why) -> Iterator[str]:
+    for number, account in enumerate(why.entities):
+        yield from [""] * bool(number)
+        yield look.styled(account.verdict, "bold")
+        for report in account.paths:
+            verb = "Counts" if report.counts else "Does not count"
+            yield look.styled(f"  {verb} as {report.predicate}: {' '.join(report.path)}")
+            remedy = [f"To count it: --include {for_shell(report.overrule)}"] if report.overrule else []
+            yield from (look.styled(f"    {note}", "dim") for note in (*report.rules, *remedy))
 
 
 def _patterns(look: Look, reports: Sequence[PatternReport], explanation: Explanation) -> Iterator[str]:

@@ -4,16 +4,9 @@ from collections.abc import Iterator, Sequence
 
 from kgneo.presentation.layout import Look, indented, table
 from kgneo.rules.patterns import format_name, format_pattern
-from kgneo.rules.ruleset import ITEM_LISTS, Entry, Item, RuleSet
+from kgneo.rules.ruleset import Entry, Item, RuleSet
+from kgneo.rules.sentences import rules_of
 from kgneo.store.steps import Step
-
-_VERBS = {
-    "same": ("is the same as", "may be the same as"),
-    "includes": ("includes", "may include"),
-    "climbs": ("climbs", "may climb"),
-    "inherits": ("is inherited through", "may be inherited through"),
-    "never": ("is never", ""),
-}
 
 
 def rule_lines(look: Look, rules: RuleSet, *, with_weights: bool = False) -> Iterator[str]:
@@ -39,25 +32,12 @@ def neighbour_lines(look: Look, predicate: str, others: Sequence[tuple[Step, int
 
 def _entry(look: Look, rules: RuleSet, entry: Entry, with_weights: bool) -> Iterator[str]:
     name = format_name(entry.name)
-    for key, item in [(each, item) for each in ITEM_LISTS for item in getattr(entry, each)]:
-        verb = _VERBS[item.under][1] if key == "doubts" else _VERBS[key][0]
-        paths = format_pattern(item.pattern)
-        if key == "same" and item.pattern == (Step(entry.name, forward=False),):
-            verb, paths = "holds", "both ways"
-        ending = " That does not count." if key == "doubts" else ""
-        yield look.styled(f"{name} {verb} {paths}{''.join(_limits(item))}.{ending}", "bold")
-        yield from indented(look.styled(line, "dim") for line in _origin(rules, item, with_weights))
+    for rule in rules_of(entry):
+        ending = " That does not count." if rule.key == "doubts" and rule.is_open else ""
+        yield look.styled(f"{rule.sentence}.{ending}", "bold")
+        yield from indented(look.styled(line, "dim") for line in _origin(rules, rule.item, with_weights))
     if entry.key:
         yield look.styled(f"Two facts of {name} about one pair differ in {', '.join(entry.key)}.", "bold")
-
-
-def _limits(item: Item) -> Iterator[str]:
-    yield " at its tail" * item.is_at_tail
-    for word, type_, barred in (("from", item.start, item.not_start), ("to", item.end, item.not_end)):
-        yield f" {word} {type_}" if type_ else ""
-        yield f", but not {word} {' or '.join(barred)}" if barred else ""
-    for (key, *_), _, value in item.requires:
-        yield f", without {key}" if value is None else f", where {key} is {value}"
 
 
 def _origin(rules: RuleSet, item: Item, with_weights: bool) -> Iterator[str]:

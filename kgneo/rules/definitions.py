@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from kgneo.errors import InputError
 from kgneo.rules.forms import AFTER, BEFORE, CORE, Form
@@ -17,14 +17,13 @@ from kgneo.rules.patterns import (
     steps_of,
     substituted,
 )
-from kgneo.rules.ruleset import Climbs, Entry, Item, RuleSet
+from kgneo.rules.ruleset import ITEM_LISTS, SURE, Climbs, Entry, Item, RuleSet
+from kgneo.rules.sentences import Rule, rules_of, with_guess
 from kgneo.store.steps import Guard, Step
 
 MAX_STEPS = 2000
 """How many steps one predicate's paths may have once every name in them is spelt out."""
 
-SURE = 0.75
-"""An item that counts with a lower probability is a doubt too."""
 _UNSTATED = 0.5
 """The probability of a doubt that states none."""
 
@@ -67,7 +66,7 @@ class Definitions:
 
     def of(self, predicate: str) -> Definition:
         try:
-            entries = self._rules.entries_of(predicate)
+            entries = [*self._entries(predicate)]
             same = (item.step.predicate for entry, _ in entries for item in entry.wordings if item.step)
             definition = Definition(self._facts(predicate), frozenset(same))
             for entry, own in entries:
@@ -79,6 +78,14 @@ class Definitions:
     def spelt_out(self, pattern: Pattern) -> Pattern:
         """The pattern with each step read by its other wordings."""
         return substituted(pattern, lambda step: one_of(self._readings(step)))
+
+    def _entries(self, predicate: str) -> Iterator[tuple[Entry, Item]]:
+        """With the guesses of their items, and without the doubts that were refused."""
+        for entry, own in self._rules.entries_of(predicate):
+            lists: dict[str, Any] = dict.fromkeys(ITEM_LISTS, ())
+            for rule in (rule for rule in rules_of(entry) if rule.key != "doubts" or rule.is_open):
+                lists[rule.key] += (with_guess(rule),)
+            yield replace(entry, **lists), with_guess(Rule(entry.name, "same", own))
 
     def _extend(self, definition: Definition, entry: Entry, own: Item) -> None:
         """Add what one entry says beside its facts. `own` is the asked predicate's item there."""
@@ -139,7 +146,7 @@ class Definitions:
         if predicate not in self._known:
             asked: Pattern = (Step(predicate),)
             found, steps = {asked: Item.asked(predicate)}, 0
-            for entry, own in self._rules.entries_of(predicate):
+            for entry, own in self._entries(predicate):
                 refused = [ruled.pattern for ruled in self._refused(entry)]
                 for item, ruled in self._own_facts(entry, own):
                     if is_single_path(ruled.pattern) and any(describes(p, ruled.pattern) for p in refused):
@@ -176,7 +183,9 @@ class Definitions:
     def _refused(self, entry: Entry) -> Iterator[Item]:
         """A single step is refused as it is written, so that its other wordings may still count."""
         for item in entry.never:
-            pattern = item.pattern if item.step else bare(self._with_wordings(item.pattern))
+            pattern = (
+                item.pattern if item.step or item.is_literal else bare(self._with_wordings(item.pattern))
+            )
             yield Item(pattern, reason=item.reason or "refused by a rule")
 
     def _with_wordings(self, pattern: Pattern) -> Pattern:
@@ -236,7 +245,8 @@ class Definitions:
 
 def _ruled(item: Item, pattern: Pattern, reason: str) -> Item:
     """A path with what speaks for the item that it comes from."""
-    return Item(pattern, probability=item.probability, reason=item.reason or reason, support=item.support)
+    reason, support = item.reason or reason, item.support
+    return Item(pattern, probability=item.probability, reason=reason, support=support, guesses=item.guesses)
 
 
 def _weaker(one: Item, other: Item) -> Item:
@@ -260,12 +270,18 @@ def _with_together(parts: Iterable[_Part]) -> Iterator[_Part]:
             else item
         )
         known = verdicts.get(key, _Part(item, place, []))
-        verdicts[key] = known._replace(paths=[*known.paths, *paths])
+        verdicts[key] = _joined(known, [known, _Part(item, place, paths)])
     yield from verdicts.values()
     for place in (BEFORE, AFTER):
         if len(side := [part for part in verdicts.values() if part.place == place]) > 1:
             farthest = max(side, key=lambda part: abs((part.item.probability or 0) - _UNSTATED))
-            yield farthest._replace(paths=[path for part in side for path in part.paths])
+            yield _joined(farthest, side)
+
+
+def _joined(first: _Part, parts: Sequence[_Part]) -> _Part:
+    guesses = dict.fromkeys(guess for part in parts for guess in part.item.guesses)
+    paths = [path for part in parts for path in part.paths]
+    return _Part(replace(first.item, guesses=tuple(guesses)), first.place, paths)
 
 
 def _with_climbs(climbs: Climbs, parts: Iterable[_Part], own: Item) -> Climbs:

@@ -5,6 +5,7 @@ import os
 import re
 import tomllib
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from datetime import date, time
 from functools import lru_cache
 from pathlib import Path
@@ -69,7 +70,7 @@ def parse_rules(data: bytes, source: str) -> RuleSet:
         raise _syntax_error(str(error), text, source) from error
     rules = _Reader(source, Lines(text)).rules(document, warnings)
     check_rules(rules)
-    return rules
+    return replace(rules, text=text)
 
 
 def decoded(data: bytes, source: str) -> tuple[str, tuple[str, ...]]:
@@ -158,7 +159,7 @@ class _Reader:
         for key, own in _FOR_ONE_LIST.items():
             if key in table and path[2] != own and (key, path[2]) != ("at", "doubts"):
                 raise self._error((*path, key), f"only an item of {own} can have {key}", "leave it out")
-        probability = table.get("probability")
+        probability, pairs = table.get("probability"), table.get("pairs")
         if probability is not None and not (type(probability) in (int, float) and 0 <= probability <= 1):
             raise self._error(path, f"the probability is {probability!r}", "write a number from 0 to 1")
         return Item(
@@ -175,7 +176,9 @@ class _Reader:
             probability=None if "by" in table and path[2] != "doubts" else probability,
             reason=str(table.get("reason", table.get("note", ""))),
             line=self._lines.of(path),
-            support=Support(example=str(table.get("example", ""))),
+            support=Support(
+                brings=pairs if type(pairs) is int else None, example=str(table.get("example", ""))
+            ),
         )
 
     def _choice(self, table: Mapping[str, Any], path: KeyPath, choices: tuple[T, ...]) -> T:

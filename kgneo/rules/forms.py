@@ -3,7 +3,19 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from kgneo.rules.patterns import Pattern, bare, one_of, reverse
+from kgneo.rules.patterns import (
+    Pattern,
+    any_step,
+    bare,
+    continuations,
+    one_of,
+    rests_after,
+    reverse,
+    shortest,
+    steps_of,
+)
+from kgneo.rules.ruleset import Item
+from kgneo.store.steps import Step
 
 Paths = Collection[Pattern]
 
@@ -41,3 +53,31 @@ def _including(wanted: Paths, others: Paths) -> Pattern:
     if not (rest := [path for path in others if path not in wanted and bare(path) not in back]):
         return one_of(wanted, "+")
     return (*one_of(rest, "*"), *one_of(wanted), *one_of([*wanted, *rest], "*"))
+
+
+def beside(wording: Pattern, role: str, item: Item) -> Pattern:
+    """The shortest path that an item of `climbs` or `inherits` makes with a wording."""
+    if role == "inherits":
+        return (*item.pattern, *wording)
+    return (*reverse(item.pattern), *wording) if item.is_at_tail else (*wording, *item.pattern)
+
+
+def with_longer_forms(pattern: Pattern, accepted: Paths) -> Pattern:
+    """A pattern with all steps that some accepted patterns let come before it and after it."""
+    path = _shortest_path(pattern)
+    after = _following(path, accepted)
+    before = _following(reverse(path), [*map(reverse, accepted)])
+    return (*reverse(any_step(before, "*")), *pattern, *any_step(after, "*"))
+
+
+def _shortest_path(pattern: Pattern) -> Pattern:
+    if not shortest(pattern):
+        return ()
+    step, rest = min(continuations(pattern), key=lambda each: shortest(each[1]))
+    return (step, *_shortest_path(rest))
+
+
+def _following(path: Pattern, patterns: Paths) -> set[Step]:
+    return {
+        step.bare for pattern in patterns for rest in rests_after(pattern, path) for step in steps_of(rest)
+    }

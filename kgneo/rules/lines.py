@@ -1,4 +1,4 @@
-"""Finds the line of each key and list item in a TOML text, which `tomllib` does not tell."""
+"""Finds the place of each key and list item in a TOML text, which `tomllib` does not tell."""
 
 import re
 import tomllib
@@ -6,6 +6,9 @@ from typing import Any
 
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead from the top of a document to one value."""
+
+_Token = tuple[str, int, int, int]
+"""A text, its line, and the offsets of its start and end."""
 
 _STRING = r'''"""(?:\\.|[^\\])*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:\\.|[^"\\])*"|'[^']*\''''
 _TOKEN = re.compile(rf"{_STRING}|#[^\n]*|[\[\]{{}},=\n]|[^\s\[\]{{}},=#'\"]+", re.DOTALL)
@@ -15,18 +18,23 @@ class Lines:
     """For a text that `tomllib` has read."""
 
     def __init__(self, text: str) -> None:
+        self.headers: list[tuple[KeyPath, int]] = []
+        """Each table's path, with the offset of its header."""
+        self.spans: dict[KeyPath, tuple[int, int]] = {}
+        """The offsets between which each header, key with its value, and item of a list stands."""
         self._lines: dict[KeyPath, int] = {}
         self._table: KeyPath = ()
         self._tables: dict[KeyPath, int] = {}
         """For each array of tables, how many it has so far."""
-        statement: list[tuple[str, int]] = []
+        statement: list[_Token] = []
         line, depth = 1, 0
-        for token in _TOKEN.findall(text + "\n"):
+        for found in _TOKEN.finditer(text + "\n"):
+            token = found[0]
             if token == "\n" and not depth and statement:
                 self._add(statement)
                 statement = []
             elif token[0] not in "#\n":
-                statement.append((token, line))
+                statement.append((token, line, found.start(), found.end()))
                 depth += (token in "[{") - (token in "]}")
             line += token.count("\n")
 
@@ -36,25 +44,28 @@ class Lines:
             path = path[:-1]
         return self._lines.get(path, 1)
 
-    def _add(self, statement: list[tuple[str, int]]) -> None:
-        tokens, line = [token for token, _ in statement], statement[0][1]
+    def _add(self, statement: list[_Token]) -> None:
+        tokens, (_, line, start, _) = [token[0] for token in statement], statement[0]
         if tokens[0] == "[":
-            self._table = self._numbered(_keys([t for t in tokens if t not in "[]"]), adds=tokens[1] == "[")
-            self._note(self._table, line)
-            return
-        equals = tokens.index("=")
-        path = self._table + _keys(tokens[:equals])
+            keys = _keys([token for token in tokens if token not in "[]"])
+            path = self._table = self._numbered(keys, adds=tokens[1] == "[")
+            self.headers.append((path, start))
+        else:
+            equals = tokens.index("=")
+            path = self._table + _keys(tokens[:equals])
+            if tokens[equals + 1] == "[":
+                self._add_items(path, statement[equals + 2 : -1])
         self._note(path, line)
-        if tokens[equals + 1] == "[":
-            self._add_items(path, statement[equals + 2 :])
+        self.spans[path] = (start, statement[-1][3])
 
-    def _add_items(self, path: KeyPath, tokens: list[tuple[str, int]]) -> None:
+    def _add_items(self, path: KeyPath, tokens: list[_Token]) -> None:
         number, depth = 0, 0
-        for token, line in tokens:
+        for token, line, start, end in tokens:
             if token == "," and not depth:
                 number += 1
             else:
-                self._lines.setdefault((*path, number), line)
+                self._lines.setdefault(item := (*path, number), line)
+                self.spans[item] = (self.spans.get(item, (start,))[0], end)
                 depth += (token in "[{") - (token in "]}")
 
     def _numbered(self, keys: KeyPath, *, adds: bool) -> KeyPath:

@@ -91,12 +91,17 @@ def continuations(pattern: Pattern) -> Iterator[tuple[Step, Pattern]]:
             return
 
 
-def describes(pattern: Pattern, path: Pattern) -> bool:
-    """Whether a single path is one of the pattern's, whatever its guards ask."""
+def rests_after(pattern: Pattern, path: Pattern) -> set[Pattern]:
+    """What a pattern lets follow a single path, whatever its guards ask."""
     rests = {pattern}
     for step in steps_of(path):
         rests = {rest for open_ in rests for first, rest in continuations(open_) if first[:2] == step[:2]}
-    return any(not shortest(rest) for rest in rests)
+    return rests
+
+
+def describes(pattern: Pattern, path: Pattern) -> bool:
+    """Whether a single path is one of the pattern's, whatever its guards ask."""
+    return any(not shortest(rest) for rest in rests_after(pattern, path))
 
 
 def narrowed(pattern: Pattern, steps: Collection[Step]) -> Pattern | None:

@@ -10,6 +10,9 @@ from kgneo.rules.patterns import Pattern, renamed, reverse, steps_of
 from kgneo.store.kinds import Kind
 from kgneo.store.steps import Requirement, Step
 
+SURE = 0.75
+"""An item that counts with a lower probability is a doubt too."""
+
 Rename = Callable[[Kind, str, int], str]
 """Gives another name for one that stands on some line."""
 
@@ -71,6 +74,8 @@ class Item:
     reason: str = ""
     line: int = field(default=0, compare=False)
     support: Support = field(default_factory=Support)
+    guesses: tuple[str, ...] = ()
+    """For the paths of a definition: the uncertain rules that they rest on, in sentences."""
 
     @classmethod
     def asked(cls, predicate: str) -> "Item":
@@ -182,6 +187,8 @@ class RuleSet:
     tau: float = 1.0
     """The least probability with which a path was taken."""
     change: Change | None = None
+    text: str = field(default="", compare=False)
+    """The file that they were read from, if any."""
 
     def __repr__(self) -> str:
         return f"RuleSet({self.source!r}, {self._digest})"

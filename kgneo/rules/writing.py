@@ -26,7 +26,7 @@ format = {FORMAT}
 
 _OPENING = re.compile(r"\s*(\w+)\s*=")
 _MARKED = re.compile(r"(.*?),?\s*# (inferred \w{4})\s*")
-_EMPTY_LIST = re.compile(rf"^(?:{'|'.join(ITEM_LISTS)}) = \[\n\]\n", re.MULTILINE)
+EMPTY_LIST = re.compile(rf"^(?:{'|'.join(ITEM_LISTS)}) = \[\n\]\n", re.MULTILINE)
 _EMPTY_TABLE = re.compile(r"^\n\[(?:predicates|attributes)\.[^\n]*\]\n(?=\n(?:\[|\Z))", re.MULTILINE)
 
 
@@ -36,10 +36,10 @@ def decided_part(text: str) -> str:
     for line in text.rstrip().split("\n"):
         key = opening[1] if (opening := _OPENING.match(line)) else key
         marked = _MARKED.fullmatch(line)
-        if not marked or marked[2] != _mark(key, marked[1]) or above.lstrip().startswith("#"):
+        if not marked or marked[2] != mark(key, marked[1]) or above.lstrip().startswith("#"):
             kept.append(line)
         above = line
-    return _EMPTY_TABLE.sub("", _EMPTY_LIST.sub("", "\n".join(kept) + "\n\n")).rstrip() + "\n"
+    return _EMPTY_TABLE.sub("", EMPTY_LIST.sub("", "\n".join(kept) + "\n\n")).rstrip() + "\n"
 
 
 def with_rules(text: str, rules: RuleSet, keys: Mapping[str, str]) -> str:
@@ -54,22 +54,22 @@ def with_rules(text: str, rules: RuleSet, keys: Mapping[str, str]) -> str:
         for key, items in _lists(entry):
             known = table.setdefault(key, tomlkit.array()) if isinstance(table, Table) else None
             if not isinstance(known, Array):
-                raise InputError(f"write {key} as a list in a table [predicates.{_key(keys[entry.name])}]")
+                raise InputError(f"write {key} as a list in a table [predicates.{key_for(keys[entry.name])}]")
             for item in items:
-                known.add_line(tomlkit.value(item), indent="    ", comment=_mark(key, item))
+                known.add_line(tomlkit.value(item), indent="    ", comment=mark(key, item))
             known.multiline(True)
     lines = [document.as_string().rstrip()]
     for entry in (entry for entry in rules.predicates if entry.name not in keys):
-        lines += ["", f"[predicates.{_key(entry.name)}]"]
+        lines += ["", f"[predicates.{key_for(entry.name)}]"]
         for key, items in _lists(entry):
-            lines += [f"{key} = [", *(f"    {item}, # {_mark(key, item)}" for item in items), "]"]
+            lines += [f"{key} = [", *(f"    {item}, # {mark(key, item)}" for item in items), "]"]
     for alias in rules.attributes:
         line = f"same = {_value([*alias.others])}"
-        lines += ["", f"[attributes.{_key(alias.name)}]", f"{line} # {_mark('same', line)}"]
+        lines += ["", f"[attributes.{key_for(alias.name)}]", f"{line} # {mark('same', line)}"]
     return "\n".join(lines) + "\n"
 
 
-def _mark(key: str, line: str) -> str:
+def mark(key: str, line: str) -> str:
     """For a line under one key. Spacing, which a formatter may change, is left out."""
     letters = "".join(f"{key}{line}".split()).encode(errors="backslashreplace")
     return f"inferred {zlib.crc32(letters) & 0xFFFF:04x}"
@@ -82,6 +82,11 @@ def _lists(entry: Entry) -> Iterator[tuple[str, list[str]]]:
 
 
 def _item(item: Item, key: str) -> str:
+    return "{" + ", ".join(f"{name} = {_value(value)}" for name, value in fields_of(item, key).items()) + "}"
+
+
+def fields_of(item: Item, key: str) -> dict[str, object]:
+    """An inferred item as a table in one list."""
     brings = item.support.brings
     values = {
         "path": format_pattern(item.pattern),
@@ -98,10 +103,10 @@ def _item(item: Item, key: str) -> str:
         "example": item.support.example or None,
         "reason": item.reason,
     }
-    return "{" + ", ".join(f"{name} = {_value(v)}" for name, v in values.items() if v is not None) + "}"
+    return {name: value for name, value in values.items() if value is not None}
 
 
-def _key(name: str) -> str:
+def key_for(name: str) -> str:
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _value(name)
 
 

@@ -46,6 +46,10 @@ class Words(Question):
     reading: int = Field(1, description="Answer this reading, not the first.")
 
 
+class About(Statement):
+    entity: str = Field(description="Its name, id or uri.")
+
+
 def _reasons(result: Result, question: Question) -> Fields:
     fields: Fields = {}
     if question.literal:
@@ -97,6 +101,15 @@ def routes(workers: Workers) -> APIRouter:
         """Tell the patterns that a statement takes, those that it nearly takes, and its plan."""
         asked, options = (statement.text, statement.parameters), workers.options(statement.model_extra or {})
         return await workers.run(lambda: json_response(graph.explain(*asked, **options).to_dict()))
+
+    @router.post("/why")
+    async def why(about: About) -> Response:
+        """Tell the paths and rules by which a statement counts an entity, or its nearest miss."""
+        asked, options = (
+            (about.text, about.entity, about.parameters),
+            workers.options(about.model_extra or {}),
+        )
+        return await workers.run(lambda: json_response(graph.why(*asked, **options).to_dict()))
 
     @router.get("/schema")
     async def schema() -> Response:

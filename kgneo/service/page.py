@@ -12,6 +12,8 @@ from kgneo.explore.completion import askable_names, entity_offers, name_offers
 from kgneo.explore.languages import language_of
 from kgneo.presentation.readings import chosen
 from kgneo.presentation.results import literal_beside
+from kgneo.reading import Reading
+from kgneo.rulebook.pinning import pinned
 from kgneo.service import views
 from kgneo.service.commands import Words
 from kgneo.service.events import Event, event_response
@@ -30,9 +32,18 @@ class Typed(BaseModel):
     """What stands before the cursor."""
 
 
+class WordsAbout(Words):
+    entity: str
+
+
 def routes(workers: Workers) -> APIRouter:
     router, graph = APIRouter(include_in_schema=False), workers.graph
     contents = {file.name: file.read_bytes() for file in (files("kgneo.service") / "static").iterdir()}
+
+    def statement_of(question: Words) -> tuple[str, list[Reading]]:
+        """With all its readings, if it is in words."""
+        readings = graph.interpret(question.text) if language_of(question.text) == "words" else None
+        return (question.text, []) if readings is None else (chosen(readings, question.reading), readings)
 
     @router.get("/")
     async def page() -> Response:
@@ -62,11 +73,15 @@ def routes(workers: Workers) -> APIRouter:
         options = workers.options(question.model_extra or {})
 
         def events() -> Iterator[Event]:
-            text = question.text
-            if language_of(text) == "words":
-                text = reading = chosen(readings := graph.interpret(text), question.reading)
-                yield "readings", graph._look(partial(views.readings_view, readings, reading))
-            for result in graph.stream(text, question.parameters, **options):
+            text, readings = statement_of(question)
+            if readings:
+                yield (
+                    "readings",
+                    graph._look(partial(views.readings_view, readings, chosen(readings, question.reading))),
+                )
+            for result in graph.stream(
+                text, question.parameters, **graph._fitted(text, question.parameters, options)
+            ):
                 yield "round", views.round_view(result)
             yield "settled", {}
             if literal := literal_beside(result):
@@ -75,5 +90,26 @@ def routes(workers: Workers) -> APIRouter:
             yield "doubts", views.doubts_view(result)
 
         return await event_response(workers.stream(events))
+
+    @router.post("/page/why")
+    async def why(question: WordsAbout) -> Response:
+        options = workers.options(question.model_extra or {})
+
+        def work() -> Response:
+            text, given = statement_of(question)[0], question.parameters
+            return json_response(
+                graph.why(text, question.entity, given, **graph._fitted(text, given, options)).to_dict()
+            )
+
+        return await workers.run(work)
+
+    @router.post("/page/rules")
+    async def rule_file(question: Words) -> Response:
+        options = workers.options(question.model_extra or {})
+        return await workers.run(
+            lambda: json_response(
+                {"text": pinned(graph, statement_of(question)[0], question.parameters, options)}
+            )
+        )
 
     return router

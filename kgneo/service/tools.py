@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import asdict
+from functools import partial
 from typing import Annotated, Any
 
 from mcp.server.mcpserver import MCPServer
@@ -12,9 +13,13 @@ from pydantic import Field
 from kgneo import __version__
 from kgneo.errors import KgneoError
 from kgneo.explore import find as finding
+from kgneo.explore.rules import rules_in_force
 from kgneo.explore.schema import Schema
 from kgneo.presentation.exports import reason_fields
 from kgneo.presentation.results import literal_beside
+from kgneo.progress import SILENT
+from kgneo.rules.ruleset import RuleSet
+from kgneo.rules.sentences import rules_of
 from kgneo.service.bounding import bounded
 from kgneo.service.overview import recent_schema
 from kgneo.service.workers import Workers
@@ -106,7 +111,46 @@ def tool_server(workers: Workers) -> MCPServer:
         overrules = {"include": include, "exclude": exclude}
         return await answered(lambda: graph.explain(text, parameters, **workers.options(overrules)).to_dict())
 
+    @tool
+    async def why(
+        text: Text,
+        entity: Annotated[str, Field(description="Its name, id or uri.")],
+        parameters: Values = None,
+        include: Included = None,
+        exclude: Excluded = None,
+    ) -> str:
+        """Tell by which paths and rules a statement counts one entity, or else its nearest miss."""
+        overrules = {"include": include, "exclude": exclude}
+        return await answered(
+            lambda: graph.why(text, entity, parameters, **workers.options(overrules)).to_dict()
+        )
+
+    @tool
+    async def rules(
+        predicate: Annotated[str | None, Field(description="Only its rules, which is much sooner.")] = None,
+    ) -> str:
+        """List the rules in force in sentences: which paths count as a predicate, and which are in doubt."""
+        found = partial(rules_in_force, predicate=predicate, given=graph._rules, progress=SILENT)
+        return await answered(lambda: _in_sentences(graph._look(found)[1]))
+
     return server
+
+
+def _in_sentences(rules: RuleSet) -> dict[str, Any]:
+    own = [
+        {
+            "rule": rule.sentence,
+            "counts": rule.counts,
+            "probability": rule.item.probability,
+            "reason": rule.item.reason,
+        }
+        for entry in rules.predicates
+        for rule in rules_of(entry)
+    ]
+    types, attributes = (
+        {each.name: each.others for each in some} for some in (rules.types, rules.attributes)
+    )
+    return {"source": rules.source, "rules": own, "types": types, "attributes": attributes}
 
 
 def _narrowed(schema: Schema, about: str) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from kgneo.digits import Interval, format_cell, format_count, is_number
+from kgneo.execution.following import overrule
 from kgneo.language import parse
 from kgneo.presentation.explanations import doubt_headline, movement
 from kgneo.presentation.exports import csv_lines
@@ -12,6 +13,8 @@ from kgneo.presentation.text import counted, named
 from kgneo.profile.glossary import Glossary
 from kgneo.reading import Reading
 from kgneo.result import Result
+from kgneo.rules.patterns import parse_pattern
+from kgneo.rules.sentences import in_words
 from kgneo.store.snapshot import Snapshot
 
 ROWS_SHOWN = 200
@@ -40,6 +43,7 @@ def round_view(result: Result) -> View:
         "measured": aggregates(result),
         "isTotal": is_total(result),
         "rows": [_cells(result, place) for place in range(len(result.rows))[:ROWS_SHOWN]],
+        "entities": [*map(_named_in, result.rows[:ROWS_SHOWN])],
         "rowCount": len(result.rows),
         "parts": {name: rows[:ROWS_SHOWN] for name, rows in prediction_parts(result).items()},
         "isEstimate": not result.exact and result.stated is None,
@@ -69,7 +73,8 @@ def paths_view(result: Result) -> list[View]:
             "predicate": named(edge.predicate, edge.label),
             "patterns": [
                 {
-                    "name": report.label or report.pattern,
+                    "name": _spoken(report.label or report.pattern),
+                    "overrule": report.overrule,
                     "path": report.path,
                     "reason": report.reason,
                     "answers": {"value": report.answers, "text": format_count(report.answers, exact)},
@@ -88,15 +93,26 @@ def doubts_view(result: Result) -> list[View]:
     return [
         {
             "headline": doubt_headline(doubt, result.exact) + (" across the groups" if is_grouped else ""),
-            "name": doubt.label or doubt.pattern,
+            "name": _spoken(doubt.label or doubt.pattern),
+            "rules": doubt.rules,
             "path": doubt.path,
             "reason": doubt.reason,
             "movement": movement(doubt.moved, result),
-            "option": "exclude" if doubt.taken else "include",
-            "overrule": doubt.overrule,
+            "counts": doubt.taken,
+            "overrule": overrule(doubt.predicate, doubt.pattern, is_alone=False),
         }
         for doubt in result.doubts()
     ]
+
+
+def _spoken(pattern: str) -> str:
+    return in_words(parse_pattern(pattern))
+
+
+def _named_in(row: list[Any]) -> str | None:
+    """The first text or named node of a row, about which the page offers to ask why."""
+    names = (value.get("name") if isinstance(value, dict) else value for value in row)
+    return next((name for name in names if isinstance(name, str) and name.strip()), None)
 
 
 def _cells(result: Result, place: int) -> list[View]:

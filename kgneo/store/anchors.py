@@ -70,7 +70,7 @@ class Lookup:
             return self._others is not None
         return 0 < len(found) < MOST_FOUND and bool(self._snapshot.has_types(ints(found), [RESOURCE]).all())
 
-    def missing(self, place: tuple[int, int]) -> QuestionError:
+    def missing(self, place: tuple[int, int] | None) -> QuestionError:
         return QuestionError(f"no {self._kind} has {self._wanted}", place, self._near())
 
     def ambiguous(self, nodes: Sequence[int], place: tuple[int, int]) -> QuestionError:

@@ -12,7 +12,7 @@ from kgneo.store.lease import Lease
 from kgneo.store.statements import Cypher, all_of, any_of, quote, statement
 
 # These vouch for other data, so they go first: an interrupted clean leaves nothing that looks whole.
-_FIRST = ("KgneoEmbedding", "KgneoRefresh", "KgneoTracked", "KgneoMigration")
+_FIRST = ("KgneoEmbedding", "KgneoRefresh", "KgneoTracked", "KgneoRules", "KgneoMigration")
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ _LABELS = (
     "KgneoEmbedding",
     "KgneoFile",
     "KgneoMigration",
+    "KgneoRules",
     "KgneoStatistics",
     "KgneoThreshold",
     "KgneoTracked",

@@ -11,7 +11,7 @@ import numpy as np
 
 from kgneo.arrays import Floats
 from kgneo.inference.candidates import POSSIBLE, TAU
-from kgneo.rules.definitions import SURE
+from kgneo.rules.ruleset import SURE
 from scripts.fitting.regression import Case, Cases
 
 MODELS = ("wording, with an encoder", "wording", "climb", "inclusion", "chain")

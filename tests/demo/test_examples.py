@@ -5,7 +5,7 @@ What runs:
   `$country` is 'Germany'.
 - In a `sparql` block, each query. An empty line stands between two.
 - Each `python` block, in one namespace for the page; as a doctest if it starts with `>>>`.
-- In a `console` block, each `$ kgneo query|ask|explain|schema|find|rules show`. Output that is shown must
+- In a `console` block, each `$ kgneo query|ask|explain|why|schema|find|rules show`. Output that is shown must
   match, apart from spacing, timings and example paths; `...` stands for any text. An estimate's numbers
   may differ, but each `a ± b` must agree within the margins.
 
@@ -53,7 +53,7 @@ def statements(block):
 def commands(block):
     """Pairs of a command's words and its shown output. A command goes on after a backslash or in quotes."""
     for entry in re.split(r"(?m)^\$ ", block.replace("\\\n", " "))[1:]:
-        if not re.match(r"kgneo (query|ask|explain|schema|find|rules show)\b", entry):
+        if not re.match(r"kgneo (query|ask|explain|why|schema|find|rules show)\b", entry):
             continue
         lexer = shlex.shlex(entry, posix=True)
         lexer.whitespace, lexer.whitespace_split, lexer.commenters = " \n", True, ""

@@ -141,7 +141,7 @@ def test_a_file_that_cannot_be_read_or_written_is_left_as_it_was(cli, file):
     done = cli("rules", "infer", "--output", file)
     assert (done.exit_code, "[predicates.assembly]" in done.stderr) == (2, True)
     done = cli("rules", "infer", "--output", file.parent / "absent" / "rules.toml")
-    assert (done.exit_code, "cannot write the rule file" in done.stderr) == (2, True)
+    assert (done.exit_code, "cannot write" in done.stderr) == (2, True)
 
 
 def test_an_empty_graph_has_a_file_without_entries(database, cli):

@@ -131,7 +131,16 @@ def test_no_value_of_an_option_is_an_unexpected_fault(service):
 
 
 def test_the_routes_are_described(service):
-    commands = {f"/v1/{name}" for name in ("query", "explain", "ask", "schema", "find")}
+    commands = {f"/v1/{name}" for name in ("query", "explain", "why", "ask", "schema", "find")}
     paths = service.get("/openapi.json").json()["paths"]
     assert paths.keys() == {"/health", "/db/{database}/query/v2", "/sparql", *commands}
     assert service.get("/docs").status_code == 404
+
+
+def test_why_follows_an_entity_through_sparql_too(service):
+    text = "PREFIX : <http://example.org/> SELECT (COUNT(?c) AS ?n) { ?c a :Car ; :madeIn :country0 }"
+    counted, missed = (
+        service.ask(text, "why", entity=name).json()["entities"][0] for name in ("Car 3", "rare7")
+    )
+    assert (counted["matched"], counted["paths"][0]["path"][2]) == (True, "City 3")
+    assert (missed["matched"], missed["paths"][0]["overrule"]) == (False, "madeIn=builtIn")

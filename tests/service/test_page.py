@@ -88,7 +88,7 @@ def test_a_doubt_is_one_click_and_its_link_holds_it(visit):
     assert answered(page)[0] == "2,200"
     other = visit(page.url)
     assert answered(other)[0] == "2,200"
-    other.get_by_role("button", name="Undo: Counting builtIn").click()
+    other.get_by_role("button", name="Undo: Counting madeIn=builtIn").click()
     assert answered(other)[0] == "2,000"
     other.go_back()
     expect(other.locator(".meaning strong")).to_have_text("2,200")
@@ -178,3 +178,41 @@ def test_a_browser_sends_the_token_as_a_password(visit, serve):
     service.process.wait()
     ask(page, SWEDISH)
     expect(page.get_by_role("alert")).to_contain_text("Cannot reach the service")
+
+
+def test_a_path_is_left_out_with_its_longer_forms_and_that_outlasts_an_edit(visit):
+    page = visit()
+    ask(page, SWEDISH)
+    answered(page)
+    page.get_by_role("button", name="Leave out madeIn, then locatedIn").click()
+    assert answered(page)[0] == "1,000"
+    ask(page, "MATCH (c:City)-[:locatedIn]->({name: 'Sweden'}) RETURN count(c)")
+    assert answered(page)[0] == "3"
+    ask(page, "how many cars are made in Sweden")
+    assert answered(page)[0] == "1,000"
+    page.get_by_role("button", name="Leave out madeIn", exact=True).click()
+    assert answered(page)[0] == "0"
+
+
+@pytest.mark.parametrize(("choice", "count"), [("Count them", 2200), ("Keep them out", 2000)])
+def test_a_reviewed_doubt_is_downloaded_as_a_rule_file(visit, backend, spawn, choice, count):
+    page = visit()
+    ask(page, SWEDISH)
+    page.get_by_role("button", name=choice).click()
+    assert (answered(page)[0], page.locator(".doubt").count()) == (f"{count:,}", 0)
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Download rules").click()
+    arguments = ("--rules", download.value.path(), "--csv", "--fail-on", "doubt", "--method", "exact")
+    process = spawn("query", SWEDISH, *arguments, env=backend.environment)
+    assert (process.communicate()[0].split()[1].split(",")[0], process.returncode) == (str(count), 0)
+
+
+def test_a_row_and_any_other_entity_can_be_asked_why(visit):
+    page = visit()
+    ask(page, "MATCH (c:Car)-[:madeIn]->({name: 'Sweden'}) WHERE c.name = 'Car 3' RETURN c.name")
+    page.get_by_role("button", name="Why Car 3?").click()
+    expect(page.locator(".account .node")).to_have_text(["Car 3", "City 3", "Sweden"])
+    expect(page.locator(".account")).to_contain_text("madeIn climbs locatedIn")
+    page.get_by_label("Why is this entity").fill("Car 1")
+    page.keyboard.press("Enter")
+    expect(page.locator(".account")).to_contain_text("no path that counts as madeIn joins it to Sweden")

@@ -32,10 +32,10 @@ def assistant(backend):
         yield Assistant(portal, client)
 
 
-def test_it_offers_four_tools_that_only_read(assistant):
+def test_it_offers_six_tools_that_only_read(assistant):
     tools = assistant.portal.call(assistant.client.list_tools).tools
     assert {tool.name: tool.annotations.read_only_hint for tool in tools} == dict.fromkeys(
-        ("schema", "find", "query", "explain"), True
+        ("schema", "find", "query", "explain", "why", "rules"), True
     )
 
 
@@ -50,6 +50,13 @@ def test_an_assistant_gets_from_the_schema_to_a_settled_doubt(assistant):
         [2200]
     ]
     assert assistant.call("explain", text=SWEDISH)["edges"][0]["near_misses"][0]["pattern"] == "builtIn"
+
+
+def test_an_assistant_can_ask_why_and_for_the_rules(assistant):
+    (account,) = assistant.call("why", text=SWEDISH, entity="Car 3")["entities"]
+    assert account["paths"][0]["path"] == ["Car 3", "-madeIn->", "City 3", "-locatedIn->", "Sweden"]
+    rules = {each["rule"]: each["counts"] for each in assistant.call("rules", predicate="madeIn")["rules"]}
+    assert (rules["madeIn climbs locatedIn"], rules["madeIn may be the same as builtIn"]) == (True, False)
 
 
 def test_a_long_result_is_cut_and_says_so(assistant):

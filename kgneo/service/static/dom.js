@@ -10,6 +10,8 @@ export function el(name, properties = {}, ...children) {
   return fill(element, ...children);
 }
 
+export const button = (kind, text, onclick, ariaLabel = null) => el(`button.${kind}`, { type: "button", onclick, ariaLabel }, text);
+
 export function fill(element, ...children) {
   element.replaceChildren(...children.flat(2).filter((child) => child !== null && child !== false));
   return element;

@@ -3,10 +3,10 @@
 import { completeIn } from "./completion.js";
 import { byId, counted, el, fill } from "./dom.js";
 import { fromLink, overruled, overrules, toLink } from "./question.js";
-import { doubtCards, pathCards, readingList } from "./reasons.js";
+import { accountList, doubtCards, pathCards, readingList } from "./reasons.js";
 import { resultView } from "./result.js";
 import { showOverview } from "./overview.js";
-import { events } from "./service.js";
+import { events, get } from "./service.js";
 
 const DEFAULT_ERROR = 0.01;
 const box = byId("question");
@@ -23,8 +23,8 @@ async function ask() {
   const own = (running = new AbortController());
   [question, rounds] = [fromLink(location.hash), []];
   showQuestion();
-  for (const id of ["fault", "readings", "result", "warnings", "doubts", "paths"]) fill(byId(id));
-  byId("answer").hidden = byId("actions").hidden = true;
+  for (const id of ["fault", "readings", "result", "warnings", "accounts", "doubts", "paths"]) fill(byId(id));
+  byId("answer").hidden = byId("actions").hidden = byId("why").hidden = true;
   showProgress(question.text && "Matching and counting…");
   if (!question.text) return;
   const answer = { warnings: [], isSettled: false };
@@ -43,17 +43,16 @@ async function ask() {
 
 const SHOW = {
   readings(readings, answer) {
-    const { method, error, predict, text } = question;
-    const choose = (reading) => go({ ...fromLink(""), text, method, error, predict, reading });
+    const choose = (reading) => go({ ...question, reading });
     fill(byId("readings"), readingList(readings, question.reading, choose));
     showWarnings((answer.warnings = readings.warnings));
     byId("answer").hidden = false;
   },
   round(round, answer) {
     rounds.push(round);
-    fill(byId("result"), resultView(rounds));
+    fill(byId("result"), resultView(rounds, tellWhy));
     showWarnings([...answer.warnings, ...round.warnings]);
-    byId("answer").hidden = byId("actions").hidden = false;
+    byId("answer").hidden = byId("actions").hidden = byId("why").hidden = false;
     byId("tighten").hidden = !round.isEstimate;
     byId("tighten").textContent = `Tighten to ${percentage(tighter())}`;
     if (round.isEstimate) showProgress(`Narrowing the interval: ${counted(round.draws, "draw")} so far…`);
@@ -62,16 +61,27 @@ const SHOW = {
     answer.isSettled = true;
     showProgress("Comparing with the literal reading, and tracing the paths…");
   },
-  literal: (literal) => fill(byId("result"), resultView(rounds, literal)),
+  literal: (literal) => fill(byId("result"), resultView(rounds, tellWhy, literal)),
   paths(edges) {
-    fill(byId("paths"), pathCards(edges));
+    fill(byId("paths"), pathCards(edges, decide));
     showProgress("Looking for doubts…");
   },
-  doubts(doubts) {
-    const follow = ({ overrule, option }) => go(overruled(question, overrule, option)).then(() => box.focus());
-    fill(byId("doubts"), doubtCards(doubts, follow));
-  },
+  doubts: (doubts) => fill(byId("doubts"), doubtCards(doubts, decide)),
 };
+
+const decide = (pattern, option) => go(overruled(question, pattern, option)).then(() => box.focus());
+
+async function tellWhy(entity) {
+  const own = running;
+  byId("entity").value = entity;
+  fill(byId("accounts"), el("p.note.busy", {}, "Tracing its paths…"));
+  byId("why").scrollIntoView({ block: "nearest" });
+  const shown = await get("page/why", { ...question, entity }).then(
+    ({ entities }) => accountList(entities, decide),
+    ({ message }) => el("p.fault", {}, sentence(message)),
+  );
+  if (own === running && byId("entity").value === entity) fill(byId("accounts"), shown);
+}
 
 const tighter = () => (question.error ?? DEFAULT_ERROR) / 2;
 const percentage = (error) => `±${Number((100 * error).toPrecision(3))}%`;
@@ -84,7 +94,7 @@ function showQuestion() {
   select(byId("error"), question.error === DEFAULT_ERROR ? null : question.error, percentage(question.error));
   byId("predict").checked = question.predict;
   const chip = ({ option, pattern }) => {
-    const undo = () => go(overruled(question, pattern, null)).then(() => box.focus());
+    const undo = () => decide(pattern, null);
     const label = `${option === "include" ? "Counting" : "Leaving out"} ${pattern}`;
     return el("li", {}, el("button", { type: "button", ariaLabel: `Undo: ${label}`, onclick: undo }, `${label} ✕`));
   };
@@ -124,14 +134,24 @@ function showFault({ message, line, column }) {
 function askTyped() {
   const text = box.value.trim();
   const [method, error, predict] = [byId("method").value, Number(byId("error").value), byId("predict").checked];
-  go({ ...(text === question.text ? question : fromLink("")), text, method, error, predict });
+  go({ ...question, reading: text === question.text ? question.reading : 1, text, method, error, predict });
 }
 
-function download() {
-  // The mark at the start tells a spreadsheet that the file is in UTF-8.
-  const href = URL.createObjectURL(new Blob(["\ufeff", rounds.at(-1).csv], { type: "text/csv" }));
-  el("a", { href, download: "kgneo.csv" }).click();
+function download(name, type, text) {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  el("a", { href, download: name }).click();
   URL.revokeObjectURL(href);
+}
+
+async function pin() {
+  byId("pin").disabled = true;
+  fill(byId("fault"));
+  try {
+    download("rules.toml", "application/toml", (await get("page/rules", question)).text);
+  } catch (error) {
+    showFault(error);
+  }
+  byId("pin").disabled = false;
 }
 
 async function share() {
@@ -159,7 +179,13 @@ addEventListener("keydown", (event) => event.key === "Escape" && !event.defaultP
 addEventListener("popstate", ask);
 byId("stop").onclick = () => running.abort();
 byId("tighten").onclick = () => go({ ...question, error: tighter() }).then(() => box.focus());
-byId("download").onclick = download;
+// The mark at the start tells a spreadsheet that the file is in UTF-8.
+byId("download").onclick = () => download("kgneo.csv", "text/csv", `\ufeff${rounds.at(-1).csv}`);
+byId("pin").onclick = pin;
+byId("about").onsubmit = (event) => {
+  event.preventDefault();
+  tellWhy(byId("entity").value);
+};
 byId("share").onclick = share;
 showOverview((text) => {
   box.value = text;

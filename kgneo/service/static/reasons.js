@@ -1,6 +1,6 @@
-// Draws why an answer is what it is: how words were read, the paths that were counted, and the doubts.
+// Draws why an answer is what it is: how words were read, the paths that were counted, the doubts, and one entity's paths.
 
-import { counted, el, mark, scale } from "./dom.js";
+import { button, counted, el, mark, scale } from "./dom.js";
 
 const PATTERNS_OPEN = 5;
 const DOUBTS_OPEN = 2;
@@ -16,14 +16,19 @@ export function readingList({ statements, labels }, chosen, choose) {
   ];
 }
 
-export function pathCards(edges) {
+export function pathCards(edges, decide) {
   return edges.map(({ predicate, patterns }) => {
     const at = scale([0, ...patterns.map(({ answers }) => answers.value)]);
-    const line = ({ name, path, reason, answers, added }) =>
+    const line = ({ name, path, reason, answers, added, overrule }) =>
       el(
         "li.pattern",
         {},
-        el("div", {}, drawn(path), el("p.note", {}, el("code", {}, name), `: ${reason}`)),
+        el(
+          "div",
+          {},
+          drawn(path),
+          el("p.note", {}, el("strong", {}, name), `: ${reason}. `, button("quiet", "Leave out", () => decide(overrule, "exclude"), `Leave out ${name}`)),
+        ),
         el(
           "div.share",
           {},
@@ -46,7 +51,7 @@ function drawn(path) {
   return el("div.path", { role: "img", ariaLabel: path.join(" ") }, path.map(hop));
 }
 
-export function doubtCards(doubts, follow) {
+export function doubtCards(doubts, decide) {
   const line = (doubt) =>
     el(
       "li.doubt",
@@ -56,11 +61,27 @@ export function doubtCards(doubts, follow) {
         {},
         el("p", {}, el("strong", {}, doubt.headline), ", such as"),
         drawn(doubt.path),
-        el("p.note", {}, el("code", {}, doubt.name), `: ${doubt.reason}.`, doubt.movement && ` That ${doubt.movement}.`),
+        el("p.note", {}, el("strong", {}, doubt.rules.join("; ") || doubt.name), `: ${doubt.reason}.`, doubt.movement && ` That ${doubt.movement}.`),
       ),
-      el("button", { type: "button", onclick: () => follow(doubt) }, doubt.option === "include" ? "Count them" : "Leave them out"),
+      el(
+        "div.controls",
+        {},
+        button("plain", doubt.counts ? "Keep them" : "Count them", () => decide(doubt.overrule, "include")),
+        button("plain", doubt.counts ? "Leave them out" : "Keep them out", () => decide(doubt.overrule, "exclude")),
+      ),
     );
   return doubts.length > 0 && el("div.card.doubtful", {}, el("h2", {}, "Doubts"), folded(doubts.map(line), DOUBTS_OPEN, "doubt"));
+}
+
+export function accountList(accounts, decide) {
+  const line = ({ predicate, path, counts, rules, overrule }) =>
+    el(
+      "li.doubt",
+      {},
+      el("div", {}, drawn(path), el("p.note", {}, el("strong", {}, `${counts ? "Counts" : "Does not count"} as ${predicate}. `), rules.join(" "))),
+      overrule ? button("plain", "Count such paths", () => decide(overrule, "include")) : null,
+    );
+  return accounts.map(({ verdict, paths }) => el("div.account", {}, el("p", {}, verdict), el("ul", {}, paths.map(line))));
 }
 
 function folded(items, open, noun) {

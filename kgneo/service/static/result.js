@@ -1,11 +1,11 @@
 // Draws a result beside its literal reading: totals with their intervals, groups as a chart, or a plain table.
 
-import { counted, el, fill, mark, scale } from "./dom.js";
+import { button, counted, el, fill, mark, scale } from "./dom.js";
 
 const ROUNDS_DRAWN = 6;
 
-export function resultView(rounds, literal = null) {
-  const round = rounds.at(-1);
+export function resultView(rounds, tellWhy, literal = null) {
+  const round = { ...rounds.at(-1), tellWhy };
   const draw = round.isTotal ? totals : round.measured.length ? groups : listing;
   const cut = round.rowCount > round.rows.length && `The first ${round.rows.length} are shown, and the CSV has all.`;
   const notes = [round.verdict, cut, literal?.note].filter(Boolean).join(" ");
@@ -95,7 +95,10 @@ function ownColumns(round, heading = (name) => name) {
   }));
 }
 
-function table(round, columns) {
+function table(round, own) {
+  const why = (name) => (name === null ? "" : button("quiet", "Why?", () => round.tellWhy(name), `Why ${name}?`));
+  const asking = { title: "", kind: "why", cell: (place) => why(round.entities[place]) };
+  const columns = round.entities.some((name) => name !== null) ? [...own, asking] : own;
   const head = el("tr", {}, columns.map(({ title, kind }) => el(`th.${kind}`, { scope: "col" }, title)));
   const row = (_, place) => el("tr", {}, columns.map(({ cell, kind }) => el(`td.${kind}`, {}, cell(place))));
   const whole = el("table", {}, el("thead", {}, head), el("tbody", {}, round.rows.map(row)));

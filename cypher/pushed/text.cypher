@@ -1,0 +1,2 @@
+MATCH (file:KgneoRuleFile)
+RETURN file.kgneo_text
