@@ -11,11 +11,14 @@ from kgneo.matching.options import MatchOptions
 from kgneo.matching.thresholds import tau_of
 from kgneo.progress import Progress
 from kgneo.rules.differences import Difference, differences
-from kgneo.rules.file import parse_rules
-from kgneo.rules.ruleset import RuleSet
+from kgneo.rules.file import MAX_BYTES, parse_rules
+from kgneo.rules.ruleset import Entry, RuleSet
 from kgneo.rules.writing import NEW_FILE, decided_part, with_rules
 from kgneo.store.migrations import check_settings
 from kgneo.store.snapshot import Snapshot
+
+MOST_DOUBTS = 10_000
+"""A graph that was extracted from text has thousands of rare predicates, each a little like many others."""
 
 
 def renewed(old: RuleSet, snapshot: Snapshot, progress: Progress) -> RuleSet:
@@ -61,6 +64,7 @@ def _decided(rules: RuleSet) -> RuleSet:
 def _renewed(old: RuleSet, read: Read, snapshot: Snapshot, progress: Progress) -> RuleSet:
     decided = in_graph_names(written := _decided(old), snapshot)
     rules = whole_rules(snapshot, read, tau_of(MatchOptions(), None, snapshot), decided, progress)
+    rules = _with_fewer_doubts(rules)
     keys = {own.name: entry.name for own, entry in zip(decided.predicates, written.predicates, strict=True)}
     try:
         new = parse_rules(with_rules(written.text, rules, keys).encode(), "the new file")
@@ -69,4 +73,24 @@ def _renewed(old: RuleSet, read: Read, snapshot: Snapshot, progress: Progress) -
             f"the inferred rules do not fit into {old.source}, which stays as it was; give each entry a "
             f"table of its own, as in [predicates.NAME]: {error}"
         ) from error
+    if len(new.text.encode()) > MAX_BYTES:
+        raise InputError(
+            f"the inferred rules take more than the {MAX_BYTES:,} bytes that a rule file may have"
+        )
     return replace(new, source=old.source, warnings=rules.warnings)
+
+
+def _with_fewer_doubts(rules: RuleSet) -> RuleSet:
+    """Those are kept that are expected to bring most pairs."""
+    doubts = [(entry.name, item) for entry in rules.predicates for item in entry.doubts]
+    if len(doubts) <= MOST_DOUBTS:
+        return rules
+    doubts.sort(key=lambda each: -(each[1].probability or 0) * (each[1].support.brings or 0))
+    kept = {*doubts[:MOST_DOUBTS]}
+    entries = (
+        replace(entry, doubts=tuple(item for item in entry.doubts if (entry.name, item) in kept))
+        for entry in rules.predicates
+    )
+    warning = f"the file has the {MOST_DOUBTS:,} weightiest of {len(doubts):,} doubts; the rest show only without it"
+    own = tuple(entry for entry in entries if entry != Entry(entry.name))
+    return replace(rules, predicates=own, warnings=(*rules.warnings, warning))

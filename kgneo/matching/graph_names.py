@@ -1,6 +1,5 @@
 """Ties the names in a rule set to those of a graph."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 from kgneo.errors import QuestionError
@@ -20,16 +19,17 @@ def in_graph_names(rules: RuleSet, snapshot: Snapshot) -> RuleSet:
 
     def build() -> RuleSet:
         glossary, unknown = Glossary(snapshot), dict[tuple[Kind, str], int]()
-
-        def rename(kind: Kind, name: str, line: int) -> str:
-            with suppress(QuestionError):
-                return glossary.resolve(kind, name, suggests=False)
-            if name not in rules.defined(kind):
-                unknown.setdefault((kind, name), line)
-            return name
-
-        own, warnings = rules.renamed(rename), [*rules.warnings]
-        check_rules(own)
+        names, own = snapshot.catalogue.names, dict[tuple[Kind, str], str]()
+        stored = {(kind, name) for kind in names for name in names[kind] if kind != "attribute"}
+        for (kind, name), line in (each for each in rules.names.items() if each[0] not in stored):
+            try:
+                own[kind, name] = glossary.resolve(kind, name, suggests=False)
+            except QuestionError:
+                if name not in rules.defined(kind):
+                    unknown[kind, name] = line
+        renamed, warnings = rules, [*rules.warnings]
+        if any(name != found for (_, name), found in own.items()):
+            check_rules(renamed := rules.renamed(lambda kind, name, _: own.get((kind, name), name)))
         for (kind, name), line in sorted(unknown.items(), key=lambda each: each[1])[:_MOST_WARNINGS]:
             try:
                 glossary.resolve(kind, name, others=rules.defined(kind))
@@ -39,7 +39,7 @@ def in_graph_names(rules: RuleSet, snapshot: Snapshot) -> RuleSet:
             warnings.append(
                 f"{rules.source} has {len(unknown) - _MOST_WARNINGS:,} more names that the graph lacks"
             )
-        return replace(own, warnings=tuple(warnings))
+        return renamed if (*warnings,) == renamed.warnings else replace(renamed, warnings=tuple(warnings))
 
     return snapshot.remember(("rules", rules), build)
 

@@ -28,6 +28,8 @@ class Rules:
     """It can stand wherever `rules=` takes a file. No method changes it: each returns another."""
 
     _rule_set: RuleSet
+    warnings: tuple[str, ...] = ()
+    """What there was to say as it was inferred."""
 
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> "Rules":
@@ -37,7 +39,8 @@ class Rules:
     def infer(cls, graph: Graph, over: "Rules | None" = None, *, progress: Progress = SILENT) -> "Rules":
         """What the graph bears out. Of the rules that it is written `over`, it keeps what people decided."""
         old = over._rule_set if over else RuleSet()
-        return cls(graph._look(lambda snapshot: renewed(old, snapshot, progress)))
+        new = graph._look(lambda snapshot: renewed(old, snapshot, progress))
+        return cls(replace(new, warnings=()), new.warnings)
 
     @classmethod
     def pull(cls, graph: Graph) -> "Rules":
@@ -47,10 +50,6 @@ class Rules:
     @property
     def text(self) -> str:
         return self._rule_set.text
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return self._rule_set.warnings
 
     def sentences(self) -> list[str]:
         """The rules of its predicates, in the order of the file."""

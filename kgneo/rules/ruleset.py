@@ -190,6 +190,8 @@ class RuleSet:
     text: str = field(default="", compare=False)
     """The file that they were read from, if any."""
 
+    is_shared = True
+
     def __repr__(self) -> str:
         return f"RuleSet({self.source!r}, {self._digest})"
 
@@ -237,6 +239,18 @@ class RuleSet:
             types=tuple(alias.renamed("type", rename) for alias in self.types),
             attributes=tuple(alias.renamed("attribute", rename) for alias in self.attributes),
         )
+
+    @cached_property
+    def names(self) -> dict[tuple[Kind, str], int]:
+        """Each name that it has, with a line on which it stands."""
+        found: dict[tuple[Kind, str], int] = {}
+
+        def note(kind: Kind, name: str, line: int) -> str:
+            found.setdefault((kind, name), line)
+            return name
+
+        self.renamed(note)
+        return found
 
     @cached_property
     def _defined(self) -> Mapping[Kind, frozenset[str]]:

@@ -161,3 +161,16 @@ def test_show_tells_the_rules_in_sentences_with_their_origin(cli, file):
     for part in ("borders holds both ways.", "rules.toml, line", "The attribute unitCost is also unit_cost."):
         assert part in shown
     assert 'did you mean "assembly"' in cli("rules", "show", "asembly").stderr
+
+
+def test_a_file_keeps_the_doubts_that_bring_most(cli, file, monkeypatch):
+    def doubts(text):
+        entries = tomllib.loads(text)["predicates"].values()
+        return [item for entry in entries for item in entry.get("doubts", ())]
+
+    every = doubts(file.read_text())
+    monkeypatch.setattr("kgneo.matching.files.MOST_DOUBTS", 1)
+    done = cli("rules", "infer")
+    (kept,) = doubts(done.stdout)
+    assert kept["probability"] * kept["pairs"] == max(item["probability"] * item["pairs"] for item in every)
+    assert f"the 1 weightiest of {len(every)} doubts" in done.stderr
