@@ -2,14 +2,19 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from kgneo.arrays import Ints, Mask, Objects, first_rows, ints, joined, objects
+from kgneo.arrays import Ints, Mask, Objects, among, distinct, first_rows, ints, joined, objects
 from kgneo.binding.bound import BoundStatement
+from kgneo.binding.frames import Frame
 from kgneo.binding.scripts import Core, Script
+from kgneo.compiler.frames import frame_query
 from kgneo.errors import InputError
+from kgneo.store.neighbourhoods import pages
+from kgneo.store.statements import statement, unsized
 from kgneo.values.order import identity
 
 MAX_GROUPS = 1_000_000
@@ -100,3 +105,11 @@ class Groups:
                 raise InputError(f"the question has over {MAX_GROUPS:,} groups; group by something coarser")
             self.keys.append(key)
         return number
+
+
+def are_answers(frame: Frame, nodes: Ints) -> Mask:
+    """Which of some sorted nodes match a frame as its target."""
+    query = frame_query(frame, seeded=True)
+    read = partial(frame.snapshot.read, statement("graph/targets", patterns=query.text), **query.parameters)
+    found = (read(seeds=unsized(page), limit=len(page))[0][0] for page in pages(nodes))
+    return among(nodes, distinct(joined(map(ints, found))))

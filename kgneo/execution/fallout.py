@@ -6,7 +6,7 @@ import numpy as np
 
 from kgneo.arrays import Ints, distinct, ints
 from kgneo.binding.frames import Frame, Known
-from kgneo.execution.silence import are_answers
+from kgneo.execution.answers import are_answers
 from kgneo.explanation import Fallout
 from kgneo.language import Edge
 from kgneo.sampling.probe import TargetProbe

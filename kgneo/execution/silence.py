@@ -6,25 +6,15 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from kgneo.arrays import Ints, Mask, among, distinct, first_rows, ints, join, joined, row_keys
+from kgneo.arrays import Ints, Mask, first_rows, ints, join, joined, row_keys
 from kgneo.binding.frames import Frame
-from kgneo.compiler.frames import frame_query
+from kgneo.execution.answers import are_answers
 from kgneo.matching.options import DEFAULT_HOPS
 from kgneo.search.automaton import START
-from kgneo.store.neighbourhoods import pages
-from kgneo.store.statements import statement, unsized
 
 _ACCEPTED = -1
 # What a feature says of a neighbour, where it is not the neighbour's id. A step to the anchor comes below.
 _ANY, _AN_ANSWER, _NO_ANSWER, _STEPS = -1, -2, -3, -4
-
-
-def are_answers(frame: Frame, nodes: Ints) -> Mask:
-    """Which of some sorted nodes match a frame as its target."""
-    query = frame_query(frame, seeded=True)
-    read = partial(frame.snapshot.read, statement("graph/targets", patterns=query.text), **query.parameters)
-    found = (read(seeds=unsized(page), limit=len(page))[0][0] for page in pages(nodes))
-    return among(nodes, distinct(joined(map(ints, found))))
 
 
 class Silence:

@@ -91,6 +91,6 @@ def _with_fewer_doubts(rules: RuleSet) -> RuleSet:
         replace(entry, doubts=tuple(item for item in entry.doubts if (entry.name, item) in kept))
         for entry in rules.predicates
     )
-    warning = f"the file has the {MOST_DOUBTS:,} weightiest of {len(doubts):,} doubts; the rest show only without it"
+    warning = f"the file has the {MOST_DOUBTS:,} weightiest of {len(doubts):,} doubts, and lacks the rest"
     own = tuple(entry for entry in entries if entry != Entry(entry.name))
     return replace(rules, predicates=own, warnings=(*rules.warnings, warning))

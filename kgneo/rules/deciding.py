@@ -116,9 +116,8 @@ class Decisions:
             self._draft.add(entry.name, "same", {"path": name, **self._remarks})
         for rule in [each for each in rules_of(other) if each not in self._gone]:
             moved = _moved(rule, entry.name, is_along=is_along)
-            twins = [
-                each for each in (*rules_of(entry), link._replace(key="same")) if _are_alike(each, moved)
-            ]
+            known = (*(each for each in rules_of(entry) if each not in self._gone), link._replace(key="same"))
+            twins = [each for each in known if _are_alike(each, moved)]
             if any(each.counts or not moved.counts for each in twins):
                 self._drop(rule, entry)
                 continue

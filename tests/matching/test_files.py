@@ -6,7 +6,10 @@ import tomllib
 import pytest
 
 from kgneo.graph import Graph
+from kgneo.matching import files
 from kgneo.matching.verdicts import decide
+from kgneo.rules.ruleset import Entry, Item, RuleSet, Support
+from kgneo.store.steps import Step
 
 QUESTIONS = [
     "MATCH (x:Car)-[:assembly]->(k:Country) RETURN k.name, count(x) ORDER BY k.name",
@@ -163,14 +166,13 @@ def test_show_tells_the_rules_in_sentences_with_their_origin(cli, file):
     assert 'did you mean "assembly"' in cli("rules", "show", "asembly").stderr
 
 
-def test_a_file_keeps_the_doubts_that_bring_most(cli, file, monkeypatch):
-    def doubts(text):
-        entries = tomllib.loads(text)["predicates"].values()
-        return [item for entry in entries for item in entry.get("doubts", ())]
+def test_a_file_keeps_the_doubts_that_are_expected_to_bring_most(monkeypatch):
+    def entry(name, probability, pairs):
+        return Entry(
+            name, doubts=(Item((Step("x"),), probability=probability, support=Support(brings=pairs)),)
+        )
 
-    every = doubts(file.read_text())
-    monkeypatch.setattr("kgneo.matching.files.MOST_DOUBTS", 1)
-    done = cli("rules", "infer")
-    (kept,) = doubts(done.stdout)
-    assert kept["probability"] * kept["pairs"] == max(item["probability"] * item["pairs"] for item in every)
-    assert f"the 1 weightiest of {len(every)} doubts" in done.stderr
+    monkeypatch.setattr(files, "MOST_DOUBTS", 1)
+    rules = files._with_fewer_doubts(RuleSet((entry("a", 0.4, 1), entry("b", 0.3, 9), entry("c", 0.2, 10))))
+    assert [each.name for each in rules.predicates] == ["b"]
+    assert "the 1 weightiest of 3 doubts" in rules.warnings[0]

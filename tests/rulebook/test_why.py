@@ -9,7 +9,7 @@ from kgneo import InputError
 SPELLINGS = {
     "plain": "MATCH (e:Employee)-[:WORKS_FOR]->(:Company {name: 'Top'}) RETURN sum(e.salary)",
     "where": "MATCH (e:Employee)-[:WORKS_FOR]->(c:Company) WHERE c.name = 'Top' RETURN count(e)",
-    "with": "MATCH (e:Employee)-[:WORKS_FOR]->(c) WITH e AS x, c WHERE c.name = $top RETURN x.name",
+    "with": "MATCH (e:Employee)-[:WORKS_FOR]->(c) WITH c, e AS x WHERE c.name = $top RETURN x.name",
     "later": "MATCH (c {name: 'Top'}) WITH c LIMIT 1 MATCH (:Employee)-[:WORKS_FOR]->(c) RETURN count(*)",
     "union": "RETURN 1 AS n UNION MATCH (e:Employee)-[:WORKS_FOR]->({name: 'Top'}) RETURN count(e) AS n",
     "exists": "MATCH (e:Employee) WHERE EXISTS { (e)-[:WORKS_FOR]->({name: 'Top'}) } RETURN count(e)",

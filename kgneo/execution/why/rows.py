@@ -167,9 +167,9 @@ def _probe(bound: BoundStatement, stage: Stage) -> str:
             riders.append(f"{bound.own.keys}{len(riders)}")
             ending = f"\nWITH *, [{ids}] AS {riders[-1]}"
         elif isinstance(clause, Projection) and not clause.keeps_all:
-            insertions = {clause.items[-1].span.end: "".join(f", {rider}" for rider in riders)}
+            insertions = {clause.items[0].span.start: "".join(f"{rider}, " for rider in riders)}
         characters = (insertions.get(at, "") + text[at] for at in range(*clause.span))
-        lines.append("".join(characters) + insertions.get(clause.span.end, "") + ending)
+        lines.append("".join(characters) + ending)
     ids, seed = bound.own.values, bound.own.seeds
     lines += (
         f"WITH {' + '.join(riders)} AS {ids} WHERE ${seed} IN {ids}",
