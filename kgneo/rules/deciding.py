@@ -194,7 +194,8 @@ def _wordings(entry: Entry) -> set[str]:
 
 
 def _are_alike(one: Rule, other: Rule) -> bool:
-    return one.role == other.role and one.item.has_paths_of(other.item)
+    roles = {one.role, other.role}
+    return (len(roles) == 1 or roles == {*_CORES}) and one.item.has_paths_of(other.item)
 
 
 def _is_core_among(rule: Rule, predicates: Collection[str]) -> bool:

@@ -26,10 +26,11 @@ def tangled(chance):
     for name, wording in zip(NAMES[::2], NAMES[1::2], strict=True):
         others = [each for each in NAMES if each not in (name, wording)]
         climbed, *climbs = chance.sample(NAMES, 3)
-        doubts = [item(each, "same", 0.3) for each in chance.sample(others, 4)]
+        included, *doubted = chance.sample(others, 5)
+        doubts = [item(each, "same", 0.3) for each in doubted]
         doubts += (item(each, "climbs", 0.3) for each in climbs)
         same, sure = (item(wording, "same", chance.choice([0.6, 0.9])),), (item(climbed, "climbs", 0.6),)
-        entries.append(Entry(name, same, climbs=sure, doubts=tuple(doubts)))
+        entries.append(Entry(name, same, (item(included, "includes", 0.9),), sure, doubts=tuple(doubts)))
     return with_rules(NEW_FILE, RuleSet(tuple(entries)), {})
 
 
