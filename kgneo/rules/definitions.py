@@ -82,9 +82,10 @@ class Definitions:
     def _entries(self, predicate: str) -> Iterator[tuple[Entry, Item]]:
         """With the guesses of their items, and without the doubts that were refused."""
         for entry, own in self._rules.entries_of(predicate):
-            lists: dict[str, Any] = dict.fromkeys(ITEM_LISTS, ())
-            for rule in (rule for rule in rules_of(entry) if rule.key != "doubts" or rule.is_open):
-                lists[rule.key] += (with_guess(rule),)
+            kept = [rule for rule in rules_of(entry) if rule.key != "doubts" or rule.is_open]
+            lists: dict[str, Any] = {
+                key: tuple(with_guess(rule) for rule in kept if rule.key == key) for key in ITEM_LISTS
+            }
             yield replace(entry, **lists), with_guess(Rule(entry.name, "same", own))
 
     def _extend(self, definition: Definition, entry: Entry, own: Item) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 from kgneo.rules.patterns import (
     Pattern,
@@ -39,12 +40,17 @@ class Form:
 
     def through(self, place: str, paths: Paths) -> Pattern:
         """Its paths that take one of some paths in one place, where those may be new."""
-        before, core, after = one_of(self.before, "*"), one_of(self.cores), one_of(self.after, "*")
+        before, core, after = self._parts
         if place == CORE:
             return (*before, *one_of(paths), *after)
         if place == AFTER:
             return (*before, *core, *_including(paths, self.after))
         return (*_including(paths, self.before), *core, *after)
+
+    @cached_property
+    def _parts(self) -> tuple[Pattern, Pattern, Pattern]:
+        """The embedding's rules have thousands of cores, and a doubt for each."""
+        return one_of(self.before, "*"), one_of(self.cores), one_of(self.after, "*")
 
 
 def _including(wanted: Paths, others: Paths) -> Pattern:
